@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.21)
+project(mhd VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Non-ideal MHD with Runge-Kutta-Gegenbauer super-time-stepping")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+set(MHD_ARCH native CACHE STRING "The processor to build for, as the compiler's -march")
+option(MHD_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(MHD_TESTS "Build the tests and the kernel benchmarks" OFF)
+
+include(cmake/Dependencies.cmake)
+
+# Without contraction into fused multiply-adds, a value has the same bits wherever it is computed:
+# in any lane, tile or rank, and in its mirror image.
+add_compile_options(-march=${MHD_ARCH} -ffp-contract=off -fno-math-errno -Wall -Wextra)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # False alarms in GCC 12's own AVX-512 and string headers.
+  add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized -Wno-restrict)
+endif()
+if(MHD_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/BuiltInSetups.cmake)
+file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.cpp)
+add_library(mhd_core STATIC ${core_sources} ${setup_sources})
+target_include_directories(mhd_core PUBLIC src include)
+target_include_directories(mhd_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})
+target_compile_definitions(mhd_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+set_source_files_properties(src/driver/build_info.cpp PROPERTIES
+                            COMPILE_DEFINITIONS MHD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mhd_core
+  PUBLIC MPI::MPI_C fmt::fmt nlohmann_json::nlohmann_json
+  PRIVATE HDF5::HDF5 ${yaml_target} CLI11::CLI11 ${CMAKE_DL_LIBS})
+
+add_executable(mhd src/main.cpp)
+target_link_libraries(mhd PRIVATE mhd_core)
+
+include(cmake/Install.cmake)
+
+if(MHD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

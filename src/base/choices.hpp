@@ -1,0 +1,59 @@
+// The schemes and grids that a problem file may name. Each list of names follows its enumeration.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace mhd {
+
+template <size_t N>
+using Names = std::array<std::string_view, N>;
+
+enum class Geometry { cartesian, cylindrical, spherical };
+constexpr Names<3> names_of(Geometry /*tag*/) { return {"cartesian", "cylindrical", "spherical"}; }
+
+enum class Spacing { uniform, log, stretched };
+constexpr Names<3> names_of(Spacing /*tag*/) { return {"uniform", "log", "stretched"}; }
+
+enum class BoundaryType { periodic, outflow, reflective, axis, equator, fixed, exact, setup };
+constexpr Names<8> names_of(BoundaryType /*tag*/) {
+  return {"periodic", "outflow", "reflective", "axis", "equator", "fixed", "exact", "setup"};
+}
+
+enum class Basis { grid, cartesian };
+constexpr Names<2> names_of(Basis /*tag*/) { return {"grid", "cartesian"}; }
+
+enum class Eos { ideal, isothermal };
+constexpr Names<2> names_of(Eos /*tag*/) { return {"ideal", "isothermal"}; }
+
+enum class Riemann { hll, hlld, roe };
+constexpr Names<3> names_of(Riemann /*tag*/) { return {"hll", "hlld", "roe"}; }
+
+enum class Reconstruction { linear, wenoz, parabolic };
+constexpr Names<3> names_of(Reconstruction /*tag*/) { return {"linear", "wenoz", "parabolic"}; }
+
+enum class Limiter { van_leer, mc, minmod };
+constexpr Names<3> names_of(Limiter /*tag*/) { return {"van_leer", "mc", "minmod"}; }
+
+enum class Integrator { rk2, rk3 };
+constexpr Names<2> names_of(Integrator /*tag*/) { return {"rk2", "rk3"}; }
+
+enum class Divergence { ct, glm };
+constexpr Names<2> names_of(Divergence /*tag*/) { return {"ct", "glm"}; }
+
+/// `none` stands for GLM, which has no edge field; it has no name in a problem file.
+enum class Emf { uct_hll, uct_hlld, uct_contact, none };
+constexpr Names<3> names_of(Emf /*tag*/) { return {"uct_hll", "uct_hlld", "uct_contact"}; }
+
+enum class DiffusionMethod { expl, sts, rkl, rkg };
+constexpr Names<4> names_of(DiffusionMethod /*tag*/) { return {"expl", "sts", "rkl", "rkg"}; }
+
+enum class Reduction { mean, integral, rms, min, max };
+constexpr Names<5> names_of(Reduction /*tag*/) { return {"mean", "integral", "rms", "min", "max"}; }
+
+template <class Choice>
+constexpr std::string_view name_of(Choice choice) {
+  return names_of(choice).at(static_cast<size_t>(choice));
+}
+
+}  // namespace mhd

@@ -1,0 +1,63 @@
+// The vector type of the kernels, and the few operations through which one formula serves both
+// `double` and `Lanes`.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+#include <xsimd/xsimd.hpp>
+
+#define MHD_INLINE [[gnu::always_inline]] inline
+
+namespace mhd {
+
+using Lanes = xsimd::batch<double>;
+using LaneMask = xsimd::batch_bool<double>;
+inline constexpr int kLanes = static_cast<int>(Lanes::size);
+
+using std::abs;
+using std::max;
+using std::min;
+using std::sqrt;
+using xsimd::abs;
+using xsimd::max;
+using xsimd::min;
+using xsimd::sqrt;
+
+MHD_INLINE double choose(bool condition, double yes, double no) { return condition ? yes : no; }
+MHD_INLINE Lanes choose(const LaneMask& condition, const Lanes& yes, const Lanes& no) {
+  return xsimd::select(condition, yes, no);
+}
+
+template <class T>
+MHD_INLINE T square(const T& x) {
+  return x * x;
+}
+
+MHD_INLINE Lanes load(const double* from) { return Lanes::load_unaligned(from); }
+MHD_INLINE void store(double* to, const Lanes& value) { value.store_unaligned(to); }
+
+/// True in the first `count` lanes.
+MHD_INLINE LaneMask first_lanes(int count) {
+  static constexpr std::array<double, 8> kIndex{0, 1, 2, 3, 4, 5, 6, 7};
+  static_assert(kLanes <= kIndex.size());
+  return load(kIndex.data()) < Lanes(static_cast<double>(count));
+}
+
+inline std::array<double, kLanes> unpack(const Lanes& value) {
+  std::array<double, kLanes> lanes{};
+  store(lanes.data(), value);
+  return lanes;
+}
+
+inline double largest(const Lanes& value) { return std::ranges::max(unpack(value)); }
+
+/// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
+template <int N, class Body>
+MHD_INLINE void unroll(const Body& body) {
+  [&]<int... I>(std::integer_sequence<int, I...>) { (body(std::integral_constant<int, I>{}), ...); }
+  (std::make_integer_sequence<int, N>{});
+}
+
+}  // namespace mhd

@@ -1,0 +1,196 @@
+#include "boundary/boundaries.hpp"
+
+#include "boundary/ghost_copy.hpp"
+#include "state/cell_row.hpp"
+#include "state/reader.hpp"
+
+namespace mhd {
+namespace {
+
+Box ghost_cells(const Grid& grid, const Box& across, int d, int side, int depth) {
+  const int first = side == 0 ? -depth : grid.cells(d);
+  return across.with(d, first, first + depth);
+}
+
+}  // namespace
+
+Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
+    : mesh_(mesh), rule_(rule), halo_(mesh.grid), poles_(mesh) {
+  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
+    order_.push_back(d);
+    for (const SideSettings& side : mesh.grid.axis(d).sides) {
+      for (const Solution& layer : side.layers) field_varies_ |= layer.field_varies();
+    }
+  }
+  std::ranges::stable_partition(order_, [&](int d) { return !mesh.grid.axis(d).periodic(); });
+}
+
+void Boundaries::fill(const State& state, double time, const Field& sound_squared) {
+  if (mesh_.model.staggered) {
+    // The pressure in the cells that touch the axis needs their faces on it, before any is copied.
+    const int d = poles_.away();
+    const std::array normal{Variable{state.B[d], Kind::field, d, face(d)}};
+    for (const int side : poles_.sides()) copy_side(normal, d, side, mesh_.grid.interior(), 1);
+  }
+  run({state, state.variables(mesh_.model), time, mesh_.grid.ghosts(), sound_squared});
+}
+
+void Boundaries::fill_field(const VectorField& field, double time, int depth) {
+  State state;
+  state.B = field;
+  run({state, state.variables(mesh_.model), time, depth});
+}
+
+void Boundaries::fill_scalar(const Field& values, int depth, bool keep_open) {
+  run({{}, {{values}}, 0, depth, {}, true, keep_open});
+}
+
+Box Boundaries::span(int d, int depth) const {
+  Box box = mesh_.grid.interior();
+  for (size_t n = 0; order_[n] != d; ++n) box = box.grown(order_[n], depth, depth);
+  return box;
+}
+
+void Boundaries::run(const Request& request) {
+  const Grid& grid = mesh_.grid;
+  for (const int d : order_) {
+    const Box across = span(d, request.depth);
+    halo_.exchange(request.variables, d, across, request.depth);
+    if (grid.axis(d).periodic() && grid.decomposition().blocks()[d] == 1) {
+      for (const Variable& variable : request.variables) {
+        std::vector<Image> images = ghost_images(grid, variable, d, 0, request.depth);
+        std::ranges::copy(ghost_images(grid, variable, d, 1, request.depth),
+                          std::back_inserter(images));
+        copy_images(variable.values, variable.values, d, grid.points(across, variable.location),
+                    images);
+      }
+    }
+    for (int side = 0; side < 2; ++side) {
+      if (grid.at_boundary(d, side)) fill_side(request, d, side);
+    }
+  }
+}
+
+void Boundaries::fill_side(const Request& request, int d, int side) {
+  const Grid& grid = mesh_.grid;
+  const int depth = request.depth;
+  const BoundaryType base = grid.axis(d).sides[side].base;
+  if (request.keep_open && base == BoundaryType::outflow) return;
+  const Box across = span(d, depth);
+  copy_side(request.variables, d, side, across, depth);
+  if (request.scalar || base == BoundaryType::axis) return;
+
+  const State& state = request.state;
+  bool prescribed = false;
+  for (Prescribed& layer : layers(d, side, depth)) {
+    if (!layer.sets_field()) continue;
+    prescribed = true;
+    const VectorField& values = layer.field(request.time);
+    for (int a = 0; a < 3; ++a) {
+      if (mesh_.model.staggered && a == d) continue;
+      copy(values[a], state.B[a],
+           grid.points(ghost_cells(grid, across, d, side, depth), mesh_.model.field_location(a)));
+    }
+  }
+  if (mesh_.model.staggered && (prescribed || base == BoundaryType::outflow)) {
+    close_normal_field(state.B, d, side, across, depth);
+  }
+  if (state.energy) keep_pressure(state, d, side, across, depth);
+  if (!state.rho) return;
+  for (Prescribed& layer : layers(d, side, depth)) {
+    layer.set_fluid(state, request.time, state_reader(mesh_, state, request.sound_squared));
+  }
+}
+
+void Boundaries::copy_side(std::span<const Variable> variables, int d, int side, const Box& across,
+                           int depth) {
+  const Grid& grid = mesh_.grid;
+  const BoundaryType base = grid.axis(d).sides[side].base;
+  const int n = grid.cells(d);
+  const int wall = side * n;
+  const int inward = 1 - 2 * side;
+  std::vector<Variable> sources(variables.begin(), variables.end());
+  if (base == BoundaryType::axis) {
+    const int layers = std::min(depth, n);
+    sources = poles_.opposite(variables,
+                              across.with(d, side * (n - layers), side == 0 ? layers : n), halo_);
+  }
+  for (size_t v = 0; v < variables.size(); ++v) {
+    const Field& values = variables[v].values;
+    const Box points = grid.points(across, variables[v].location);
+    const std::vector<Image> images = ghost_images(grid, variables[v], d, side, depth);
+    copy_images(sources[v].values, values, d, points, images);
+    if (!has(variables[v].location, d)) continue;
+    // Faces without area carry no flux, and only serve the mean of the cell that they bound.
+    const bool centre = base == BoundaryType::reflective && !mesh_.metric.flat(d) &&
+                        grid.coordinates(d, face(d))[wall] == 0;
+    for_each(points.layer(d, wall), [&](const Index& at) {
+      const double inside = values[moved(at, d, inward)];
+      if (base == BoundaryType::axis) values[at] = (inside + values[moved(at, d, -inward)]) / 2;
+      if (centre) values[at] = inside;
+      if (base != BoundaryType::reflective) return;
+      // A field that threads the wall is mirrored about its value there.
+      for (const Image& image : images) {
+        values[placed(at, d, image.ghost)] += (1 - image.sign) * values[at];
+      }
+    });
+  }
+}
+
+/// Sets the normal field on ghost faces, outward, so that no ghost cell has a divergence.
+void Boundaries::close_normal_field(const VectorField& field, int d, int side, const Box& across,
+                                    int depth) const {
+  const Grid& grid = mesh_.grid;
+  const auto flux = [&](int a, const Index& at) {
+    return mesh_.metric.divergence(a).weight[at] * field[a][at];
+  };
+  const double outward = 2 * side - 1;
+  for (int layer = 0; layer < depth; ++layer) {
+    for_each(across.layer(d, side == 0 ? -1 - layer : grid.cells(d) + layer),
+             [&](const Index& cell) {
+               double sideways = 0;
+               for (int a = 0; a < grid.dimensions(); ++a) {
+                 if (a != d) sideways += flux(a, moved(cell, a, 1)) - flux(a, cell);
+               }
+               const Index outer = moved(cell, d, side);
+               const Index inner = moved(cell, d, 1 - side);
+               const Separable& area = mesh_.metric.divergence(d).weight;
+               if (area[outer] == 0) return;
+               field[d][outer] =
+                   field[d][inner] * (area[inner] / area[outer]) - outward * sideways / area[outer];
+             });
+  }
+}
+
+/// The total energy was copied with the source's field; this gives it the ghost's own.
+void Boundaries::keep_pressure(const State& state, int d, int side, const Box& across,
+                               int depth) const {
+  const Grid& grid = mesh_.grid;
+  const bool staggered = mesh_.model.staggered;
+  for (const Image& image : ghost_images(grid, {state.energy}, d, side, depth)) {
+    const Box cells = across.layer(d, image.ghost);
+    for_rows(cells, [&](const Index& start) {
+      const CentredFieldRow ghost(grid, staggered, state.B, start);
+      const CentredFieldRow source(grid, staggered, state.B, placed(start, d, image.source));
+      double* energy = state.energy.at(start);
+      for (int i = 0; i < cells.size(0); i += kLanes) {
+        const Lanes copied = load(energy + i);
+        store(energy + i, choose(first_lanes(cells.size(0) - i),
+                                 copied + (ghost.energy(i) - source.energy(i)), copied));
+      }
+    });
+  }
+}
+
+std::vector<Prescribed>& Boundaries::layers(int d, int side, int depth) {
+  const auto [entry, is_new] = layers_.try_emplace({d, side, depth});
+  if (is_new) {
+    const Box cells = ghost_cells(mesh_.grid, span(d, depth), d, side, depth);
+    for (const Solution& solution : mesh_.grid.axis(d).sides[side].layers) {
+      entry->second.emplace_back(mesh_, solution, cells, rule_);
+    }
+  }
+  return entry->second;
+}
+
+}  // namespace mhd

@@ -1,0 +1,60 @@
+// Fills ghost cells. The result depends on the interior and the time alone, and not on how the
+// grid is divided among ranks.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "boundary/halo.hpp"
+#include "boundary/poles.hpp"
+#include "state/prescribed.hpp"
+
+namespace mhd {
+
+class Boundaries {
+ public:
+  /// Collective, as are all the fills.
+  Boundaries(const Mesh& mesh, FaceRule rule);
+
+  /// `sound_squared` lets an isothermal gas's boundary formulas see the pressure.
+  void fill(const State& state, double time, const Field& sound_squared);
+  void fill_field(const VectorField& field, double time, int depth);
+  /// A coefficient or a flag. With `keep_open`, the ghosts at outflow sides stay as they are.
+  void fill_scalar(const Field& values, int depth, bool keep_open = false);
+
+  /// Whether any boundary of the domain prescribes a field that changes with time.
+  [[nodiscard]] bool field_varies() const { return field_varies_; }
+  [[nodiscard]] const Poles& poles() const { return poles_; }
+
+ private:
+  struct Request {
+    State state;
+    std::vector<Variable> variables;
+    double time = 0;
+    int depth = 0;
+    Field sound_squared{};
+    bool scalar = false;
+    bool keep_open = false;
+  };
+
+  void run(const Request& request);
+  [[nodiscard]] Box span(int d, int depth) const;
+  void fill_side(const Request& request, int d, int side);
+  void copy_side(std::span<const Variable> variables, int d, int side, const Box& across,
+                 int depth);
+  void close_normal_field(const VectorField& field, int d, int side, const Box& across,
+                          int depth) const;
+  void keep_pressure(const State& state, int d, int side, const Box& across, int depth) const;
+  std::vector<Prescribed>& layers(int d, int side, int depth);
+
+  const Mesh& mesh_;
+  FaceRule rule_;
+  Halo halo_;
+  Poles poles_;
+  /// Periodic axes come last, so that corners are exact copies across a periodic seam.
+  std::vector<int> order_;
+  std::map<Index, std::vector<Prescribed>> layers_;
+  bool field_varies_ = false;
+};
+
+}  // namespace mhd

@@ -1,0 +1,270 @@
+// Every key of a problem file.
+#include "base/choices.hpp"
+#include "config/option.hpp"
+
+namespace mhd {
+namespace {
+
+using Count = Option::Count;
+using Type = Option::Type;
+using Options = std::vector<Option>;
+
+template <Type Kind>
+Option declare(std::string key, std::string meaning) {
+  return {std::move(key), Kind, std::move(meaning)};
+}
+
+constexpr auto section = declare<Type::section>;
+constexpr auto text = declare<Type::text>;
+constexpr auto flag = declare<Type::flag>;
+constexpr auto integer = declare<Type::integer>;
+constexpr auto number = declare<Type::number>;
+constexpr auto formula = declare<Type::formula>;
+
+template <class Choice>
+Option choice(std::string key, std::string meaning) {
+  Option option = declare<Type::choice>(std::move(key), std::move(meaning));
+  for (const std::string_view name : names_of(Choice{})) option.choices.emplace_back(name);
+  return option;
+}
+
+Options operator+(Options first, const Options& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+/// The keys of `initial`, `exact`, a boundary's map and the internal boundary.
+Options variables(SymbolSet fluid_sees = 0) {
+  return {
+      choice<Basis>("basis", "Whether vectors are given along the grid's axes or in x, y and z")
+          .defaults_to("grid"),
+      formula("rho", "Density").above(0).seeing(fluid_sees),
+      formula("p", "Gas pressure").above(0).seeing(fluid_sees).only("for an ideal gas"),
+      formula("v", "Velocity").times(Count::three).seeing(fluid_sees),
+      formula("A", "Vector potential; its discrete curl is added to B").times(Count::three),
+      formula("B", "Magnetic field, in units where the magnetic pressure is B^2/2")
+          .times(Count::three),
+  };
+}
+
+Options patch() {
+  return {
+      number("range", "Lower and upper end").times(Count::two).only("without patches"),
+      integer("cells", "Number of cells").at_least(1).at_most(1e7).only("without patches"),
+      choice<Spacing>("spacing", "Cell widths; a stretched patch joins its neighbours smoothly")
+          .defaults_to("uniform")
+          .only("without patches"),
+  };
+}
+
+Option axis(std::string key, const std::string& coordinates) {
+  Options patch_keys = patch();
+  for (Option& option : patch_keys) option.only("");
+  const Option base = choice<BoundaryType>("base", "The boundary for what the map leaves out")
+                          .defaults_to("outflow");
+  return section(std::move(key), "The axis " + coordinates + "; left out, a direction of symmetry")
+      .with(patch() + Options{section("patches", "Pieces of the axis, in rising order")
+                                  .times(Count::many)
+                                  .with(patch_keys),
+                              choice<BoundaryType>("boundary", "Both ends, or [lower, upper]")
+                                  .times(Count::one_or_two)
+                                  .with(Options{base} + variables(kState))});
+}
+
+Option grid() {
+  return section("grid", "The mesh and its boundaries")
+      .with({choice<Geometry>("geometry", "The coordinates").defaults_to("cartesian"),
+             axis("x1", "x, R or r"), axis("x2", "y, phi or theta"), axis("x3", "z, z or phi")});
+}
+
+Option physics() {
+  return section("physics", "The equations")
+      .with({
+          section("eos", "The equation of state")
+              .with({choice<Eos>("type", "Ideal gas, or p = c^2 rho").defaults_to("ideal"),
+                     number("gamma", "Adiabatic index")
+                         .above(1)
+                         .defaults_to("5/3")
+                         .only("for an ideal gas"),
+                     formula("sound_speed", "The sound speed c")
+                         .above(0)
+                         .only("for an isothermal gas")}),
+          section("ohmic", "Ohmic diffusion")
+              .with({formula("eta", "Resistivity: E_i = eta_i J_i along the grid's axes")
+                         .times(Count::one_or_three)
+                         .at_least(0)
+                         .seeing(kState)}),
+          section("ambipolar", "Ambipolar diffusion")
+              .with({formula("eta",
+                             "The coefficient in E = -eta (J x B) x B. It is not a diffusivity: "
+                             "that is eta B^2")
+                         .at_least(0)
+                         .seeing(kState),
+                     formula("gamma", "Drag coefficient: eta = 1/(gamma ion_density rho)")
+                         .above(0)
+                         .seeing(kState)
+                         .only("without eta"),
+                     formula("ion_density", "Density of the ions")
+                         .above(0)
+                         .seeing(kState)
+                         .only("without eta")}),
+          section("gravity", "External gravity")
+              .only("when the fluid moves")
+              .with({formula("potential", "The potential; with it, energy is conserved"),
+                     formula("acceleration", "The acceleration along the grid's axes")
+                         .times(Count::three)
+                         .only("without a potential")}),
+          flag("frozen_fluid", "Skip the hyperbolic step, so that diffusion alone acts")
+              .defaults_to("false"),
+          section("floors", "Least values, applied after every other repair, and counted")
+              .with({formula("rho", "Least density").above(0).defaults_by("none"),
+                     formula("p", "Least pressure")
+                         .above(0)
+                         .defaults_by("only a negative pressure is raised")
+                         .only("for an ideal gas")}),
+      });
+}
+
+Option diffusion() {
+  return section("diffusion", "How diffusion is advanced")
+      .with({
+          choice<DiffusionMethod>("method", "Explicit and unsplit, or a super-step")
+              .defaults_to("rkg"),
+          integer("order", "Order in time of RKL and RKG").at_least(1).at_most(2).defaults_to("2"),
+          number("alpha", "RKG's Gegenbauer index").above(-0.5).at_most(1000).defaults_to("10"),
+          number("nu", "STS's damping").above(0).below(1).defaults_to("0.01"),
+          number("safety", "C_p: the share of the stability limit that is used")
+              .above(0)
+              .below(1)
+              .defaults_to("0.9"),
+          number("max_ratio", "A cap on the step, in units of the explicit diffusion step")
+              .above(0)
+              .defaults_by("none; 10 for a frozen fluid without time.step"),
+          number("overestimate",
+                 "For stability studies: takes the explicit diffusion step to be this many times "
+                 "its true value, and turns off the check of the bound")
+              .at_least(1)
+              .defaults_by("none"),
+      });
+}
+
+Option scheme() {
+  return section("scheme", "The numerical methods")
+      .with({
+          choice<Riemann>("riemann", "Riemann solver").defaults_to("hlld"),
+          choice<Reconstruction>("reconstruction", "From cells to faces").defaults_to("linear"),
+          choice<Limiter>("limiter", "Slope limiter")
+              .defaults_to("van_leer")
+              .only("for linear reconstruction"),
+          choice<Integrator>("integrator", "Runge-Kutta scheme")
+              .defaults_by("rk2 for linear reconstruction, else rk3"),
+          choice<Divergence>("divergence", "Constrained transport, or GLM cleaning")
+              .defaults_to("ct"),
+          choice<Emf>("emf", "The electric field on edges")
+              .defaults_by("uct_contact for hlld, else uct_hll")
+              .only("with constrained transport"),
+          number("cfl", "Courant number of the fastest direction")
+              .above(0)
+              .at_most(1)
+              .defaults_by("0.8, 0.4 and 0.3 in one, two and three dimensions"),
+          diffusion(),
+      });
+}
+
+Option time() {
+  return section("time", "The span and steps of the run")
+      .with({
+          number("start", "Time of the initial state").defaults_to("0"),
+          number("end", "Time at which the run ends"),
+          number("step", "A fixed step").above(0).defaults_by("from the Courant number"),
+          integer("max_steps", "Stop with a checkpoint when the step count reaches this")
+              .at_least(0)
+              .at_most(1e15)
+              .defaults_by("none"),
+          text("wall_limit",
+               "Stop with a checkpoint after this long: seconds, hours:minutes:seconds, or a "
+               "number with s, m, h or d")
+              .defaults_by("none"),
+      });
+}
+
+Option history() {
+  Options column;
+  for (const std::string_view name : names_of(Reduction{})) {
+    column.push_back(formula(std::string(name), "The " + std::string(name) + " over the volume")
+                         .seeing(kState | kCurrent)
+                         .only("as the column's single reduction"));
+  }
+  column.push_back(
+      formula("where", "The cells that count").seeing(kState | kCurrent).defaults_by("everywhere"));
+  return section("history", "history.csv")
+      .with({number("every", "Time between rows; it never changes the step")
+                 .at_least(0)
+                 .defaults_by("a thousandth of the run"),
+             section("columns", "Further columns")
+                 .with({section("*", "A column of that name").with(column)})});
+}
+
+Option output() {
+  return section("output", "What is written")
+      .with({
+          text("directory", "Where the run goes").defaults_by("output/<the file's name>"),
+          flag("overwrite", "Replace a run that is already there").defaults_to("false"),
+          flag("snapshots", "HDF5 snapshots; the start and the end are always among them")
+              .defaults_to("true")
+              .with(
+                  {number("every", "Time between snapshots").above(0),
+                   number("times", "Times of snapshots").times(Count::many).only("without every")}),
+          history(),
+          flag("checkpoints", "Files to restart from; one is always written at the end")
+              .defaults_to("true")
+              .with({number("every", "Time between checkpoints").above(0),
+                     number("wall_minutes", "Minutes on the clock between checkpoints").above(0),
+                     integer("keep", "How many stay on disk")
+                         .at_least(1)
+                         .at_most(1e6)
+                         .defaults_to("2")}),
+      });
+}
+
+Option initial() {
+  Option option = declare<Type::choice>(
+      "initial", "The state at the start; v, A and B default to zero. 'exact' takes that block");
+  option.choices = {"exact"};
+  return option.with(variables()).only("where no C++ set-up gives it");
+}
+
+Option root() {
+  return section("", "A problem file")
+      .with({
+          text("title", "A line that describes the problem"),
+          section("parameters", "Names for use in formulas")
+              .with({formula("*", "A number or a formula; it may use other parameters")}),
+          grid(),
+          physics(),
+          scheme(),
+          initial(),
+          section("exact", "A known solution; the run reports its errors")
+              .with(variables())
+              .only("where no C++ set-up gives it"),
+          section("internal_boundary", "A region in which variables are held")
+              .with(Options{formula("where", "The region").defaults_to("1")} + variables(kState)),
+          section("problem", "A set-up written in C++")
+              .with({text("name", "Its name"),
+                     text("library", "The shared library that holds it, if built outside the tree"),
+                     section("parameters", "The parameters that it declares")
+                         .with({number("*", "A parameter's value")
+                                    .only("where the set-up asks for it")})}),
+          time(),
+          output(),
+      });
+}
+
+}  // namespace
+
+const Option& problem_file_options() {
+  static const Option options = root();
+  return options;
+}
+
+}  // namespace mhd

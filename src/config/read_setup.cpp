@@ -1,0 +1,208 @@
+#include "config/read_setup.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "base/error.hpp"
+#include "base/text.hpp"
+#include "formula/coordinates.hpp"
+
+namespace mhd {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+SymbolSet symbols_for(unsigned dependence) {
+  const std::array<std::pair<unsigned, SymbolSet>, 5> meanings{
+      {{uses::time, kTime},
+       {uses::density, set_of(Symbol::rho)},
+       {uses::pressure, set_of(Symbol::p)},
+       {uses::velocity, vector_set(Symbol::v1)},
+       {uses::field, kField}}};
+  SymbolSet symbols = 0;
+  for (const auto& [bit, set] : meanings) symbols |= (dependence & bit) != 0 ? set : 0;
+  return symbols;
+}
+
+class SetupReader final : public Setup {
+ public:
+  SetupReader(Entry problem, Settings& settings)
+      : problem_(std::move(problem)), settings_(settings) {}
+
+  SetupValues finish() {
+    for (const std::string& name : problem_["parameters"].keys()) {
+      if (std::ranges::count(asked_, name) > 0) continue;
+      problem_["parameters"][name].fail(fmt::format("not one of the set-up's parameters ({}){}",
+                                                    fmt::join(asked_, ", "),
+                                                    suggestion(name, asked_)));
+    }
+    return values_;
+  }
+
+  double parameter(const std::string& name, double fallback, Bounds bounds) override {
+    asked_.push_back(name);
+    const Entry entry = problem_["parameters"][name];
+    const double value = entry.otherwise(fmt::format("{}", fallback)).number();
+    if (value < bounds.least) {
+      entry.fail(bounds.least == positive.least ? "must be positive"
+                                                : fmt::format("must be at least {}", bounds.least));
+    }
+    if (value > bounds.most) entry.fail(fmt::format("must be at most {}", bounds.most));
+    if (bounds.whole && value != std::round(value)) entry.fail("must be a whole number");
+    return value;
+  }
+
+  [[nodiscard]] std::array<double, 2> range(int axis) const override {
+    require(axis >= 1 && axis <= 3 && settings_.grid.axes.at(axis - 1).present(),
+            fmt::format("the set-up needs the axis grid.x{}", axis));
+    const auto& faces = settings_.grid.axes.at(axis - 1).faces;
+    return {faces.front(), faces.back()};
+  }
+
+  [[nodiscard]] double gamma() const override { return settings_.physics.gamma; }
+
+  [[nodiscard]] double sound_speed() const override {
+    require(!settings_.physics.ideal() && settings_.physics.sound_speed.is_constant(),
+            "the set-up needs an isothermal gas with a constant sound speed");
+    return settings_.physics.sound_speed.value();
+  }
+
+  void require(bool condition, const std::string& reason) const override {
+    if (!condition) problem_.fail(reason);
+  }
+
+  void initial(Prescription values) override { values_.initial = solution(values, "initial"); }
+  void exact(Prescription values) override { settings_.exact = solution(values, "exact"); }
+  void boundary(Prescription values) override { values_.boundary = solution(values, "boundary"); }
+
+  void ohmic(OfCell<double> eta, unsigned dependence) override {
+    require(!settings_.physics.ohmic, "the set-up gives the resistivity; remove physics.ohmic");
+    const Formula one = wrap(eta, symbols_for(dependence), "ohmic eta");
+    settings_.physics.ohmic = {one, one, one};
+  }
+
+  void ambipolar(OfCell<double> eta, unsigned dependence) override {
+    require(!settings_.physics.ambipolar,
+            "the set-up gives the ambipolar coefficient; remove physics.ambipolar");
+    settings_.physics.ambipolar = wrap(eta, symbols_for(dependence), "ambipolar eta");
+  }
+
+  void source(OfCell<Source> rates) override {
+    require(!settings_.physics.frozen_fluid, "a frozen fluid cannot take the set-up's sources");
+    const auto part = [&](auto pick) {
+      return wrap([=](const Point& at, const Cell& cell) { return pick(rates(at, cell)); },
+                  kTime | kState, "source");
+    };
+    Sources& sources = settings_.physics.sources.emplace();
+    sources.mass = part([](const Source& s) { return s.mass; });
+    sources.energy = part([](const Source& s) { return s.energy; });
+    for (size_t a = 0; a < 3; ++a) {
+      sources.momentum.at(a) = part([a](const Source& s) { return s.momentum.at(a); });
+    }
+  }
+
+  void column(const std::string& name, const std::string& reduction,
+              OfCell<double> value) override {
+    const auto names = names_of(Reduction{});
+    const auto index = std::ranges::find(names, reduction) - names.begin();
+    require(index < std::ssize(names), fmt::format("column {}: the reduction must be one of {}",
+                                                   in_quotes(name), fmt::join(names, ", ")));
+    settings_.output.columns.push_back(
+        {name, static_cast<Reduction>(index), wrap(value, kTime | kState | kCurrent, name), 1.0});
+  }
+
+ private:
+  /// A formula whose arguments are the members of Point and then of Cell, in their order.
+  [[nodiscard]] Formula wrap(const OfCell<double>& function, SymbolSet sees,
+                             const std::string& what) const {
+    const auto seen = [&](Symbol s) { return (sees & set_of(s)) != 0 ? Formula(s) : kNaN; };
+    std::vector<Formula> arguments{seen(Symbol::t)};
+    const auto coordinates = coordinate_formulas(settings_.grid.geometry);
+    for (const char* name : {"x1", "x2", "x3", "x", "y", "z", "R", "phi", "r", "theta"}) {
+      arguments.push_back(coordinates.at(name));
+    }
+    for (int a = 0; a < 3; ++a) arguments.emplace_back(component(Symbol::i1, a));
+    for (int s = static_cast<int>(Symbol::rho); s < kSymbols; ++s) {
+      arguments.push_back(seen(static_cast<Symbol>(s)));
+    }
+    struct Arguments {
+      Point point;
+      Cell cell;
+    };
+    const auto operation = [function](std::span<const double* const> in, double* out, int count) {
+      std::array<double, sizeof(Arguments) / sizeof(double)> numbers{};
+      for (int i = 0; i < count; ++i) {
+        for (size_t n = 0; n < numbers.size(); ++n) numbers[n] = in[n][i];
+        const auto [point, cell] = std::bit_cast<Arguments>(numbers);
+        out[i] = function(point, cell);
+      }
+    };
+    return Formula(operation, arguments).from(problem_.origin() + ": the set-up's " + what);
+  }
+
+  [[nodiscard]] Solution solution(const Prescription& values, const std::string& what) const {
+    const auto part = [&](const char* name, auto pick) {
+      return wrap([=](const Point& at, const Cell&) { return pick(values(at)); }, kTime,
+                  what + " " + name);
+    };
+    const auto vector = [&](const char* name, Vector Values::*member) {
+      VectorFormula result;
+      for (size_t a = 0; a < 3; ++a) {
+        result.at(a) = part(name, [=](const Values& v) { return (v.*member).at(a); });
+      }
+      return result;
+    };
+    Solution result;
+    result.rho = part("rho", [](const Values& v) { return v.rho; });
+    if (settings_.physics.ideal()) result.p = part("p", [](const Values& v) { return v.p; });
+    result.v = vector("v", &Values::v);
+    result.field = {vector("A", &Values::A), vector("B", &Values::B)};
+    return result;
+  }
+
+  Entry problem_;
+  Settings& settings_;
+  SetupValues values_;
+  std::vector<std::string> asked_;
+};
+
+SetupFunction find_setup(const Entry& problem) {
+  const std::string name = problem["name"].text();
+  if (problem["library"].given()) {
+    // Never closed: the formulas call into it until the program ends.
+    const std::string path = std::filesystem::absolute(problem["library"].text());
+    void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+    if (library == nullptr) problem["library"].fail(dlerror());
+    void* function = dlsym(library, ("mhd_setup_" + name).c_str());
+    if (function == nullptr) problem["name"].fail("the library has no set-up " + in_quotes(name));
+    return reinterpret_cast<SetupFunction>(function);
+  }
+  std::vector<std::string> names;
+  for (const auto& [known, function] : built_in_setups()) {
+    if (known == lower_case(name)) return function;
+    names.push_back(known);
+  }
+  problem["name"].fail(fmt::format("{} is not one of the built-in set-ups ({}){}", in_quotes(name),
+                                   fmt::join(names, ", "), suggestion(name, names)));
+}
+
+}  // namespace
+
+SetupValues read_setup(const Entry& problem, Settings& settings) {
+  const SetupFunction function = find_setup(problem);
+  SetupReader reader(problem, settings);
+  try {
+    function(reader);
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::exception& error) {
+    problem.fail(std::string("the set-up failed: ") + error.what());
+  }
+  return reader.finish();
+}
+
+}  // namespace mhd

@@ -1,0 +1,246 @@
+#include "config/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <regex>
+#include <set>
+
+#include "base/text.hpp"
+#include "config/entry.hpp"
+#include "config/read_grid.hpp"
+#include "config/read_setup.hpp"
+#include "config/read_solution.hpp"
+#include "formula/functions.hpp"
+
+namespace mhd {
+namespace {
+
+Formula read_ambipolar(const Entry& entry) {
+  if (entry["eta"].given() || !entry["gamma"].given()) return entry["eta"].formula();
+  const Formula drag = entry["gamma"].formula() * entry["ion_density"].formula();
+  return (1.0 / (drag * Formula(Symbol::rho))).from(entry.origin());
+}
+
+PhysicsSettings read_physics(const Entry& entry) {
+  PhysicsSettings physics;
+  physics.eos = entry["eos"]["type"].choice<Eos>();
+  physics.gamma = physics.ideal() ? entry["eos"]["gamma"].number() : 1;
+  if (!physics.ideal()) physics.sound_speed = entry["eos"]["sound_speed"].formula();
+  if (entry["ohmic"].given()) physics.ohmic = entry["ohmic"]["eta"].vector();
+  if (entry["ambipolar"].given()) physics.ambipolar = read_ambipolar(entry["ambipolar"]);
+  physics.frozen_fluid = entry["frozen_fluid"].flag();
+  if (const Entry gravity = entry["gravity"]; gravity.given() && !physics.frozen_fluid) {
+    if (gravity["potential"].given() || !gravity["acceleration"].given()) {
+      physics.potential = gravity["potential"].formula();
+    } else {
+      physics.acceleration = gravity["acceleration"].vector();
+    }
+  }
+  const Entry floors = entry["floors"];
+  if (floors["rho"].given()) physics.density_floor = floors["rho"].formula();
+  if (physics.ideal() && floors["p"].given()) physics.pressure_floor = floors["p"].formula();
+  return physics;
+}
+
+SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::string>& warnings) {
+  SchemeSettings scheme;
+  scheme.riemann = entry["riemann"].choice<Riemann>();
+  scheme.reconstruction = entry["reconstruction"].choice<Reconstruction>();
+  const bool linear = scheme.reconstruction == Reconstruction::linear;
+  if (linear) scheme.limiter = entry["limiter"].choice<Limiter>();
+  scheme.integrator = entry["integrator"].otherwise(linear ? "rk2" : "rk3").choice<Integrator>();
+  scheme.emf = Emf::none;
+  if (entry["divergence"].choice<Divergence>() == Divergence::ct) {
+    const Emf suited = scheme.riemann == Riemann::hlld ? Emf::uct_contact : Emf::uct_hll;
+    scheme.emf = entry["emf"].otherwise(name_of(suited)).choice<Emf>();
+  }
+  scheme.cfl = entry["cfl"].otherwise(std::array{"0.8", "0.4", "0.3"}.at(dimensions - 1)).number();
+  if (scheme.cfl * dimensions > 1) {
+    warnings.push_back(fmt::format("{}: above 1/{}, the scheme can be unstable in {} dimensions",
+                                   entry["cfl"].origin(), dimensions, dimensions));
+  }
+  const Entry diffusion = entry["diffusion"];
+  scheme.diffusion = {diffusion["method"].choice<DiffusionMethod>(),
+                      static_cast<int>(diffusion["order"].number()),
+                      diffusion["alpha"].number(),
+                      diffusion["nu"].number(),
+                      diffusion["safety"].number(),
+                      diffusion["max_ratio"].optional_number(),
+                      diffusion["overestimate"].optional_number()};
+  if (scheme.diffusion.overestimate.value_or(1) > 1) {
+    warnings.push_back(diffusion["overestimate"].origin() +
+                       ": the diffusion step is unstable on purpose; do not trust the result");
+  }
+  if (scheme.diffusion.only_first_lobe()) {
+    scheme.diffusion.max_ratio = std::min(scheme.diffusion.max_ratio.value_or(1), 1.0);
+    warnings.push_back(
+        diffusion["alpha"].origin() +
+        ": below 0, RKG is stable for one explicit step only, so steps are that short");
+  }
+  return scheme;
+}
+
+double read_duration(const Entry& entry) {
+  const std::string text = lower_case(entry.text());
+  std::smatch parts;
+  double seconds = 0;
+  if (text.size() < 40 && std::regex_match(text, parts, std::regex(R"((\d+):(\d\d):(\d\d))"))) {
+    seconds = 3600 * std::stod(parts[1]) + 60 * std::stod(parts[2]) + std::stod(parts[3]);
+  } else if (text.size() < 40 &&
+             std::regex_match(text, parts, std::regex(R"(([\d.]+) *(s|m|min|h|d))"))) {
+    const std::map<char, double> units{{'s', 1}, {'m', 60}, {'h', 3600}, {'d', 86400}};
+    seconds = entry.constant(parts[1]) * units.at(parts.str(2)[0]);
+  } else {
+    seconds = entry.constant(entry.text());
+  }
+  if (seconds <= 0) entry.fail("must be a positive duration");
+  return seconds;
+}
+
+TimeSettings read_time(const Entry& entry) {
+  TimeSettings time;
+  time.start = entry["start"].number();
+  time.end = entry["end"].number();
+  if (time.end < time.start) entry["end"].fail(fmt::format("is before the start, {}", time.start));
+  time.step = entry["step"].optional_number();
+  time.step_origin = entry["step"].origin();
+  if (entry["max_steps"].given()) {
+    time.max_steps = static_cast<std::int64_t>(entry["max_steps"].number());
+  }
+  if (entry["wall_limit"].given()) time.wall_seconds = read_duration(entry["wall_limit"]);
+  return time;
+}
+
+Column read_column(const Entry& entry, const std::string& name) {
+  const auto reductions = names_of(Reduction{});
+  for (size_t r = 0; r < reductions.size(); ++r) {
+    const Entry value = entry[std::string(reductions.at(r))];
+    if (!value.given()) continue;
+    return {name, static_cast<Reduction>(r), value.formula(),
+            entry["where"].given() ? entry["where"].formula() : 1.0};
+  }
+  entry.fail(fmt::format("needs one of {}", fmt::join(reductions, ", ")));
+}
+
+void read_history(const Entry& entry, const TimeSettings& time, OutputSettings& output) {
+  output.history_every = entry["every"].optional_number().value_or((time.end - time.start) / 1000);
+  for (const std::string& name : entry["columns"].keys()) {
+    output.columns.push_back(read_column(entry["columns"][name], name));
+  }
+  std::set<std::string_view> names(kStandardColumns.begin(), kStandardColumns.end());
+  for (const Column& column : output.columns) {
+    if (column.name.empty() || !names.insert(column.name).second) {
+      entry["columns"].fail("the history already has a column " + in_quotes(column.name));
+    }
+  }
+}
+
+void read_output(const Entry& entry, const std::string& file, const TimeSettings& time,
+                 OutputSettings& output) {
+  const std::string usual = "output" / std::filesystem::path(file).stem();
+  output.directory = entry["directory"].otherwise(usual).text();
+  if (output.directory.empty()) entry["directory"].fail("must not be empty");
+  output.overwrite = entry["overwrite"].flag();
+
+  const Entry snapshots = entry["snapshots"];
+  output.snapshots = snapshots.is_map() || snapshots.flag();
+  output.snapshot_every = snapshots["every"].optional_number();
+  if (output.snapshot_every && (time.end - time.start) / *output.snapshot_every > 1e6) {
+    snapshots["every"].fail("asks for more than a million snapshots");
+  }
+  if (!output.snapshot_every && snapshots["times"].given()) {
+    for (const Entry& item : snapshots["times"].items()) {
+      output.snapshot_times.push_back(item.number());
+    }
+    std::ranges::sort(output.snapshot_times);
+  }
+
+  read_history(entry["history"], time, output);
+
+  const Entry checkpoints = entry["checkpoints"];
+  output.checkpoints = checkpoints.is_map() || checkpoints.flag();
+  if (!output.checkpoints) return;
+  output.checkpoint_every = checkpoints["every"].optional_number();
+  output.checkpoint_minutes = checkpoints["wall_minutes"].optional_number();
+  output.keep = static_cast<int>(checkpoints["keep"].number());
+}
+
+void read_solutions(const Entry& root, const SetupValues& setup, Settings& settings) {
+  const Geometry geometry = settings.grid.geometry;
+  const Eos eos = settings.physics.eos;
+  if (!settings.exact && root["exact"].given()) {
+    settings.exact = read_whole_solution(root["exact"], geometry, eos);
+  }
+  const Entry initial = root["initial"];
+  if (setup.initial) {
+    settings.initial = *setup.initial;
+  } else if (initial.given() && !initial.is_map() && initial.choice_index() == 0) {
+    if (!settings.exact) initial.fail("'exact' needs an 'exact' block");
+    settings.initial = *settings.exact;
+  } else {
+    settings.initial = read_whole_solution(initial, geometry, eos);
+  }
+  if (const Entry entry = root["internal_boundary"]; entry.given()) {
+    const Solution held = read_values(entry, geometry, eos);
+    if (!held.rho && !held.p && !held.v && !held.field) entry.fail("names no variable to hold");
+    if (held.field && settings.scheme.staggered()) {
+      entry.fail(
+          "holding B in a region would give it a divergence that constrained transport cannot "
+          "remove; hold v, or choose scheme.divergence: glm");
+    }
+    settings.internal_boundary = {entry["where"].formula(), held};
+  }
+}
+
+}  // namespace
+
+Settings read_settings(const std::string& bytes, const std::string& file,
+                       const std::vector<std::string>& overrides) {
+  Node document = parse_document(bytes, file);
+  for (const std::string& assignment : overrides) apply_override(document, assignment);
+  const Entry bare(document, nullptr);
+  bare.refuse_unknown();
+  Scope scope(bare["grid"]["geometry"].choice<Geometry>(), document.find("parameters"));
+  const Entry root(document, &scope);
+
+  Settings settings;
+  if (root["title"].given()) settings.title = root["title"].text();
+  settings.grid = read_axes(root["grid"]);
+  settings.physics = read_physics(root["physics"]);
+  settings.scheme = read_scheme(root["scheme"], settings.grid.dimensions(), settings.warnings);
+  settings.time = read_time(root["time"]);
+  const SetupValues setup =
+      root["problem"].given() ? read_setup(root["problem"], settings) : SetupValues{};
+  if (settings.physics.frozen_fluid && !settings.physics.diffuses()) {
+    root["physics"]["frozen_fluid"].fail("nothing would change without a diffusion term");
+  }
+  read_solutions(root, setup, settings);
+  read_boundaries(root["grid"], setup.boundary, settings);
+  read_output(root["output"], file, settings.time, settings.output);
+  root.refuse_unread();
+
+  for (const std::string& name : scope.unused()) {
+    settings.warnings.push_back(root["parameters"][name].origin() + ": no formula uses it");
+  }
+  settings.resolved = to_yaml(document);
+  return settings;
+}
+
+std::vector<std::string> changed_settings(const std::string& before, const std::string& after) {
+  std::map<std::string, std::array<std::string, 2>> values;
+  for (const size_t which : {0, 1}) {
+    for (const auto& [key, value] : flatten(parse_document(which == 0 ? before : after, ""))) {
+      values.try_emplace(key, std::array<std::string, 2>{"(not set)", "(not set)"});
+      values[key].at(which) = value;
+    }
+  }
+  std::vector<std::string> changes;
+  for (const auto& [key, pair] : values) {
+    if (pair[0] != pair[1]) changes.push_back(fmt::format("{}: {} -> {}", key, pair[0], pair[1]));
+  }
+  return changes;
+}
+
+}  // namespace mhd

@@ -1,0 +1,166 @@
+// A problem, typed and checked. Vectors are along the grid's axes x1, x2, x3.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/choices.hpp"
+#include "formula/formula.hpp"
+
+namespace mhd {
+
+/// Values for some or all of the variables. The field is B plus the discrete curl of A.
+struct Solution {
+  std::optional<Formula> rho, p;
+  std::optional<VectorFormula> v;
+  struct Magnetic {
+    VectorFormula A, B;
+  };
+  std::optional<Magnetic> field;
+  /// If set, the formulas see this time whatever the run's.
+  std::optional<double> frozen_time;
+
+  [[nodiscard]] bool field_varies() const {
+    return field && !frozen_time && ((symbols_of(field->A) | symbols_of(field->B)) & kTime) != 0;
+  }
+};
+
+/// One end of an axis: ghost cells are copied as `base` says, then take each layer's values.
+struct SideSettings {
+  /// One of periodic, outflow, reflective, axis and equator.
+  BoundaryType base = BoundaryType::periodic;
+  std::vector<Solution> layers;
+  std::string name;
+};
+
+struct AxisSettings {
+  /// Cell widths, and the positions of the faces. Both are empty for an absent axis.
+  std::vector<double> widths, faces;
+  std::array<SideSettings, 2> sides;
+  bool uniform = true;
+
+  [[nodiscard]] bool present() const { return !widths.empty(); }
+  [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
+  [[nodiscard]] bool periodic() const { return sides[0].base == BoundaryType::periodic; }
+};
+
+struct GridSettings {
+  Geometry geometry = Geometry::cartesian;
+  std::array<AxisSettings, 3> axes;
+  std::string origin;
+
+  [[nodiscard]] int dimensions() const {
+    return static_cast<int>(axes[0].present()) + static_cast<int>(axes[1].present()) +
+           static_cast<int>(axes[2].present());
+  }
+};
+
+/// Rates per unit volume that a C++ set-up adds to the fluid's equations.
+struct Sources {
+  Formula mass, energy;
+  VectorFormula momentum;
+};
+
+struct PhysicsSettings {
+  Eos eos = Eos::ideal;
+  double gamma = 0;
+  Formula sound_speed;
+  std::optional<VectorFormula> ohmic;
+  std::optional<Formula> ambipolar;
+  std::optional<Formula> potential;
+  std::optional<VectorFormula> acceleration;
+  std::optional<Sources> sources;
+  std::optional<Formula> density_floor, pressure_floor;
+  bool frozen_fluid = false;
+
+  [[nodiscard]] bool ideal() const { return eos == Eos::ideal; }
+  [[nodiscard]] bool diffuses() const { return ohmic || ambipolar; }
+};
+
+struct DiffusionSettings {
+  DiffusionMethod method{};
+  int order = 0;
+  double alpha = 0, nu = 0, safety = 0;
+  std::optional<double> max_ratio, overestimate;
+
+  /// For alpha < 0, RKG's polynomial leaves [-1, 1] between its ends, so only its first lobe, which
+  /// is about one explicit step long, is stable.
+  [[nodiscard]] bool only_first_lobe() const { return method == DiffusionMethod::rkg && alpha < 0; }
+};
+
+struct SchemeSettings {
+  Riemann riemann{};
+  Reconstruction reconstruction{};
+  Limiter limiter{};
+  Integrator integrator{};
+  Emf emf{};
+  double cfl = 0;
+  DiffusionSettings diffusion;
+
+  /// Whether B lives on faces (constrained transport) or in cells (GLM).
+  [[nodiscard]] bool staggered() const { return emf != Emf::none; }
+  [[nodiscard]] int ghosts() const { return reconstruction == Reconstruction::linear ? 2 : 3; }
+};
+
+struct InternalBoundarySettings {
+  Formula where;
+  Solution values;
+};
+
+struct TimeSettings {
+  double start = 0, end = 0;
+  std::optional<double> step, wall_seconds;
+  std::optional<std::int64_t> max_steps;
+  std::string step_origin;
+};
+
+/// The columns that every history has.
+inline constexpr Names<12> kStandardColumns{"step",   "time",      "dt",        "stages",
+                                            "mass",   "momentum1", "momentum2", "momentum3",
+                                            "energy", "kinetic",   "magnetic",  "div_b"};
+
+struct Column {
+  std::string name;
+  Reduction reduction{};
+  Formula value, where;
+};
+
+struct OutputSettings {
+  std::string directory;
+  bool overwrite = false;
+  bool snapshots = true;
+  std::optional<double> snapshot_every;
+  std::vector<double> snapshot_times;
+  double history_every = 0;
+  std::vector<Column> columns;
+  bool checkpoints = true;
+  std::optional<double> checkpoint_every, checkpoint_minutes;
+  int keep = 0;
+};
+
+struct Settings {
+  std::string title;
+  GridSettings grid;
+  PhysicsSettings physics;
+  SchemeSettings scheme;
+  Solution initial;
+  std::optional<Solution> exact;
+  std::optional<InternalBoundarySettings> internal_boundary;
+  TimeSettings time;
+  OutputSettings output;
+  /// The problem file with overrides applied and defaults written out.
+  std::string resolved;
+  std::vector<std::string> warnings;
+};
+
+/// Reads a problem from the bytes of its file. Throws InputError.
+Settings read_settings(const std::string& bytes, const std::string& file,
+                       const std::vector<std::string>& overrides);
+
+/// "key: old -> new" for each value that differs between two resolved problem files.
+std::vector<std::string> changed_settings(const std::string& before, const std::string& after);
+
+}  // namespace mhd

@@ -1,0 +1,262 @@
+#include "diffusion/field_sweep.hpp"
+
+#include "base/dispatch.hpp"
+#include "grid/operators.hpp"
+#include "grid/stencils.hpp"
+#include "state/cell_row.hpp"
+
+namespace mhd {
+namespace {
+
+/// Rows of a tile in three dimensions, times their length.
+constexpr int kTileCells = 4096;
+/// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a.
+constexpr int kCross = 3;
+
+/// The sum of a cell value over the four cells around an edge along A.
+template <int Dim, int A>
+class AroundEdge {
+ public:
+  template <class Values>
+  MHD_INLINE AroundEdge(const Index& start, const Values& values)
+      : here_(start, -1, values), there_(neighbour<Dim>(start, after_next(A), -1), -1, values) {}
+  MHD_INLINE Lanes operator()(int i) const { return here_(i) + there_(i); }
+
+ private:
+  PairRow<Dim, next(A)> here_, there_;
+};
+
+/// Eight times the part T_AB J_B of E_A, from the two faces that hold the edge and extend along B.
+template <int Dim, int A, int B>
+class CrossTerm {
+ public:
+  MHD_INLINE CrossTerm(const RowRing& tensors, const RowRing& currents, const Index& start)
+      : tensor_{Tensor(start, -1, tensors.rows_of(kCross + kC)),
+                Tensor(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(kCross + kC))},
+        current_{Current(start, 1, currents.rows_of(B)),
+                 Current(neighbour<Dim>(start, B, -1), 1, currents.rows_of(B))} {}
+
+  MHD_INLINE Lanes operator()(int i) const {
+    const Lanes here = tensor_[0](i) * current_[0](i);
+    return here + (B < Dim ? tensor_[1](i) * current_[1](i) : here);
+  }
+
+ private:
+  static constexpr int kC = 3 - A - B;
+  using Tensor = PairRow<Dim, kC>;
+  using Current = PairRow<Dim, A>;
+  std::array<Tensor, 2> tensor_;
+  std::array<Current, 2> current_;
+};
+
+/// Applies the recursion to a row of edges whose electric field is `emf(i)`.
+template <class Emf>
+MHD_INLINE void integrate_row(const FieldStage& stage, int a, const Index& start, int count,
+                              const Emf& emf) {
+  const StageWeights w = stage.weights;
+  double* integral = stage.integral[a].at(start);
+  double* first = stage.first_emf[a] ? stage.first_emf[a].at(start) : nullptr;
+  const double* last = stage.last[a] ? stage.last[a].at(start) : nullptr;
+  for (int i = 0; i < count; i += kLanes) {
+    const Lanes field = emf(i);
+    Lanes sum = w.rate * field;
+    if (last == nullptr) {
+      if (first != nullptr) store(first + i, field);
+    } else {
+      if (w.first_rate != 0) sum += w.first_rate * load(first + i);
+      if (w.before_last != 0) sum += w.before_last * load(integral + i);
+      sum += w.last * load(last + i);
+    }
+    store(integral + i, sum);
+  }
+}
+
+}  // namespace
+
+FieldSweep::FieldSweep(const Mesh& mesh, const Coefficients& coefficients, const Poles& poles)
+    : mesh_(mesh),
+      coefficients_(coefficients),
+      poles_(poles),
+      bound_(mesh, coefficients.is_tensor()),
+      tile_rows_(mesh.grid.interior(kAllAxes).size(1)) {
+  const Grid& grid = mesh.grid;
+  if (grid.dimensions() == 3)
+    tile_rows_ = even_share(tile_rows_, std::max(kTileCells / grid.cells(0), 16));
+  const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
+  const int pitch = padded(extent.size(0)) + 2 * kRowAlignment;
+  const Index two{0, grid.present(1) ? 2 : 0, grid.present(2) ? 2 : 0};
+  tensors_ = {extent, coefficients.has_ambipolar() ? 6 : 3, pitch, {0, two[1] / 2, two[2] / 2}};
+  currents_ = {extent, 3, pitch, two};
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (grid.at_boundary(d, side) && grid.axis(d).sides[side].base == BoundaryType::reflective) {
+        walls_.emplace_back(d, side * grid.cells(d));
+      }
+    }
+  }
+}
+
+void FieldSweep::advance(const FieldStage& stage) {
+  const Grid& grid = mesh_.grid;
+  stage_ = &stage;
+  for (const int side : poles_.sides()) axis_current_[side] = poles_.axis_current(stage.from, side);
+  const Terms terms = coefficients_.has_ambipolar() ? Terms::ambipolar
+                      : coefficients_.constant()    ? Terms::constant
+                                                    : Terms::ohmic;
+  dispatch_flag(grid.uniform(), [&](auto uniform) {
+    dispatch_dimensions(grid.dimensions(), [&](auto dim) {
+      dispatch<Terms::constant, Terms::ohmic, Terms::ambipolar>(terms, [&](auto kind) {
+        run<decltype(uniform)::value, decltype(dim)::value, decltype(kind)::value>();
+      });
+    });
+  });
+  stage_ = nullptr;
+  for (const int side : poles_.sides()) {
+    if (!grid.present(poles_.around())) continue;
+    poles_.average(stage.integral[poles_.along()], side);
+    const Box ring = grid.interior().layer(poles_.away(), poles_.first_cell(side));
+    add_curl(grid, mesh_.metric.curl(), stage.integral, -1, stage.base, stage.out, ring);
+  }
+}
+
+void FieldSweep::measure(const VectorField& faces) {
+  const FieldStage stage{faces};
+  stage_ = &stage;
+  const Box cells = mesh_.grid.grown(mesh_.grid.interior(), 1);
+  tensors_.move_to(placed(cells.lo, 0, -kRowAlignment));
+  dispatch_flag(mesh_.grid.uniform(), [&](auto uniform) {
+    dispatch_flag(coefficients_.has_ambipolar(), [&](auto ambipolar) {
+      constexpr Terms kKind = decltype(ambipolar)::value ? Terms::ambipolar : Terms::ohmic;
+      for_rows(cells, [&](const Index& start) {
+        tensors<decltype(uniform)::value, kKind>(start, cells.size(0));
+      });
+    });
+  });
+  stage_ = nullptr;
+}
+
+template <bool Uniform, int Dim, FieldSweep::Terms Kind>
+void FieldSweep::run() {
+  const Grid& grid = mesh_.grid;
+  const Box nodes = grid.interior(kAllAxes);
+  const auto lag = [](int rows) { return Index{0, Dim > 1 ? rows : 0, Dim > 2 ? rows : 0}; };
+  // Each edge belongs to one tile, since G changes in place. The tiles run downward, so that the
+  // edges above a tile's last faces are ready.
+  for (int top = nodes.hi[1]; top > 0; top -= tile_rows_) {
+    const Box own = nodes.with(1, std::max(top - tile_rows_, 0), top);
+    Box cells = grid.grown(own, 1);
+    for (int d = 0; d < Dim; ++d) cells.hi[d] = own.hi[d];
+    Box edges_read = own;
+    if (Kind == Terms::ambipolar) edges_read = grid.grown(own, 1);
+    for (RowRing* ring : {&tensors_, &currents_})
+      ring->move_to(placed(cells.lo, 0, -kRowAlignment));
+    std::vector<RowTask> tasks;
+    if (Kind != Terms::constant) {
+      tasks.push_back({cells, lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
+    }
+    tasks.push_back({edges_read, lag(Kind == Terms::ambipolar ? 0 : 1),
+                     std::bind_front(&FieldSweep::currents<Uniform, Dim>, this)});
+    tasks.push_back({own, lag(1), [this](const Index& start, int count) {
+                       unroll<3>(
+                           [&](auto a) { edges<Dim, Kind, decltype(a)::value>(start, count); });
+                     }});
+    tasks.push_back({own, lag(2), [this](const Index& start, int count) {
+                       unroll<3>(
+                           [&](auto a) { faces<Uniform, Dim, decltype(a)::value>(start, count); });
+                     }});
+    run_wavefront(tasks);
+  }
+}
+
+template <bool Uniform, FieldSweep::Terms Kind>
+[[gnu::flatten]] void FieldSweep::tensors(const Index& start, int count) {
+  constexpr bool kAmbipolar = Kind == Terms::ambipolar;
+  const CentredFieldRow field(mesh_.grid, true, stage_->from, start);
+  const double* ambipolar = kAmbipolar ? coefficients_.ambipolar().at(start) : nullptr;
+  std::array<const double*, 3> ohmic{};
+  std::array<const double*, 3> weight{};
+  unroll<3>([&](auto a) {
+    ohmic[a] = coefficients_.ohmic(a).at(start);
+    if (!Uniform) weight[a] = bound_.weight(a).at(start);
+  });
+  double* out = tensors_.at(start);
+  const std::ptrdiff_t pitch = tensors_.at(start, 1) - out;
+  LaneVector largest{0.0, 0.0, 0.0};
+  for (int i = 0; i < count; i += kLanes) {
+    LaneVector b{};
+    LaneVector eta_b{};
+    LaneVector along{0.0, 0.0, 0.0};
+    if constexpr (kAmbipolar) {
+      b = field(i);
+      unroll<3>([&](auto a) {
+        eta_b[a] = load(ambipolar + i) * b[a];
+        along[a] = eta_b[a] * b[a];
+      });
+    }
+    const LaneMask inside = first_lanes(count - i);
+    unroll<3>([&](auto a) {
+      Lanes chi = load(ohmic[a] + i);
+      if constexpr (kAmbipolar) chi += along[next(a)] + along[after_next(a)];
+      store(out + a * pitch + i, chi);
+      if constexpr (kAmbipolar) {
+        store(out + (kCross + a) * pitch + i, -(eta_b[next(a)] * b[after_next(a)]));
+        chi += along[a];
+      }
+      if constexpr (!Uniform) chi *= load(weight[a] + i);
+      largest[a] = choose(inside && chi > largest[a], chi, largest[a]);
+    });
+  }
+  unroll<3>([&](auto a) { largest_[a] = std::max(largest_[a], mhd::largest(largest[a])); });
+}
+
+template <bool Uniform, int Dim>
+[[gnu::flatten]] void FieldSweep::currents(const Index& start, int count) const {
+  unroll<3>([&](auto a) {
+    const CurlRow<Uniform, Dim, decltype(a)::value> curl(mesh_.metric.dual_curl(), start,
+                                                         rows_of(stage_->from));
+    double* out = currents_.at(start, a);
+    for (int i = 0; i < count; i += kLanes) store(out + i, curl(i));
+  });
+  if constexpr (Uniform) return;
+  for (const int side : poles_.sides()) {
+    for_each(intersection(row_in_plane(start, count, poles_.away(), poles_.node(side)),
+                          poles_.axis_edges(side)),
+             [&](const Index& at) { *currents_.at(at, poles_.along()) = axis_current_[side][at]; });
+  }
+}
+
+template <int Dim, FieldSweep::Terms Kind, int A>
+[[gnu::flatten]] void FieldSweep::edges(const Index& start, int count) const {
+  const double* current = currents_.at(start, A);
+  if constexpr (Kind == Terms::constant) {
+    const double eta = coefficients_.ohmic(A)[{}];
+    integrate_row(*stage_, A, start, count, [&](int i) { return eta * load(current + i); });
+  } else if constexpr (Kind == Terms::ohmic) {
+    const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
+    integrate_row(*stage_, A, start, count,
+                  [&](int i) { return 0.25 * diagonal(i) * load(current + i); });
+  } else {
+    const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
+    const CrossTerm<Dim, A, next(A)> from_b(tensors_, currents_, start);
+    const CrossTerm<Dim, A, after_next(A)> from_c(tensors_, currents_, start);
+    integrate_row(*stage_, A, start, count, [&](int i) {
+      return 0.25 * diagonal(i) * load(current + i) + 0.125 * (from_b(i) + from_c(i));
+    });
+  }
+  // A perfect conductor has no tangential electric field.
+  for (const auto& [axis, plane] : walls_) {
+    if (axis != A) fill(stage_->integral[A], row_in_plane(start, count, axis, plane), 0);
+  }
+}
+
+template <bool Uniform, int Dim, int A>
+[[gnu::flatten]] void FieldSweep::faces(const Index& start, int count) const {
+  const CurlRow<Uniform, Dim, A> curl(mesh_.metric.curl(), start, rows_of(stage_->integral));
+  const double* base = stage_->base[A] ? stage_->base[A].at(start) : nullptr;
+  double* out = stage_->out[A].at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    store(out + i, base != nullptr ? load(base + i) - curl(i) : -curl(i));
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,68 @@
+// One stage of magnetic diffusion as a single pass: current, electric field, recursion and curl.
+//
+// E_a = eta_a J_a + T_ab J_b with T = eta_ad (B^2 I - B B), which is -eta_ad (J x B) x B. Each cell
+// applies its own T to the three edges that meet at each of its corners, and an edge takes the
+// mean over its corners. The operator is then symmetric and never amplifies, like the true one,
+// and needs a single layer of ghosts.
+#pragma once
+
+#include "diffusion/coefficients.hpp"
+#include "diffusion/schedule.hpp"
+#include "diffusion/spectral_bound.hpp"
+#include "grid/wavefront.hpp"
+
+namespace mhd {
+
+/// The recursion runs on the time integral G of the edge field, and B_j = B_0 - curl(G_j). One curl
+/// lies between any stage and the start, so the divergence does not grow with the stage count.
+struct FieldStage {
+  /// On faces, with ghosts: where E is evaluated.
+  VectorField from;
+  StageWeights weights{};
+  /// G_{j-1}, and G_{j-2}, which G_j overwrites. The first stage has no `last`, and keeps its E in
+  /// `first_emf` if that has values.
+  VectorField last{}, integral{}, first_emf{};
+  /// out = base - curl(G_j); a base without values is zero.
+  VectorField base{}, out{};
+};
+
+class FieldSweep {
+ public:
+  FieldSweep(const Mesh& mesh, const Coefficients& coefficients, const Poles& poles);
+
+  void advance(const FieldStage& stage);
+  /// Only finds the diffusivities of a field, for the bound.
+  void measure(const VectorField& faces);
+
+  void forget_bound() { largest_ = {}; }
+  /// Collective: a bound on the spectral radius for every field seen since forget_bound().
+  [[nodiscard]] double bound() const { return bound_.from_largest(largest_); }
+
+ private:
+  enum class Terms { constant, ohmic, ambipolar };
+
+  template <bool Uniform, int Dim, Terms Kind>
+  void run();
+  template <bool Uniform, Terms Kind>
+  void tensors(const Index& start, int count);
+  template <bool Uniform, int Dim>
+  void currents(const Index& start, int count) const;
+  template <int Dim, Terms Kind, int A>
+  void edges(const Index& start, int count) const;
+  template <bool Uniform, int Dim, int A>
+  void faces(const Index& start, int count) const;
+
+  const Mesh& mesh_;
+  const Coefficients& coefficients_;
+  const Poles& poles_;
+  SpectralBound bound_;
+  std::array<double, 3> largest_{};
+  int tile_rows_;
+  RowRing tensors_, currents_;
+  /// The planes, as (axis, index), of the conducting walls of this block.
+  std::vector<std::pair<int, int>> walls_;
+  std::array<Field, 2> axis_current_;
+  const FieldStage* stage_ = nullptr;
+};
+
+}  // namespace mhd

@@ -1,0 +1,182 @@
+#include "diffusion/heating.hpp"
+
+#include "base/dispatch.hpp"
+#include "grid/stencils.hpp"
+#include "state/cell_row.hpp"
+
+namespace mhd {
+namespace {
+
+/// Sums values up to a known size with the same result in any order: each is rounded to two fixed
+/// grids, on which additions are exact (Demmel & Nguyen 2013).
+class OrderFreeSum {
+ public:
+  OrderFreeSum(double largest, double terms) {
+    const int headroom = std::ilogb(terms) + 2;
+    anchors_[0] = std::scalbn(1.0, std::ilogb(std::max(largest, 1e-280)) + 1 + headroom);
+    anchors_[1] = std::scalbn(anchors_[0], headroom - 52);
+  }
+
+  MHD_INLINE void add(Lanes value) {
+    for (size_t level = 0; level < 2; ++level) {
+      const Lanes rounded = (value + anchors_[level]) - anchors_[level];
+      sums_[level] += rounded;
+      value -= rounded;
+    }
+  }
+
+  [[nodiscard]] double part(size_t level) const { return xsimd::hadd(sums_[level]); }
+
+ private:
+  std::array<double, 2> anchors_{};
+  std::array<Lanes, 2> sums_{0.0, 0.0};
+};
+
+}  // namespace
+
+Heating::Heating(const Mesh& mesh) : mesh_(mesh) {
+  const Box nodes = mesh.grid.interior(kAllAxes);
+  products_ = {nodes,
+               6,
+               padded(nodes.size(0)) + kRowAlignment,
+               {0, mesh.grid.present(1) ? 1 : 0, mesh.grid.present(2) ? 1 : 0}};
+}
+
+Field Heating::after_step(const Field& energy, const VectorField& integral,
+                          const FieldLevel& before, const FieldLevel& after) {
+  return solve(
+      {integral, before.faces, after.faces, before.native, after.native, false, energy, {}, {}});
+}
+
+Field Heating::rate(const VectorField& emf, const FieldLevel& field,
+                    const VectorField& field_rate) {
+  return solve({emf, field.faces, field.faces, field.native, field_rate, true, {}, {}, {}});
+}
+
+Field Heating::solve(Balance balance) {
+  const Grid& grid = mesh_.grid;
+  balance.out = grid.field();
+  balance.heat = grid.field();
+  extremes_ = {};
+  dispatch_flag(grid.uniform(), [&](auto uniform) {
+    dispatch_dimensions(grid.dimensions(), [&](auto dim) {
+      constexpr int kDim = decltype(dim)::value;
+      run_wavefront(std::array{RowTask{grid.interior(kAllAxes),
+                                       {},
+                                       [&](const Index& start, int count) {
+                                         edge_products<kDim>(balance, start, count);
+                                       }},
+                               RowTask{grid.interior(),
+                                       {0, kDim > 1 ? 1 : 0, kDim > 2 ? 1 : 0},
+                                       [&](const Index& start, int count) {
+                                         cell_heat<decltype(uniform)::value, kDim>(balance, start,
+                                                                                   count);
+                                       }}});
+    });
+  });
+  mesh_.communicator().max(extremes_);
+  if (extremes_[1] > 0 && std::isfinite(extremes_[0] + extremes_[1])) share_out_cooling(balance);
+  return balance.out;
+}
+
+/// Slot 2a + n holds four times the Poynting flux that edge a gives along next(a) (n = 0) or along
+/// after_next(a) (n = 1).
+template <int Dim>
+[[gnu::flatten]] void Heating::edge_products(const Balance& balance, const Index& start,
+                                             int count) const {
+  unroll<6>([&](auto slot) {
+    constexpr int kA = decltype(slot)::value / 2;
+    constexpr int kAlong = decltype(slot)::value % 2 == 0 ? next(kA) : after_next(kA);
+    constexpr int kOther = 3 - kA - kAlong;
+    if constexpr (kAlong < Dim) {
+      const PairRow<Dim, kAlong> before(start, -1, rows_of(balance.faces_before[kOther]));
+      const PairRow<Dim, kAlong> after(start, -1, rows_of(balance.faces_after[kOther]));
+      const double* emf = balance.emf[kA].at(start);
+      double* out = products_.at(start, slot);
+      for (int i = 0; i < count; i += kLanes)
+        store(out + i, load(emf + i) * (before(i) + after(i)));
+    }
+  });
+}
+
+template <bool Uniform, int Dim>
+[[gnu::flatten]] void Heating::cell_heat(const Balance& balance, const Index& start, int count) {
+  double* inflow = balance.heat.at(start);
+  unroll<Dim>([&](auto axis) {
+    constexpr int kD = decltype(axis)::value;
+    constexpr int kT = next(kD);
+    constexpr int kB = after_next(kD);
+    // S_d = E_t B_b - E_b B_t, each the mean over two edges of the face.
+    const auto flux = [&](const Index& at) {
+      return [plus = PairRow<Dim, kB>(at, 1, products_.rows_of(2 * kT + 1)),
+              minus = PairRow<Dim, kT>(at, 1, products_.rows_of(2 * kB))](int i) {
+        return plus(i) - minus(i);
+      };
+    };
+    const auto lower = flux(start);
+    const auto upper = flux(moved(start, kD, 1));
+    const DifferenceRow<Uniform> divergence(mesh_.metric.divergence(kD), start);
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes gain = -0.125 * divergence(lower(i), upper(i), i);
+      store(inflow + i, kD == 0 ? gain : load(inflow + i) + gain);
+    }
+  });
+  const CentredFieldRow field(mesh_.grid, mesh_.model.staggered, balance.field, start);
+  const CentredFieldRow other(mesh_.grid, mesh_.model.staggered, balance.other, start);
+  const SeparableRow volume(mesh_.metric.volume(), start);
+  const double* base = balance.base ? balance.base.at(start) : nullptr;
+  const bool is_rate = balance.is_rate;
+  double* out = balance.out.at(start);
+  Lanes most = 0.0;
+  Lanes least = 0.0;
+  for (int i = 0; i < count; i += kLanes) {
+    const LaneVector a = field(i);
+    const LaneVector b = other(i);
+    const Lanes magnetic = is_rate ? dot(a, b)
+                                   : 0.5 * dot({b[0] + a[0], b[1] + a[1], b[2] + a[2]},
+                                               {b[0] - a[0], b[1] - a[1], b[2] - a[2]});
+    const Lanes gain = load(inflow + i);
+    store(out + i, base != nullptr ? load(base + i) + gain : gain);
+    const Lanes heat = choose(first_lanes(count - i), gain - magnetic, Lanes(0.0));
+    store(inflow + i, heat);
+    most = max(most, heat * volume(i));
+    least = min(least, heat * volume(i));
+  }
+  extremes_ = {std::max(extremes_[0], largest(most)), std::max(extremes_[1], largest(-least))};
+}
+
+/// The cell-centred field's energy differs from the faces' by a truncation error, which can make
+/// the heat of a cell negative, and at low beta its pressure. Such cells get no heat instead, and
+/// all others give up the same small share of theirs, so the total stays exact.
+[[gnu::flatten]] void Heating::share_out_cooling(const Balance& balance) const {
+  const Box cells = mesh_.grid.interior();
+  const int count = cells.size(0);
+  OrderFreeSum heating(extremes_[0], mesh_.grid.total_cells());
+  OrderFreeSum cooling(extremes_[1], mesh_.grid.total_cells());
+  for_rows(cells, [&](const Index& start) {
+    const SeparableRow volume(mesh_.metric.volume(), start);
+    const double* heat = balance.heat.at(start);
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes amount = load(heat + i) * volume(i);
+      heating.add(max(amount, Lanes(0.0)));
+      cooling.add(max(-amount, Lanes(0.0)));
+    }
+  });
+  std::array parts{heating.part(0), heating.part(1), cooling.part(0), cooling.part(1)};
+  mesh_.communicator().sum(parts);
+  const double gained = parts[0] + parts[1];
+  const double lost = parts[2] + parts[3];
+  // Should the cooling outweigh all heating, the rest of it has to stay.
+  const Lanes heating_cut = gained > lost ? lost / gained : 1;
+  const Lanes cooling_cut = lost > gained ? gained / lost : 1;
+  for_rows(cells, [&](const Index& start) {
+    const double* heat = balance.heat.at(start);
+    double* out = balance.out.at(start);
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes own = load(heat + i);
+      store(out + i, load(out + i) - own * choose(own > Lanes(0.0), heating_cut, cooling_cut));
+    }
+  });
+}
+
+}  // namespace mhd

@@ -1,0 +1,49 @@
+// What a change of the field does to the total energy.
+//
+// The energy moves with the Poynting flux G x B of the integrated edge field and the field half way
+// through the step. On faces that obeys a discrete Poynting theorem exactly, so the stages need no
+// energy of their own. What the cell-centred field loses beyond that flux is the heat.
+#pragma once
+
+#include "grid/wavefront.hpp"
+#include "state/mesh.hpp"
+
+namespace mhd {
+
+/// The field at one end of a step, where the model keeps it and on faces (the same, unless GLM).
+struct FieldLevel {
+  VectorField native, faces;
+};
+
+class Heating {
+ public:
+  explicit Heating(const Mesh& mesh);
+
+  /// The total energy after the field went from `before` to `after` under `integral`. Collective.
+  Field after_step(const Field& energy, const VectorField& integral, const FieldLevel& before,
+                   const FieldLevel& after);
+  /// Its rate of change, under the edge field `emf` that changes `field` at `field_rate`.
+  Field rate(const VectorField& emf, const FieldLevel& field, const VectorField& field_rate);
+
+ private:
+  struct Balance {
+    VectorField emf, faces_before, faces_after, field, other;
+    /// Whether `other` is the rate of change of `field` rather than its later value.
+    bool is_rate;
+    Field base, out, heat;
+  };
+
+  Field solve(Balance balance);
+  template <int Dim>
+  void edge_products(const Balance& balance, const Index& start, int count) const;
+  template <bool Uniform, int Dim>
+  void cell_heat(const Balance& balance, const Index& start, int count);
+  void share_out_cooling(const Balance& balance) const;
+
+  const Mesh& mesh_;
+  RowRing products_;
+  /// The largest heating and cooling of a cell, times its volume.
+  std::array<double, 2> extremes_{};
+};
+
+}  // namespace mhd

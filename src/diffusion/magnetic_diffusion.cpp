@@ -1,0 +1,112 @@
+#include "diffusion/magnetic_diffusion.hpp"
+
+#include "grid/operators.hpp"
+#include "state/reader.hpp"
+
+namespace mhd {
+
+MagneticDiffusion::MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& physics,
+                                     Boundaries& boundaries, InternalBoundary* held)
+    : mesh_(mesh),
+      boundaries_(boundaries),
+      held_(held),
+      coefficients_(mesh, physics, boundaries),
+      sweep_(mesh, coefficients_, boundaries.poles()) {
+  if (mesh.model.ideal) heating_.emplace(mesh);
+}
+
+void MagneticDiffusion::load(const State& state, const Field& sound_squared) {
+  start_ = state;
+  sound_squared_ = sound_squared;
+}
+
+void MagneticDiffusion::unload() {
+  start_ = {};
+  sound_squared_ = {};
+  first_ = latest_ = {};
+  integral_ = older_ = first_emf_ = {};
+}
+
+FieldLevel MagneticDiffusion::level_of(const VectorField& native) const {
+  return {native, mesh_.model.staggered ? native : to_faces(mesh_.grid, native)};
+}
+
+VectorField MagneticDiffusion::to_cells(const VectorField& faces, const VectorField& base) const {
+  VectorField cells = mesh_.grid.vector_field();
+  for (int a = 0; a < 3; ++a)
+    add_mean(mesh_.grid, faces[a], a, 1, base[a], cells[a], mesh_.grid.interior());
+  return cells;
+}
+
+double MagneticDiffusion::restart(double time) {
+  latest_ = first_ = level_of(start_.B);
+  integral_ = older_ = first_emf_ = {};
+  if (constant_bound_) return *constant_bound_;
+  coefficients_.refresh(kState, time, state_reader(mesh_, start_, sound_squared_));
+  sweep_.forget_bound();
+  sweep_.measure(first_.faces);
+  const double bound = sweep_.bound();
+  if (!coefficients_.has_ambipolar() && !coefficients_.uses(kTime | kState))
+    constant_bound_ = bound;
+  return bound;
+}
+
+double MagneticDiffusion::largest_bound() {
+  return constant_bound_ ? *constant_bound_ : sweep_.bound();
+}
+
+State MagneticDiffusion::present_state() {
+  State state = start_;
+  state.B = latest_.native;
+  if (heating_) state.energy = heating_->after_step(start_.energy, integral_, first_, latest_);
+  return state;
+}
+
+void MagneticDiffusion::stage(const StageWeights& weights, double time, double next_time) {
+  const Grid& grid = mesh_.grid;
+  const bool staggered = mesh_.model.staggered;
+  const SymbolSet changing = kField | (heating_ ? set_of(Symbol::p) : 0);
+  if (integral_[0] && coefficients_.uses(changing | kTime)) {
+    State now = start_;
+    now.B = latest_.native;
+    if (coefficients_.uses(set_of(Symbol::p))) now = present_state();
+    coefficients_.refresh(changing, time, state_reader(mesh_, now, sound_squared_));
+  }
+  FieldStage stage{latest_.faces, weights, integral_, older_, first_emf_};
+  if (!integral_[0]) stage.first_emf = first_emf_ = grid.vector_field();
+  if (!older_[0]) {
+    stage.weights.before_last = 0;  // G_0 is zero
+    stage.integral = grid.vector_field();
+  }
+  if (staggered) stage.base = first_.faces;
+  stage.out = grid.vector_field();
+  sweep_.advance(stage);
+  older_ = std::exchange(integral_, stage.integral);
+  const VectorField field = staggered ? stage.out : to_cells(stage.out, first_.native);
+  if (held_ != nullptr) held_->hold_field(field, next_time);
+  boundaries_.fill_field(field, next_time, depth());
+  stage = {};
+  latest_ = {};
+  latest_ = level_of(field);
+}
+
+State MagneticDiffusion::finish() {
+  older_ = first_emf_ = {};
+  State state = present_state();
+  unload();
+  return state;
+}
+
+State MagneticDiffusion::rates() {
+  FieldStage stage{first_.faces, {.rate = 1}};
+  stage.integral = mesh_.grid.vector_field();
+  stage.out = mesh_.grid.vector_field();
+  sweep_.advance(stage);
+  State rates;
+  rates.B = mesh_.model.staggered ? stage.out : to_cells(stage.out, {});
+  if (heating_) rates.energy = heating_->rate(stage.integral, first_, rates.B);
+  unload();
+  return rates;
+}
+
+}  // namespace mhd

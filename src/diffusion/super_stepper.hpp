@@ -1,0 +1,41 @@
+// Advances any parabolic operator by one super-step.
+#pragma once
+
+#include <optional>
+
+#include "diffusion/schedule.hpp"
+
+namespace mhd {
+
+/// An operator M with a real spectrum at or below zero, together with the values that it advances.
+class ParabolicOperator {
+ public:
+  virtual ~ParabolicOperator() = default;
+
+  /// Goes back to Y_0, and returns a bound on the spectral radius of M there.
+  virtual double restart(double time) = 0;
+  /// Computes Y_j for `next_time` from Y_{j-1}, which stands for `time`. The rates in the weights
+  /// are already multiplied by the step.
+  virtual void stage(const StageWeights& weights, double time, double next_time) = 0;
+  /// The largest bound that any stage has met since the restart.
+  virtual double largest_bound() = 0;
+};
+
+class SuperStepper {
+ public:
+  explicit SuperStepper(const DiffusionSettings& settings) : settings_(settings) {}
+
+  /// The longest forward-Euler step that is used with a bound on the spectral radius.
+  [[nodiscard]] double explicit_step(double bound) const;
+  [[nodiscard]] int stages_for(double bound, double dt) const;
+
+  /// Returns the number of stages computed, those of repeated attempts included, or nothing if
+  /// no number of stages can cover the step.
+  std::optional<int> advance(ParabolicOperator& diffusion, double time, double dt);
+
+ private:
+  DiffusionSettings settings_;
+  Schedule schedule_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,70 @@
+#include "driver/initial_state.hpp"
+
+#include <fmt/format.h>
+
+#include "base/error.hpp"
+#include "state/diagnostics.hpp"
+
+namespace mhd {
+namespace {
+
+/// In terms of the history's div_b. Constrained transport keeps any divergence for ever.
+constexpr double kRoundOff = 1e-14;
+constexpr double kTolerated = 1e-10;
+constexpr double kToleratedWithCleaning = 1e-6;
+
+std::string origin_of_field(const Solution& solution, bool potential) {
+  const std::string& origin = (potential ? solution.field->A : solution.field->B)[0].origin();
+  return origin.ends_with("[0]") ? origin.substr(0, origin.size() - 3) : origin;
+}
+
+}  // namespace
+
+FaceRule choose_face_rule(const Mesh& mesh, const Solution& initial, double time) {
+  const VectorFormula& given = initial.field->B;
+  if (symbols_of(given) == 0 && mesh.grid.geometry() == Geometry::cartesian)
+    return FaceRule::centre;
+  const auto divergence = [&](FaceRule rule) {
+    const VectorField faces = face_field(mesh, {{}, given}, mesh.grid.interior(), time, rule);
+    mesh.sampler.faults().raise<InputError>(mesh.communicator());
+    return relative_divergence(mesh, faces, true);
+  };
+  const double at_centres = divergence(FaceRule::centre);
+  if (at_centres <= kRoundOff) return FaceRule::centre;
+  const double of_means = divergence(FaceRule::mean);
+  const double least = std::min(at_centres, of_means);
+  if (least > (mesh.model.staggered ? kTolerated : kToleratedWithCleaning)) {
+    throw InputError(fmt::format(
+        "{}: the field has a divergence on this grid (div_b = {:.2g}); give it as the curl of a "
+        "vector potential, with the key A",
+        origin_of_field(initial, false), least));
+  }
+  return at_centres <= 4 * of_means ? FaceRule::centre : FaceRule::mean;
+}
+
+State put_on_grid(const Mesh& mesh, Boundaries& boundaries, const Solution& solution, FaceRule rule,
+                  double time) {
+  const Grid& grid = mesh.grid;
+  State state = new_state(grid, mesh.model);
+  Prescribed values(mesh, solution, grid.interior(), rule);
+  for (int a = 0; a < 3; ++a) {
+    copy(values.field(time)[a], state.B[a], grid.interior(mesh.model.field_location(a)));
+  }
+  boundaries.fill_field(state.B, time, grid.ghosts());
+  values.set_fluid(state, time);
+  if (state.psi) fill(state.psi, grid.interior(), 0);
+  mesh.sampler.faults().raise<InputError>(mesh.communicator());
+  return state;
+}
+
+void refuse_broken_seam(const Mesh& mesh, const State& state, const Solution& initial) {
+  if (!mesh.model.staggered) return;
+  const double divergence = relative_divergence(mesh, state.B, true);
+  if (divergence <= kTolerated) return;
+  throw InputError(fmt::format(
+      "{}: the field differs between the two ends of a periodic axis, which gives it a divergence "
+      "(div_b = {:.2g}); make B and the curl of A periodic",
+      origin_of_field(initial, symbols_of(initial.field->A) != 0), divergence));
+}
+
+}  // namespace mhd

@@ -1,0 +1,55 @@
+#include "driver/memory.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "base/error.hpp"
+#include "grid/field.hpp"
+
+namespace mhd {
+namespace {
+
+/// Physical memory, or the limit that a batch system or a container has set.
+double node_memory() {
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const char* path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  }
+  return bytes;
+}
+
+}  // namespace
+
+int field_count(const Settings& settings) {
+  const PhysicsSettings& physics = settings.physics;
+  const int variables = 7 + (physics.ideal() ? 1 : 0) + (settings.scheme.staggered() ? 0 : 1);
+  // Three states for Runge-Kutta, and room for the first-order fallback and for output.
+  int fields = 3 * variables + 3;
+  if (physics.diffuses()) fields += settings.scheme.staggered() ? 8 : 14;
+  if (physics.sources) fields += 5;
+  return fields;
+}
+
+double check_memory(const Settings& settings, const Decomposition& decomposition,
+                    const Communicator& communicator) {
+  const Box block = decomposition.box_of(communicator.rank());
+  const int rim = 2 * settings.scheme.ghosts() + 1;
+  double values = kRowAlignment + padded(block.size(0) + rim / 2 + 1);
+  for (int d = 1; d < settings.grid.dimensions(); ++d) values *= block.size(d) + rim;
+  const double bytes = values * sizeof(double) * field_count(settings);
+  const double on_node = communicator.node().sum(bytes);
+  communicator.together([&] {
+    if (on_node <= node_memory()) return;
+    throw InputError(
+        fmt::format("{}: these cells need {:.3g} GB on one node, which has {:.3g} GB; use fewer "
+                    "cells or more nodes",
+                    settings.grid.origin, on_node / 1e9, node_memory() / 1e9));
+  });
+  return communicator.sum(bytes);
+}
+
+}  // namespace mhd

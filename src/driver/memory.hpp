@@ -1,0 +1,17 @@
+// How much memory a run needs, before any is allocated.
+#pragma once
+
+#include "config/settings.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/decomposition.hpp"
+
+namespace mhd {
+
+/// The most fields the size of a block that are in use at once.
+int field_count(const Settings& settings);
+
+/// Collective: the bytes on all ranks together. Throws InputError if a node has too little.
+double check_memory(const Settings& settings, const Decomposition& decomposition,
+                    const Communicator& communicator);
+
+}  // namespace mhd

@@ -1,0 +1,41 @@
+// Decides what a run writes and when. All member functions are collective.
+#pragma once
+
+#include "driver/console.hpp"
+#include "driver/simulation.hpp"
+#include "io/checkpoint.hpp"
+#include "io/history.hpp"
+#include "io/run_directory.hpp"
+
+namespace mhd {
+
+class Recorder {
+ public:
+  /// `resumed` is the record of the checkpoint that the simulation goes on from, if any.
+  Recorder(Simulation& simulation, const RunDirectory& directory,
+           const std::optional<RunRecord>& resumed);
+
+  /// The next time that a step must land on.
+  [[nodiscard]] double next_landing() const;
+
+  /// Writes what is due after a step from the time `before`.
+  void after_step(double before, double landing, bool checkpoint_due);
+  /// Ends the history and writes a checkpoint, unless that is done or turned off.
+  void close(bool finished);
+  Path write_snapshot();
+
+ private:
+  [[nodiscard]] bool passed(double before, double every) const;
+  void write_row();
+  void write_checkpoint();
+
+  Simulation& simulation_;
+  const Settings& settings_;
+  const RunDirectory& directory_;
+  RunRecord record_;
+  std::int64_t checkpoint_step_;
+  History history_;
+  Snapshots snapshots_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,85 @@
+#include "driver/resume.hpp"
+
+#include <fmt/format.h>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+RunRecord load(Simulation& simulation, const Path& path, Console& console) {
+  const Settings& settings = simulation.settings();
+  const State state = new_state(simulation.mesh().grid, simulation.mesh().model);
+  RunRecord record = read_checkpoint(path, simulation.mesh(), state);
+  if (record.progress.time > settings.time.end) {
+    throw InputError(
+        fmt::format("time.end: {} is already at t = {}", path.string(), record.progress.time));
+  }
+  simulation.resume(state, record.progress);
+  console.say(fmt::format("Going on from {}, at t = {:.6g}, step {}", path.string(),
+                          record.progress.time, record.progress.step));
+  for (const std::string& change : changed_settings(record.problem, settings.resolved)) {
+    console.say("  changed " + change);
+  }
+  return record;
+}
+
+/// Whether the checkpoint was named, and lies outside the run's directory.
+bool from_elsewhere(const RunDirectory& directory, const CommandLine& line) {
+  std::error_code missing;
+  return !line.restart->empty() &&
+         !std::filesystem::equivalent(std::filesystem::absolute(*line.restart).parent_path(),
+                                      directory.path(), missing);
+}
+
+}  // namespace
+
+std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& directory,
+                                const CommandLine& line, Console& console) {
+  if (!line.restart) return std::nullopt;
+  if (!line.restart->empty()) {
+    simulation.mesh().communicator().on_root([&] { read_file(*line.restart, 1); });
+    try {
+      return load(simulation, *line.restart, console);
+    } catch (const RunError& damage) {
+      throw InputError(fmt::format("{} is damaged: {}", *line.restart, damage.what()));
+    }
+  }
+  const std::vector<int> numbers = directory.checkpoints();
+  for (const int number : numbers) {
+    try {
+      return load(simulation, directory.checkpoint(number), console);
+    } catch (const RunError& damage) {
+      console.warn(
+          fmt::format("{} is damaged: {}", directory.checkpoint(number).string(), damage.what()));
+    }
+  }
+  if (numbers.empty()) return std::nullopt;
+  throw RunError("every checkpoint in " + directory.path().string() + " is damaged");
+}
+
+void make_way(const RunDirectory& directory, const CommandLine& line, const OutputSettings& output,
+              std::optional<RunRecord>& resumed, Console& console) {
+  if (resumed && !from_elsewhere(directory, line)) {
+    directory.rewind(resumed->snapshots.size(), resumed->number);
+    return;
+  }
+  // A run that branches off another starts its own numbering and history.
+  resumed.reset();
+  if (!directory.holds_run()) return;
+  if (output.overwrite) {
+    directory.remove_run();
+  } else if (line.restart && line.restart->empty() && !directory.ended_cleanly()) {
+    const Path aside = directory.set_run_aside();
+    console.warn(
+        "the run here ended before its first checkpoint; it starts afresh, and its files move to " +
+        aside.string());
+  } else {
+    throw InputError(fmt::format(
+        "output.directory: {} already holds a run{}; choose another directory or set "
+        "output.overwrite=true",
+        directory.path().string(), line.restart ? "" : ", which --restart would go on with"));
+  }
+}
+
+}  // namespace mhd

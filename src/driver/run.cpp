@@ -1,0 +1,232 @@
+#include "driver/run.hpp"
+
+#include <fmt/format.h>
+
+#include <cstring>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "config/document.hpp"
+#include "driver/build_info.hpp"
+#include "driver/memory.hpp"
+#include "driver/recorder.hpp"
+#include "driver/resume.hpp"
+#include "driver/stop_signals.hpp"
+
+namespace mhd {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// The time loop, and the summary of how it ended.
+class TimeLoop {
+ public:
+  TimeLoop(Simulation& simulation, Recorder& recorder, Console& console,
+           const Stopwatch& since_launch)
+      : simulation_(simulation),
+        communicator_(simulation.mesh().communicator()),
+        recorder_(recorder),
+        console_(console),
+        since_launch_(since_launch),
+        first_(simulation.progress()),
+        first_traffic_(communicator_.traffic()) {}
+
+  /// Returns why it stopped early, or nothing.
+  std::string run() {
+    const Settings& settings = simulation_.settings();
+    const Progress& progress = simulation_.progress();
+    std::string reason;
+    while (progress.time < settings.time.end) {
+      if (settings.time.max_steps && progress.step >= *settings.time.max_steps)
+        reason = "time.max_steps";
+      if (!reason.empty()) return reason;
+      const Stopwatch step;
+      const Progress before = progress;
+      const double landing = recorder_.next_landing();
+      advance(landing);
+      const auto [signal, out_of_time, checkpoint_due] = look_at_clock(step.seconds());
+      recorder_.after_step(before.time, landing, checkpoint_due != 0);
+      if (before.floored_cells == 0 && progress.floored_cells > 0) {
+        console_.warn(fmt::format("floors changed {} cells in step {}, which breaks conservation",
+                                  progress.floored_cells, progress.step));
+      }
+      seconds_ = stopwatch_.seconds();
+      console_.progress(simulation_, first_, seconds_);
+      if (signal != 0) reason = fmt::format("a signal ({})", strsignal(static_cast<int>(signal)));
+      if (out_of_time != 0) reason = "time.wall_limit";
+    }
+    return "";
+  }
+
+  [[nodiscard]] Json summary(const char* status, int ranks) const {
+    const Progress& progress = simulation_.progress();
+    const double cells = simulation_.mesh().grid.total_cells();
+    const auto steps = static_cast<double>(progress.step - first_.step);
+    const Traffic& traffic = communicator_.traffic();
+    const auto each_step = [&](std::int64_t Traffic::*count) {
+      return steps > 0 ? static_cast<double>(traffic.*count - first_traffic_.*count) / steps : 0;
+    };
+    return {{"status", status},
+            {"steps", progress.step},
+            {"time", progress.time},
+            {"cells", static_cast<std::int64_t>(cells)},
+            {"ranks", ranks},
+            {"wall_seconds", seconds_},
+            {"cell_steps_per_second", steps > 0 ? steps * cells / seconds_ : 0},
+            {"diffusion_stages", progress.diffusion_stages},
+            {"fallback_cells", progress.fallback_cells},
+            {"floored_cells", progress.floored_cells},
+            {"retried_steps", progress.retried_steps},
+            {"per_step_on_rank_0",
+             {{"messages", each_step(&Traffic::messages)},
+              {"bytes", each_step(&Traffic::bytes)},
+              {"reductions", each_step(&Traffic::reductions)}}},
+            {"simd", simd_name()},
+            {"version", version()}};
+  }
+
+ private:
+  void advance(double landing) {
+    try {
+      simulation_.advance(landing);
+    } catch (const RunError& failure) {
+      std::string evidence;
+      try {
+        evidence = "see the snapshot " + recorder_.write_snapshot().string();
+      } catch (const RunError& second) {
+        evidence = second.what();
+      }
+      throw RunError(fmt::format("{}; {}", failure.what(), evidence));
+    }
+  }
+
+  /// What all ranks agree on: a signal, the wall limit, and a checkpoint by the clock.
+  std::array<double, 3> look_at_clock(double step_seconds) {
+    const Settings& settings = simulation_.settings();
+    const auto& limit = settings.time.wall_seconds;
+    const auto& minutes = settings.output.checkpoint_minutes;
+    const bool out_of_time = limit && since_launch_.seconds() + step_seconds >= *limit;
+    const bool due = minutes && since_checkpoint_.seconds() >= 60 * *minutes;
+    std::array<double, 3> flags{static_cast<double>(stop_signal()), out_of_time ? 1.0 : 0.0,
+                                due ? 1.0 : 0.0};
+    communicator_.max(flags);
+    if (flags[2] != 0) since_checkpoint_ = {};
+    return flags;
+  }
+
+  Simulation& simulation_;
+  const Communicator& communicator_;
+  Recorder& recorder_;
+  Console& console_;
+  const Stopwatch& since_launch_;
+  Stopwatch stopwatch_, since_checkpoint_;
+  double seconds_ = 0;
+  Progress first_;
+  Traffic first_traffic_;
+};
+
+void report_end(const Json& summary, const std::string& stopped_by, Console& console) {
+  console.say(fmt::format(
+      "{} at t = {:.6g} after {} steps, in {} ({:.3g} million cell-steps a second)",
+      stopped_by.empty() ? "Finished" : "Stopped by " + stopped_by + " with a checkpoint",
+      summary["time"].get<double>(), summary["steps"].get<std::int64_t>(),
+      format_duration(summary["wall_seconds"]),
+      summary["cell_steps_per_second"].get<double>() / 1e6));
+  const auto count = [&](const char* key) { return summary[key].get<std::int64_t>(); };
+  if (count("fallback_cells") + count("retried_steps") + count("floored_cells") > 0) {
+    console.say(
+        fmt::format("Repairs: {} cells at first order, {} steps shortened, {} cells floored",
+                    count("fallback_cells"), count("retried_steps"), count("floored_cells")));
+  }
+  if (!summary.contains("errors")) return;
+  std::string line = "L1 errors:";
+  for (const auto& [name, norms] : summary["errors"].items()) {
+    line += fmt::format(" {} {:.3g}", name, norms["l1"].get<double>());
+  }
+  console.say(line);
+}
+
+void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& directory,
+                Console& console, const Stopwatch& since_launch, int ranks) {
+  const auto write = [&](const Json& summary) {
+    simulation.mesh().communicator().on_root([&] {
+      write_file(directory.path() / "summary.json",
+                 summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+    });
+  };
+  TimeLoop loop(simulation, recorder, console, since_launch);
+  try {
+    const std::string stopped_by = loop.run();
+    Json summary = loop.summary(stopped_by.empty() ? "finished" : "interrupted", ranks);
+    recorder.close(stopped_by.empty());
+    if (simulation.settings().exact) {
+      for (const auto& [name, norms] : simulation.errors()) {
+        summary["errors"][name] = {{"l1", norms.l1}, {"l2", norms.l2}, {"linf", norms.linf}};
+      }
+    }
+    write(summary);
+    report_end(summary, stopped_by, console);
+  } catch (const RunError& failure) {
+    console.end_line();
+    Json summary = loop.summary("failed", ranks);
+    summary["message"] = failure.what();
+    try {
+      write(summary);
+    } catch (const RunError&) {
+      // The disk may be full; the first failure is the one to report.
+    }
+    throw;
+  }
+}
+
+void run_on(const Settings& settings, const CommandLine& line, const Decomposition& decomposition,
+            const Communicator& team, Console& console, const Stopwatch& since_launch, int ranks) {
+  const double bytes = check_memory(settings, decomposition, team);
+  Simulation simulation(settings, decomposition, team);
+  const auto preview = [&] {
+    try {
+      return simulation.preview();
+    } catch (const RunError& error) {
+      throw InputError(error.what());
+    }
+  };
+  // Bad input is found before the directory is touched.
+  StepPlan plan = line.restart ? StepPlan{} : preview();
+  RunDirectory directory(settings.output.directory, team);
+  if (!line.check) directory.claim();
+  std::optional<RunRecord> resumed = resume(simulation, directory, line, console);
+  if (line.restart) plan = preview();
+  if (!line.check) make_way(directory, line, settings.output, resumed, console);
+  for (const std::string& warning : settings.warnings) console.warn(warning);
+  if (line.check) console.say(settings.resolved);
+  console.say(describe_run(simulation, plan, ranks, bytes));
+  if (line.check) return;
+  Recorder recorder(simulation, directory, resumed);
+  run_to_end(simulation, recorder, directory, console, since_launch, ranks);
+}
+
+}  // namespace
+
+void run(const CommandLine& line, const Communicator& world) {
+  const Stopwatch since_launch;
+  catch_stop_signals();
+  std::string bytes;
+  world.on_root([&] { bytes = read_file(line.file, kMaxFileBytes + 1); });
+  bytes = world.broadcast(bytes);
+  Settings settings;
+  world.together([&] { settings = read_settings(bytes, line.file, line.overrides); });
+
+  Console console(world.is_root(), line.quiet);
+  const Decomposition decomposition(global_cells(settings.grid), world.size(),
+                                    settings.scheme.ghosts());
+  if (decomposition.ranks() < world.size()) {
+    settings.warnings.push_back(
+        fmt::format("this grid divides among {} of the {} ranks; the rest stay idle",
+                    decomposition.ranks(), world.size()));
+  }
+  const bool works = world.rank() < decomposition.ranks();
+  const Communicator team = world.split(works ? 0 : 1);
+  if (works) run_on(settings, line, decomposition, team, console, since_launch, world.size());
+}
+
+}  // namespace mhd

@@ -1,0 +1,43 @@
+#include "driver/simulation.hpp"
+
+#include "driver/initial_state.hpp"
+#include "state/reader.hpp"
+
+namespace mhd {
+
+Simulation::Simulation(const Settings& settings, const Decomposition& decomposition,
+                       const Communicator& communicator)
+    : settings_(settings),
+      mesh_(settings, decomposition, communicator),
+      rule_(choose_face_rule(mesh_, settings.initial, settings.time.start)),
+      boundaries_(mesh_, rule_),
+      stepper_(mesh_, settings, boundaries_),
+      state_(put_on_grid(mesh_, boundaries_, settings.initial, rule_, settings.time.start)),
+      progress_{settings.time.start} {
+  refuse_broken_seam(mesh_, state_, settings.initial);
+  // A mistake in the exact solution should not wait for the end of the run.
+  if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
+  stepper_.hold(state_, progress_.time);
+  stepper_.accept(state_, progress_.time);
+}
+
+void Simulation::resume(const State& state, const Progress& progress) {
+  state_ = state;
+  progress_ = progress;
+  stepper_.accept(state_, progress_.time);
+}
+
+StateReader Simulation::reader(SymbolSet symbols) {
+  const VectorField current = (symbols & kCurrent) != 0
+                                  ? centred_current(mesh_, boundaries_.poles(), state_.B)
+                                  : VectorField{};
+  return state_reader(mesh_, state_, stepper_.sound_squared(progress_.time), current);
+}
+
+std::map<std::string, Norms> Simulation::errors() {
+  const State exact = put_on_grid(mesh_, boundaries_, *settings_.exact, rule_, progress_.time);
+  return mhd::errors(mesh_, reader(kState),
+                     state_reader(mesh_, exact, stepper_.sound_squared(progress_.time)));
+}
+
+}  // namespace mhd

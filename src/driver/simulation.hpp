@@ -1,0 +1,43 @@
+// A problem on its grid: the state, and all that advances it. It reads and writes no files.
+#pragma once
+
+#include "driver/stepper.hpp"
+#include "state/diagnostics.hpp"
+
+namespace mhd {
+
+/// Every member function is collective.
+class Simulation {
+ public:
+  /// Starts from the initial state. Throws InputError.
+  Simulation(const Settings& settings, const Decomposition& decomposition,
+             const Communicator& communicator);
+
+  /// Goes on from a state whose interior was read from a checkpoint.
+  void resume(const State& state, const Progress& progress);
+
+  [[nodiscard]] StepPlan preview() { return stepper_.preview(state_, progress_.time); }
+  /// One step, which ends no later than `limit`.
+  void advance(double limit) { stepper_.advance(state_, progress_, limit); }
+
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const State& state() const { return state_; }
+  [[nodiscard]] const Progress& progress() const { return progress_; }
+
+  /// For formulas that use these symbols.
+  StateReader reader(SymbolSet symbols);
+  /// Against the exact solution, which the problem must have.
+  std::map<std::string, Norms> errors();
+
+ private:
+  const Settings& settings_;
+  Mesh mesh_;
+  FaceRule rule_;
+  Boundaries boundaries_;
+  Stepper stepper_;
+  State state_;
+  Progress progress_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,44 @@
+#include "formula/formula.hpp"
+
+#include <algorithm>
+
+namespace mhd {
+
+Formula::Formula(double value) {
+  Term term;
+  term.value = value;
+  term_ = std::make_shared<const Term>(std::move(term));
+}
+
+Formula::Formula(Symbol symbol) {
+  Term term;
+  term.uses = set_of(symbol);
+  term_ = std::make_shared<const Term>(std::move(term));
+}
+
+Formula::Formula(Operation operation, const std::vector<Formula>& arguments) {
+  Term term;
+  std::vector<const double*> values;
+  for (const Formula& argument : arguments) {
+    term.uses |= argument.symbols();
+    values.push_back(&argument.term_->value);
+  }
+  if (term.uses == 0) {
+    operation(values, &term.value, 1);
+  } else {
+    term.operation = std::move(operation);
+    for (const Formula& argument : arguments) {
+      term.arguments.push_back(argument.term_);
+      term.depth = std::max(term.depth, argument.term_->depth + 1);
+    }
+  }
+  term_ = std::make_shared<const Term>(std::move(term));
+}
+
+Formula Formula::from(std::string origin) const {
+  Formula named = *this;
+  named.origin_ = std::move(origin);
+  return named;
+}
+
+}  // namespace mhd

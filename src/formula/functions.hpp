@@ -1,0 +1,28 @@
+// The operators and named functions of formulas.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "formula/formula.hpp"
+
+namespace mhd {
+
+/// Applies an operator ("+", "<=", …) or a function by its name. Throws FormulaError if there is
+/// none, or if it takes another number of arguments.
+Formula call(const std::string& name, std::vector<Formula> arguments);
+
+std::vector<std::string> function_names();
+
+/// A mistake in a formula's text; the reader of the problem file adds where it stands.
+class FormulaError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+inline Formula operator+(const Formula& a, const Formula& b) { return call("+", {a, b}); }
+inline Formula operator-(const Formula& a, const Formula& b) { return call("-", {a, b}); }
+inline Formula operator*(const Formula& a, const Formula& b) { return call("*", {a, b}); }
+inline Formula operator/(const Formula& a, const Formula& b) { return call("/", {a, b}); }
+
+}  // namespace mhd

@@ -1,0 +1,84 @@
+// Evaluates formulas on the points of a box, and checks their values.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <utility>
+
+#include "formula/formula.hpp"
+#include "grid/grid.hpp"
+
+namespace mhd {
+
+/// The first bad value that this rank met. It is kept until all ranks can stop together.
+class FaultLog {
+ public:
+  void note(std::string message) {
+    if (message_.empty()) message_ = std::move(message);
+  }
+
+  /// Collective: throws the first fault of any rank.
+  template <class Error>
+  void raise(const Communicator& communicator) {
+    const std::string first = communicator.first_text(std::exchange(message_, {}));
+    if (!first.empty()) throw Error(first);
+  }
+
+ private:
+  std::string message_;
+};
+
+enum class Require { nothing, finite, non_negative, positive };
+
+/// Writes the values of a state symbol for `count` cells along axis 0.
+using StateReader = std::function<void(Symbol symbol, const Index& start, int count, double* out)>;
+
+struct Sampling {
+  Box box;
+  AxisSet location = kCentre;
+  double time = 0;
+  Require require = Require::finite;
+  StateReader state{};
+  /// An offset from the location, in cell widths.
+  std::array<double, 3> shift{};
+  /// If set, values are checked only where this is not zero.
+  Field only_where{};
+};
+
+class Sampler {
+ public:
+  Sampler(const Grid& grid, FaultLog& faults) : grid_(grid), faults_(faults) {}
+
+  /// Writes exactly the points of the box.
+  void sample(const Formula& formula, const Sampling& how, const Field& out) const;
+
+  /// A new field over the box, which stores nothing along axes that the formula ignores.
+  [[nodiscard]] Field tabulate(const Formula& formula, Sampling how) const;
+
+  [[nodiscard]] const Grid& grid() const { return grid_; }
+  [[nodiscard]] FaultLog& faults() const { return faults_; }
+
+ private:
+  [[nodiscard]] SymbolSet symbols_along(int d) const;
+  void report(const Formula& formula, const Sampling& how, const Index& at, double value) const;
+
+  const Grid& grid_;
+  FaultLog& faults_;
+};
+
+/// A formula's values on a box, evaluated again only when something that it uses has changed.
+class CachedSample {
+ public:
+  CachedSample(const Sampler& sampler, Formula formula, Sampling how)
+      : sampler_(&sampler), formula_(std::move(formula)), how_(std::move(how)) {}
+
+  const Field& at(double time, const StateReader& state = {}, const Field& only_where = {});
+
+ private:
+  const Sampler* sampler_;
+  Formula formula_;
+  Sampling how_;
+  Field values_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,117 @@
+#include "hyperbolic/face_sweep.hpp"
+
+#include "state/cell_row.hpp"
+
+namespace mhd {
+namespace {
+
+/// Where each part of the scratch memory starts, in variables.
+enum Scratch : int {
+  lower_states = 0,
+  safe_left = lower_states + side_slot::count,
+  safe_right = safe_left + side_slot::count,
+  safe_flux = safe_right + side_slot::count,
+  safe_edge = safe_flux + flux_slot::count,
+  flags = safe_edge + edge_slot::count,
+  scratch_size
+};
+
+}  // namespace
+
+FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
+    : tile_(tile),
+      solver_(riemann_kernel(settings.scheme.riemann, tile.emf, tile.mesh.model.ideal)),
+      safe_solver_(riemann_kernel(Riemann::hll, tile.emf == Emf::uct_hlld ? Emf::uct_hll : tile.emf,
+                                  tile.mesh.model.ideal)),
+      sound_squared_(settings.physics.sound_speed.is_constant()
+                         ? square(settings.physics.sound_speed.value())
+                         : 0),
+      scratch_(allocate(scratch_size * kPitch)) {
+  using namespace cell_slot;
+  for (int d = 0; d < tile.mesh.grid.dimensions(); ++d) {
+    const int t = next(d);
+    const int b = after_next(d);
+    sources_[d] = {{rho, true}, {v + d},   {v + t}, {v + b}, {B + t},
+                   {B + b},     {p, true}, {B + d}, {psi}};
+    if (tile.emf != Emf::none)
+      sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
+    upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()), kPitch, tile.lag(0, d, 1)};
+  }
+}
+
+void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
+  const Grid& grid = tile_.mesh.grid;
+  tasks.push_back({tile_.extent, tile_.lag(1 - grid.ghosts()),
+                   [this](const Index& start, int count) { primitives(start, count); }});
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    upper_[d].move_to(tile_.extent.lo);
+    const Box& cells = tile_.cells;
+    const Box rows = grid.grown(cells, tile_.halo).with(d, cells.lo[d] - 1, cells.hi[d] + 1);
+    tasks.push_back({tile_.full_width(rows), tile_.lag(1, d, 0),
+                     [this, d](const Index& start, int count) { faces(d, start, count); }});
+  }
+}
+
+[[gnu::flatten]] void FaceSweep::primitives(const Index& start, int count) const {
+  const Stage& stage = *tile_.stage;
+  const CellRow cells(tile_.mesh.grid, tile_.mesh.model, stage.from, start);
+  const double* sound_squared = tile_.mesh.model.ideal ? nullptr : stage.sound_squared.at(start);
+  const double* psi = stage.from.psi ? stage.from.psi.at(start) : nullptr;
+  const bool with_emf = tile_.emf == Emf::uct_contact;
+  double* row = tile_.primitives.at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    const auto put = [&](int slot, const Lanes& value) { store(row + slot * kPitch + i, value); };
+    const CellLanes cell = cells(i);
+    put(cell_slot::rho, cell.rho);
+    put(cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
+    unroll<3>([&](auto a) {
+      put(cell_slot::v + a, cell.v[a]);
+      put(cell_slot::B + a, cell.B[a]);
+      if (with_emf) {
+        put(cell_slot::emf + a,
+            cell.v[after_next(a)] * cell.B[next(a)] - cell.v[next(a)] * cell.B[after_next(a)]);
+      }
+    });
+    if (psi != nullptr) put(cell_slot::psi, load(psi + i));
+  }
+}
+
+void FaceSweep::faces(int d, const Index& start, int count) const {
+  const Stage& stage = *tile_.stage;
+  double* lower = scratch_.get() + lower_states * kPitch;
+  tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
+  if (d != 0 && start[d] < tile_.cells.lo[d]) return;
+  const RiemannRow row{upper_[d].at(moved(start, d, -1)),
+                       lower,
+                       stage.from.B[d].at(start),
+                       tile_.fluxes[d].at(start),
+                       tile_.face_data[d].at(start),
+                       count,
+                       tile_.mesh.model,
+                       sound_squared_,
+                       stage.cleaning_speed};
+  solver_(row);
+  if (stage.fallback) redo_at_first_order(d, start, row);
+}
+
+void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow& row) const {
+  const auto part = [&](int first) { return scratch_.get() + first * kPitch; };
+  if (!tile_.fallback_between(moved(start, d, -1), start, row.count, part(flags))) return;
+  int slot = 0;
+  for (const Reconstructor::Source& source : sources_[d]) {
+    std::copy_n(tile_.primitives.at(moved(start, d, -1), source.slot), row.count,
+                part(safe_left + slot));
+    std::copy_n(tile_.primitives.at(start, source.slot), row.count, part(safe_right + slot));
+    ++slot;
+  }
+  RiemannRow safe = row;
+  safe.left = part(safe_left);
+  safe.right = part(safe_right);
+  safe.flux = part(safe_flux);
+  safe.edge = part(safe_edge);
+  safe_solver_(safe);
+  blend_row(part(flags), safe.flux, row.flux, tile_.fluxes[d].variables(), row.count);
+  blend_row(part(flags), safe.edge, row.edge, tile_.face_data[d].variables(), row.count);
+}
+
+}  // namespace mhd

@@ -1,0 +1,125 @@
+#include "hyperbolic/forces.hpp"
+
+#include "grid/stencils.hpp"
+
+namespace mhd {
+namespace {
+
+/// psi decays by this share while it crosses the narrowest cell (Mignone & Tzeferacos 2010).
+constexpr double kCleaningDamping = 0.1;
+
+MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
+MHD_INLINE void add(double* row, int slot, const Lanes& value) {
+  store(row + slot * kPitch, get(row, slot) + value);
+}
+
+}  // namespace
+
+double least_width(const Mesh& mesh) {
+  double most = 0;
+  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
+    for_each(mesh.grid.interior(),
+             [&](const Index& at) { most = std::max(most, mesh.metric.inverse_width(d)[at]); });
+  }
+  return 1 / mesh.communicator().max(most);
+}
+
+Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
+    : tile_(tile), from_potential_(physics.potential.has_value()) {
+  const Mesh& mesh = tile.mesh;
+  for (int a = 0; a < 3; ++a) {
+    for (int b = 0; b < 3; ++b) curvature_[a][b] = mesh.metric.curvature(a, b);
+  }
+  const auto prepare = [&](const Formula& formula, AxisSet location) {
+    gravity_.emplace_back(mesh.sampler, formula, Sampling{mesh.grid.interior(location), location});
+  };
+  for (int d = 0; physics.potential && d <= mesh.grid.dimensions(); ++d) {
+    prepare(*physics.potential, mesh.grid.present(d) ? face(d) : kCentre);
+  }
+  for (int a = 0; physics.acceleration && a < 3; ++a) {
+    prepare(physics.acceleration->at(mesh.grid.user_axis(a)), kCentre);
+  }
+  if (!mesh.model.staggered) inverse_least_width_ = 1 / least_width(mesh);
+}
+
+bool Forces::acts_on(int slot) const {
+  if (slot == psi) return !tile_.mesh.model.staggered;
+  return !gravity_.empty() || (slot < energy && !tile_.mesh.metric.flat(slot));
+}
+
+void Forces::set_time(double time) {
+  gravity_values_.clear();
+  for (CachedSample& sample : gravity_) gravity_values_.push_back(sample.at(time));
+}
+
+void Forces::compute(const Index& start, int count, double* out) const {
+  for (int slot = 0; slot < psi; ++slot) {
+    if (acts_on(slot)) std::fill_n(out + slot * kPitch, padded(count), 0.0);
+  }
+  for (int a = 0; a < 3; ++a) {
+    if (!tile_.mesh.metric.flat(a)) add_curvature(a, start, count, out);
+    if (from_potential_ && tile_.mesh.grid.present(a)) add_potential(a, start, count, out);
+    if (!from_potential_ && !gravity_.empty()) add_acceleration(a, start, count, out);
+  }
+  if (!acts_on(psi)) return;
+  const double rate = kCleaningDamping * tile_.stage->cleaning_speed * inverse_least_width_;
+  const double* cell = tile_.primitives.at(start);
+  for (int i = 0; i < count; i += kLanes)
+    store(out + psi * kPitch + i, -rate * get(cell + i, cell_slot::psi));
+}
+
+/// The stress along the other two axes, turned toward axis a. The shear stresses need no source,
+/// because the fluxes carry their lever arms. The pressure goes through the same difference as its
+/// flux, so the two cancel in gas at rest.
+void Forces::add_curvature(int a, const Index& start, int count, double* out) const {
+  const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(a), start);
+  const std::array others{next(a), after_next(a)};
+  const std::array bend{SeparableRow(curvature_[a][others[0]], start),
+                        SeparableRow(curvature_[a][others[1]], start)};
+  const bool ideal = tile_.mesh.model.ideal;
+  const double* row = tile_.primitives.at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    using namespace cell_slot;
+    const double* cell = row + i;
+    const Lanes pressure =
+        (ideal ? get(cell, p) : get(cell, p) * get(cell, rho)) +
+        0.5 * (square(get(cell, B)) + square(get(cell, B + 1)) + square(get(cell, B + 2)));
+    Lanes force = divergence(pressure, pressure, i);
+    for (size_t n = 0; n < 2; ++n) {
+      force += bend[n](i) * (get(cell, rho) * square(get(cell, v + others[n])) -
+                             square(get(cell, B + others[n])));
+    }
+    add(out + i, momentum + a, force);
+  }
+}
+
+/// The work is done on the mass fluxes, so that the energy with rho * potential is conserved.
+void Forces::add_potential(int d, const Index& start, int count, double* out) const {
+  const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(d), start);
+  const SeparableRow inverse_width(tile_.mesh.metric.inverse_width(d), start);
+  const double* centre = gravity_values_.back().at(start);
+  const double* lower = gravity_values_[d].at(start);
+  const double* upper = gravity_values_[d].at(moved(start, d, 1));
+  const double* mass_in = tile_.fluxes[d].at(start, flux_slot::mass);
+  const double* mass_out = tile_.fluxes[d].at(moved(start, d, 1), flux_slot::mass);
+  const double* rho = tile_.primitives.at(start, cell_slot::rho);
+  for (int i = 0; i < count; i += kLanes) {
+    add(out + i, momentum + d,
+        load(rho + i) * (load(lower + i) - load(upper + i)) * inverse_width(i));
+    add(out + i, energy,
+        divergence(load(mass_in + i) * (load(centre + i) - load(lower + i)),
+                   load(mass_out + i) * (load(centre + i) - load(upper + i)), i));
+  }
+}
+
+void Forces::add_acceleration(int a, const Index& start, int count, double* out) const {
+  const double* acceleration = gravity_values_[a].at(start);
+  const double* row = tile_.primitives.at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    const Lanes force = get(row + i, cell_slot::rho) * load(acceleration + i);
+    add(out + i, momentum + a, force);
+    add(out + i, energy, force * get(row + i, cell_slot::v + a));
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,101 @@
+#include "hyperbolic/riemann_rows.hpp"
+
+#include "base/dispatch.hpp"
+#include "hyperbolic/rows.hpp"
+#include "physics/edge_emf.hpp"
+#include "physics/roe.hpp"
+
+namespace mhd {
+namespace {
+
+MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
+MHD_INLINE void put(double* row, int slot, const Lanes& value) {
+  store(row + slot * kPitch, value);
+}
+
+template <bool Ideal>
+MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, double heat_capacity) {
+  using namespace side_slot;
+  Lanes sound_squared = row.sound_squared;
+  if (!Ideal && row.sound_squared == 0) {
+    sound_squared = 0.5 * (get(row.left + i, p) + get(row.right + i, p));
+  }
+  const auto side = [&](const double* at) -> Primitive<Lanes> {
+    return {get(at, rho),
+            get(at, vn),
+            get(at, vt),
+            get(at, vb),
+            get(at, bt),
+            get(at, bb),
+            Ideal ? get(at, p) : sound_squared * get(at, rho)};
+  };
+  return {side(row.left + i), side(row.right + i), 0.0, Ideal ? row.model.gamma : 1, heat_capacity};
+}
+
+/// The normal field and psi form a linear system of their own (Dedner et al. 2002, eq. 42).
+MHD_INLINE Lanes solve_cleaning(const RiemannRow& row, int i) {
+  const double speed = row.cleaning_speed;
+  const Lanes bl = get(row.left + i, side_slot::bn);
+  const Lanes br = get(row.right + i, side_slot::bn);
+  const Lanes pl = get(row.left + i, side_slot::psi);
+  const Lanes pr = get(row.right + i, side_slot::psi);
+  const Lanes normal = 0.5 * (bl + br) - (0.5 / speed) * (pr - pl);
+  put(row.flux + i, flux_slot::bn, 0.5 * (pl + pr) - (0.5 * speed) * (br - bl));
+  put(row.flux + i, flux_slot::psi, (speed * speed) * normal);
+  return normal;
+}
+
+template <Emf Scheme, bool Ideal>
+MHD_INLINE void store_for_edges(double* edge, const Face<Lanes, Ideal>& face, const Fan<Lanes>& fan,
+                                const Lanes& mass_flux) {
+  if constexpr (Scheme == Emf::uct_contact) {
+    put(edge, edge_slot::lean, contact_lean(face, fan, mass_flux));
+  } else {
+    const auto uct = Scheme == Emf::uct_hll ? uct_hll(fan) : uct_hlld(face, fan);
+    put(edge, edge_slot::lean, uct.lean);
+    put(edge, edge_slot::d_left, uct.d_left);
+    put(edge, edge_slot::d_right, uct.d_right);
+    // Mignone & Del Zanna (2021), eq. 29.
+    const HllWeights<Lanes> w = hll_weights(fan);
+    put(edge, edge_slot::vt, w.left * face.left.vt + w.right * face.right.vt);
+    put(edge, edge_slot::vb, w.left * face.left.vb + w.right * face.right.vb);
+    put(edge, edge_slot::bn, face.bn);
+  }
+}
+
+template <Riemann Solver, Emf Scheme, bool Ideal>
+[[gnu::flatten]] void solve_row(const RiemannRow& given) {
+  const RiemannRow row = given;
+  const double heat_capacity = row.model.heat_capacity();
+  double* induction = Scheme == Emf::none ? row.flux + flux_slot::induction * kPitch : row.edge;
+  for (int i = 0; i < row.count; i += kLanes) {
+    Face<Lanes, Ideal> face = load_face<Ideal>(row, i, heat_capacity);
+    face.bn = Scheme == Emf::none ? solve_cleaning(row, i) : load(row.normal_field + i);
+    const Fan<Lanes> fan = outer_speeds(face);
+    const Conserved<Lanes> f = Solver == Riemann::hll    ? hll(face, fan)
+                               : Solver == Riemann::hlld ? hlld(face, fan)
+                                                         : roe(face);
+    put(row.flux + i, flux_slot::mass, f.mass);
+    put(row.flux + i, flux_slot::momentum, f.mn);
+    put(row.flux + i, flux_slot::momentum + 1, f.mt);
+    put(row.flux + i, flux_slot::momentum + 2, f.mb);
+    if constexpr (Ideal) put(row.flux + i, flux_slot::energy, f.energy);
+    put(induction + i, 0, f.bt);
+    put(induction + i, 1, f.bb);
+    if constexpr (Scheme != Emf::none) store_for_edges<Scheme>(row.edge + i, face, fan, f.mass);
+  }
+}
+
+}  // namespace
+
+RiemannKernel riemann_kernel(Riemann solver, Emf emf, bool ideal) {
+  return dispatch<Riemann::hll, Riemann::hlld, Riemann::roe>(solver, [&](auto s) {
+    return dispatch<Emf::uct_hll, Emf::uct_hlld, Emf::uct_contact, Emf::none>(emf, [&](auto e) {
+      constexpr Riemann kSolver = decltype(s)::value;
+      constexpr Emf kScheme = decltype(e)::value;
+      return ideal ? solve_row<kSolver, kScheme, true> : solve_row<kSolver, kScheme, false>;
+    });
+  });
+}
+
+}  // namespace mhd

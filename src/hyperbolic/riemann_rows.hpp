@@ -1,0 +1,29 @@
+// Solves the Riemann problems of a row of faces.
+#pragma once
+
+#include "base/choices.hpp"
+#include "state/state.hpp"
+
+namespace mhd {
+
+/// The slots of each row are those of hyperbolic/rows.hpp.
+struct RiemannRow {
+  const double* left;
+  const double* right;
+  /// The normal field, with constrained transport.
+  const double* normal_field;
+  double* flux;
+  double* edge;
+  int count;
+  Model model;
+  /// c^2 of an isothermal gas, or 0 if it varies and stands in the states.
+  double sound_squared;
+  /// GLM's cleaning speed.
+  double cleaning_speed;
+};
+
+using RiemannKernel = void (*)(const RiemannRow&);
+
+RiemannKernel riemann_kernel(Riemann solver, Emf emf, bool ideal);
+
+}  // namespace mhd

@@ -1,0 +1,64 @@
+#include "hyperbolic/tile.hpp"
+
+#include "base/simd.hpp"
+
+namespace mhd {
+
+Tile::Tile(const Mesh& mesh, const SchemeSettings& scheme, const Box& largest)
+    : mesh(mesh),
+      emf(scheme.emf),
+      halo(emf == Emf::none          ? 0
+           : emf == Emf::uct_contact ? 1
+                                     : scheme.ghosts()),
+      cells(largest),
+      extent(mesh.grid.grown(largest, scheme.ghosts())) {
+  const int reach = scheme.ghosts() - 1;
+  const bool contact = emf == Emf::uct_contact;
+  const int look_back = std::max(halo - 1, 1);
+  primitives = {extent, contact ? cell_slot::count : cell_slot::psi + 1, kPitch,
+                lag(reach + std::max(reach, contact ? 2 : 1))};
+  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
+    reconstruct.emplace_back(mesh, scheme, d);
+    fluxes[d] = {extent, emf == Emf::none ? flux_slot::count : flux_slot::induction, kPitch,
+                 lag(0, d, 1)};
+    face_data[d] = {extent, contact ? edge_slot::lean + 1 : edge_slot::count, kPitch,
+                    lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back)};
+  }
+  for (int a = 0; a < 3; ++a) edges[a] = {extent, 1, kPitch, lag(1, a, 0)};
+}
+
+void Tile::move_to(const Box& box) {
+  cells = box;
+  extent = mesh.grid.grown(box, mesh.grid.ghosts());
+  primitives.move_to(extent.lo);
+  for (auto* rings : {&fluxes, &face_data, &edges}) {
+    for (RowRing& ring : *rings) ring.move_to(extent.lo);
+  }
+}
+
+Index Tile::lag(int usual, int axis, int special) const {
+  Index rows{};
+  for (int d = 1; d < mesh.grid.dimensions(); ++d) rows[d] = d == axis ? special : usual;
+  return rows;
+}
+
+bool Tile::fallback_between(const Index& a, const Index& b, int count, double* flags) const {
+  if (!stage->fallback) return false;
+  LaneMask any(false);
+  for (int i = 0; i < count; i += kLanes) {
+    const Lanes sum = load(stage->fallback.at(a) + i) + load(stage->fallback.at(b) + i);
+    store(flags + i, sum);
+    any = any || sum != Lanes(0.0);
+  }
+  return xsimd::any(any);
+}
+
+void blend_row(const double* flags, const double* from, double* to, int variables, int count) {
+  for (int v = 0; v < variables; ++v, from += kPitch, to += kPitch) {
+    for (int i = 0; i < count; i += kLanes) {
+      store(to + i, choose(load(flags + i) != Lanes(0.0), load(from + i), load(to + i)));
+    }
+  }
+}
+
+}  // namespace mhd

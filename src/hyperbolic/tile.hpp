@@ -1,0 +1,53 @@
+// What the parts of a sweep share: the stage being computed, and the rings between them.
+#pragma once
+
+#include <vector>
+
+#include "grid/wavefront.hpp"
+#include "hyperbolic/reconstructor.hpp"
+#include "hyperbolic/rows.hpp"
+#include "state/mesh.hpp"
+
+namespace mhd {
+
+/// One Runge-Kutta stage: out = base + weight ((from - base) + dt L(from)). Written as an
+/// increment, so that no rounded weight multiplies a conserved total.
+struct Stage {
+  State base, from, out;
+  double weight = 1, dt = 0, time = 0;
+  Field sound_squared{};
+  double cleaning_speed = 0;
+  /// If it has values: the cells, ghosts included, whose faces are computed at first order.
+  Field fallback{};
+};
+
+struct Tile {
+  Tile(const Mesh& mesh, const SchemeSettings& scheme, const Box& largest);
+
+  void move_to(const Box& box);
+
+  /// A lag or lifetime of `usual` rows along each marching axis, but `special` along `axis`.
+  [[nodiscard]] Index lag(int usual, int axis = 0, int special = 0) const;
+  /// The rows of a box with the full width of the rings, which keeps their vectors aligned.
+  [[nodiscard]] Box full_width(const Box& box) const {
+    return box.with(0, extent.lo[0], extent.hi[0]);
+  }
+  /// Whether any of the cells at these starts asks for first order, written lane by lane to
+  /// `flags`.
+  bool fallback_between(const Index& a, const Index& b, int count, double* flags) const;
+
+  const Mesh& mesh;
+  Emf emf;
+  /// How many rows of faces beyond the tile the edges need.
+  int halo;
+  std::vector<Reconstructor> reconstruct;
+  const Stage* stage = nullptr;
+  Box cells, extent;
+  RowRing primitives;
+  std::array<RowRing, 3> fluxes, face_data, edges;
+};
+
+/// Copies `variables` variables of a row where `flags` is not zero.
+void blend_row(const double* flags, const double* from, double* to, int variables, int count);
+
+}  // namespace mhd

@@ -1,0 +1,41 @@
+// From fluxes, edge fields and sources to the new state.
+#pragma once
+
+#include "hyperbolic/forces.hpp"
+#include "hyperbolic/tile.hpp"
+
+namespace mhd {
+
+class Update {
+ public:
+  Update(const Tile& tile, const PhysicsSettings& physics);
+
+  void set_time(double time) { forces_.set_time(time); }
+  /// Takes the fields and the time of the tile's stage, and lets go of them again.
+  void begin();
+  void end();
+  void add_tasks(std::vector<RowTask>& tasks);
+
+ private:
+  /// The conservation law of one cell-centred variable.
+  struct Balance {
+    std::array<Difference, 3> difference;
+    Index flux_slots{};
+    /// Its place in the row of sources, or -1.
+    int source = -1;
+    Field base{}, from{}, out{};
+  };
+
+  template <bool Uniform, int Dim>
+  void cells(const Index& start, int count) const;
+  template <bool Uniform, int Dim, int A>
+  void faces(const Index& start, int count) const;
+
+  const Tile& tile_;
+  Forces forces_;
+  std::vector<Balance> balances_;
+  bool has_sources_ = false;
+  std::shared_ptr<double> sources_;
+};
+
+}  // namespace mhd

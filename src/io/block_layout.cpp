@@ -1,0 +1,32 @@
+#include "io/block_layout.hpp"
+
+namespace mhd {
+
+Box owned_points(const Grid& grid, AxisSet location) {
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    if (grid.global_box().hi[d] < grid.axis(d).cells()) location &= ~face(d);
+  }
+  return grid.interior(location);
+}
+
+Slab slab_of(const Grid& grid, std::string name, const Box& points, AxisSet location) {
+  const Box whole = grid.points({{}, grid.decomposition().cells()}, location);
+  Slab slab{std::move(name), {}, {}, {}};
+  for (int axis = grid.user_axis(grid.dimensions() - 1); axis >= 0; --axis) {
+    const int d = grid.storage_axis(axis);
+    slab.whole.push_back(whole.size(d));
+    slab.start.push_back(grid.global_box().lo[d] + points.lo[d]);
+    slab.count.push_back(points.size(d));
+  }
+  return slab;
+}
+
+void pack(const Field& values, const Box& points, std::span<double> out, size_t stride) {
+  size_t position = 0;
+  for_rows(points, [&](const Index& start) {
+    const double* row = values.at(start);
+    for (int i = 0; i < points.size(0); ++i, position += stride) out[position] = row[i];
+  });
+}
+
+}  // namespace mhd

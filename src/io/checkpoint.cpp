@@ -1,0 +1,150 @@
+#include "io/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "io/block_layout.hpp"
+
+namespace mhd {
+
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, time, step, dt, stages, needed_floors,
+                                   diffusion_stages, fallback_cells, floored_cells, retried_steps)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SnapshotRecord, time, dt, step)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, progress, snapshots, history_step, number, problem)
+
+namespace {
+
+using Json = nlohmann::json;
+constexpr int kFormatVersion = 1;
+
+/// A one-to-one scramble of a value and its place, so a sum of these sees any changed or moved
+/// value.
+std::uint64_t scramble(std::uint64_t bits, std::uint64_t place) {
+  bits ^= (place + 1) * 0x9E3779B97F4A7C15U;
+  bits = (bits ^ (bits >> 32U)) * 0xD6E8FEB86659FD93U;
+  return bits ^ (bits >> 32U);
+}
+
+std::string text_checksum(const std::string& text) {
+  std::uint64_t sum = 0;
+  for (size_t n = 0; n < text.size(); ++n) sum += scramble(static_cast<unsigned char>(text[n]), n);
+  return fmt::format("{:016x}", sum);
+}
+
+/// The same on any decomposition.
+std::uint64_t checksum(const Grid& grid, const Variable& variable) {
+  const Box whole = grid.points({{}, grid.decomposition().cells()}, variable.location);
+  const Index& first = grid.global_box().lo;
+  std::uint64_t sum = 0;
+  for_each(owned_points(grid, variable.location), [&](const Index& at) {
+    std::uint64_t place = 0;
+    for (int d = 2; d >= 0; --d) place = place * whole.size(d) + first[d] + at[d];
+    sum += scramble(std::bit_cast<std::uint64_t>(variable.values[at]), place);
+  });
+  return grid.communicator().sum(sum);
+}
+
+/// In the order of State::variables.
+std::vector<std::string> variable_names(const Mesh& mesh) {
+  std::vector<std::string> names{"rho"};
+  for (const char* vector : {"momentum", "B"}) {
+    for (int a = 0; a < 3; ++a)
+      names.push_back(fmt::format("{}{}", vector, mesh.grid.user_axis(a) + 1));
+  }
+  if (mesh.model.ideal) names.emplace_back("energy");
+  if (!mesh.model.staggered) names.emplace_back("psi");
+  return names;
+}
+
+/// What a restart cannot change, under the keys that set it.
+Json fixed_settings(const Mesh& mesh) {
+  Json fixed{
+      {"grid.geometry", name_of(mesh.grid.geometry())},
+      {"physics.eos.type", name_of(mesh.model.ideal ? Eos::ideal : Eos::isothermal)},
+      {"scheme.divergence", name_of(mesh.model.staggered ? Divergence::ct : Divergence::glm)}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const AxisSettings& line = mesh.grid.settings().axes[axis];
+    fixed[fmt::format("grid.x{}", axis + 1)] = {{"faces", line.faces},
+                                                {"periodic", line.periodic()}};
+  }
+  return fixed;
+}
+
+/// Faces may differ by round-off, as between two mathematical libraries. An axis may stop being
+/// periodic, but to become so would join faces with different fields.
+bool same_axis(const Json& before, const Json& now) {
+  const auto a = before.at("faces").get<std::vector<double>>();
+  const auto b = now.at("faces").get<std::vector<double>>();
+  return (before.at("periodic") || !now.at("periodic")) &&
+         std::ranges::equal(a, b, [&](double x, double y) {
+           return std::abs(x - y) <= 1e-14 * (std::abs(a.front()) + std::abs(a.back()));
+         });
+}
+
+Json read_header(const Path& path, const Mesh& mesh) {
+  const Hdf5Reader file(path);
+  const std::string text = file.text("header");
+  if (text_checksum(text) != file.text("header_checksum"))
+    throw RunError("its header fails the checksum");
+  Json header = Json::parse(text);
+  if (header.at("format_version") > kFormatVersion) {
+    throw InputError(path.string() + " was written by a later release of mhd");
+  }
+  const Json fixed = fixed_settings(mesh);
+  for (const auto& [key, now] : fixed.items()) {
+    const Json& before = header.at("fixed").at(key);
+    if (now.is_object() ? same_axis(before, now) : before == now) continue;
+    throw InputError(fmt::format("{}: differs from the run in {}; a restart cannot change it", key,
+                                 path.string()));
+  }
+  return header;
+}
+
+}  // namespace
+
+void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
+                      const RunRecord& record) {
+  Json header{{"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(mesh)}};
+  Hdf5Content content;
+  const std::vector<std::string> names = variable_names(mesh);
+  for (const Variable& variable : state.variables(mesh.model)) {
+    const std::string& name = names[content.arrays.size()];
+    const Box points = owned_points(mesh.grid, variable.location);
+    header["checksums"][name] = checksum(mesh.grid, variable);
+    content.arrays.push_back({slab_of(mesh.grid, "/state/" + name, points, variable.location),
+                              [=](std::span<double> out) { pack(variable.values, points, out); }});
+  }
+  const std::string text = header.dump(-1, ' ', true, Json::error_handler_t::replace);
+  content.texts = {{"header", text}, {"header_checksum", text_checksum(text)}};
+  content.attributes = {{"/", "format_version", kFormatVersion},
+                        {"/", "Time", record.progress.time}};
+  write_hdf5(path, content, mesh.communicator(), true);
+}
+
+RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state) {
+  const std::vector<Variable> variables = state.variables(mesh.model);
+  const std::vector<std::string> names = variable_names(mesh);
+  Json header;
+  mesh.communicator().together([&] {
+    header = read_header(path, mesh);
+    const Hdf5Reader file(path);
+    for (size_t v = 0; v < variables.size(); ++v) {
+      const Box points = mesh.grid.interior(variables[v].location);
+      const auto values =
+          file.read(slab_of(mesh.grid, "/state/" + names[v], points, variables[v].location));
+      auto value = values.begin();
+      for_each(points, [&](const Index& at) { variables[v].values[at] = *value++; });
+    }
+  });
+  for (size_t v = 0; v < variables.size(); ++v) {
+    if (checksum(mesh.grid, variables[v]) != header.at("checksums").at(names[v])) {
+      throw RunError("its '" + names[v] + "' fails the checksum");
+    }
+  }
+  return header.at("run").get<RunRecord>();
+}
+
+}  // namespace mhd

@@ -1,0 +1,29 @@
+// Checkpoints: all that a run needs to go on bit for bit, on any number of ranks. The format is
+// described in docs/output.md; a change to it needs a new version and a reader for the old ones.
+#pragma once
+
+#include "io/snapshots.hpp"
+#include "state/progress.hpp"
+
+namespace mhd {
+
+struct RunRecord {
+  Progress progress;
+  std::vector<SnapshotRecord> snapshots;
+  /// The step of the last row that the history had.
+  std::int64_t history_step = -1;
+  /// The checkpoint's number in its run.
+  int number = 0;
+  /// The resolved problem file.
+  std::string problem;
+};
+
+/// Collective.
+void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
+                      const RunRecord& record);
+
+/// Collective; fills the interior of `state`. Throws RunError if the file is damaged, and
+/// InputError if it is whole but belongs to another grid or other variables.
+RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state);
+
+}  // namespace mhd

@@ -1,0 +1,64 @@
+#include "io/history.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <fstream>
+
+namespace mhd {
+namespace {
+
+/// A name stays text: quoted where CSV needs it, and marked where a spreadsheet would run it.
+std::string csv_field(const std::string& name) {
+  std::string field = std::string("=+-@").find(name[0]) != std::string::npos ? "'" : "";
+  for (const char c : name) {
+    field += static_cast<unsigned char>(c) < ' ' ? " " : std::string(c == '"' ? 2 : 1, c);
+  }
+  return field.find_first_of(",\"") == std::string::npos ? field : '"' + field + '"';
+}
+
+/// The bytes of the header and the whole rows up to a step, or 0 if the header is another.
+std::uintmax_t length_up_to(const Path& path, const std::string& header, std::int64_t step) {
+  std::ifstream file(path);
+  std::string line;
+  if (!std::getline(file, line) || line != header) return 0;
+  std::uintmax_t length = line.size() + 1;
+  while (std::getline(file, line) && !file.eof() &&
+         std::strtoll(line.c_str(), nullptr, 10) <= step) {
+    length += line.size() + 1;
+  }
+  return length;
+}
+
+}  // namespace
+
+History::History(Path path, const std::vector<Column>& columns, const Communicator& communicator,
+                 std::optional<std::int64_t> resumed_step)
+    : path_(std::move(path)), communicator_(communicator) {
+  std::string header = fmt::format("{}", fmt::join(kStandardColumns, ","));
+  for (const Column& column : columns) header += "," + csv_field(column.name);
+  communicator_.on_root([&] {
+    if (resumed_step && std::filesystem::exists(path_)) {
+      if (const std::uintmax_t length = length_up_to(path_, header, *resumed_step); length > 0) {
+        std::filesystem::resize_file(path_, length);
+        return;
+      }
+      std::filesystem::rename(path_, unused_name(path_.parent_path() / "history", ".csv"));
+    }
+    write_file(path_, header + "\n");
+  });
+}
+
+void History::append(std::int64_t step, const std::vector<double>& values) {
+  communicator_.on_root([&] {
+    std::string row = std::to_string(step);
+    for (const double value : values) row += std::isnan(value) ? ",nan" : fmt::format(",{}", value);
+    append_to_file(path_, row + "\n");
+  });
+}
+
+void History::flush() const {
+  communicator_.on_root([&] { flush_to_disk(path_); });
+}
+
+}  // namespace mhd

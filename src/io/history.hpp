@@ -1,0 +1,30 @@
+// history.csv. All member functions are collective.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "config/settings.hpp"
+#include "io/files.hpp"
+#include "parallel/communicator.hpp"
+
+namespace mhd {
+
+class History {
+ public:
+  /// Keeps the rows up to `resumed_step` of a file that is already there. If its columns are other
+  /// ones, it is kept under another name.
+  History(Path path, const std::vector<Column>& columns, const Communicator& communicator,
+          std::optional<std::int64_t> resumed_step);
+
+  /// `values` are the columns after the step.
+  void append(std::int64_t step, const std::vector<double>& values);
+  void flush() const;
+
+ private:
+  Path path_;
+  const Communicator& communicator_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,152 @@
+#include "io/run_directory.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The N in `prefix`N`ending`, or -1.
+int number_in(const Path& file, const std::string& prefix, const std::string& ending) {
+  const std::string name = file.filename();
+  if (!name.starts_with(prefix) || !name.ends_with(ending)) return -1;
+  const std::string digits =
+      name.substr(prefix.size(), name.size() - prefix.size() - ending.size());
+  const bool numbered = !digits.empty() && digits.size() < 10 &&
+                        digits.find_first_not_of("0123456789") == std::string::npos;
+  return numbered ? std::stoi(digits) : -1;
+}
+
+int snapshot_number(const Path& file) { return number_in(file, "data.", ".dbl.h5"); }
+int checkpoint_number(const Path& file) { return number_in(file, "checkpoint.", ".h5"); }
+
+bool is_run_file(const Path& file) {
+  constexpr std::array kFixed{"history.csv", "summary.json", "data.xmf",
+                              "grid.out",    "grid.h5",      "dbl.h5.out"};
+  return std::ranges::count(kFixed, file.filename()) > 0 || snapshot_number(file) >= 0 ||
+         checkpoint_number(file) >= 0 || number_in(file, "history.", ".csv") >= 0;
+}
+
+/// The file that a draft was going to become, or an empty path.
+Path drafted(const Path& file) {
+  const std::string name = file.filename();
+  return name.starts_with('.') && name.ends_with(".part") ? name.substr(1, name.size() - 6) : "";
+}
+
+}  // namespace
+
+RunDirectory::~RunDirectory() {
+  if (lock_ >= 0) close(lock_);
+}
+
+Path RunDirectory::checkpoint(int number) const {
+  return path_ / fmt::format("checkpoint.{:04}.h5", number);
+}
+
+void RunDirectory::claim() {
+  communicator_.on_root([&] {
+    std::error_code error;
+    fs::create_directories(path_, error);
+    if (error) fail_to_write(path_, error.value());
+    lock_ = open((path_ / ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (lock_ < 0) fail_to_write(path_, errno);
+    // A file system without locks gives another error, and the run goes ahead.
+    if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      throw InputError("output.directory: another run is writing to " + path_.string());
+    }
+    for (const auto& entry : fs::directory_iterator(path_)) {
+      if (is_run_file(drafted(entry.path()))) fs::remove(entry.path());
+    }
+  });
+}
+
+std::vector<Path> RunDirectory::run_files() const {
+  std::vector<Path> files;
+  std::error_code missing;
+  for (const auto& entry : fs::directory_iterator(path_, missing)) {
+    if (is_run_file(entry.path())) files.push_back(entry.path());
+  }
+  return files;
+}
+
+bool RunDirectory::root_finds(const std::function<bool()>& test) const {
+  bool found = false;
+  communicator_.on_root([&] { found = test(); });
+  return communicator_.max(found ? 1 : 0) != 0;
+}
+
+bool RunDirectory::holds_run() const {
+  return root_finds([&] { return !run_files().empty(); });
+}
+
+bool RunDirectory::ended_cleanly() const {
+  return root_finds([&] {
+    const auto summary =
+        nlohmann::json::parse(std::ifstream(path_ / "summary.json"), nullptr, false);
+    return summary.is_object() && summary.value("status", "failed") != "failed";
+  });
+}
+
+std::vector<int> RunDirectory::checkpoints() const {
+  std::string list;
+  communicator_.on_root([&] {
+    for (const Path& file : run_files()) {
+      if (checkpoint_number(file) >= 0) list += fmt::format("{} ", checkpoint_number(file));
+    }
+  });
+  std::istringstream words(communicator_.broadcast(list));
+  std::vector<int> numbers{std::istream_iterator<int>(words), {}};
+  std::ranges::sort(numbers, std::greater<>());
+  return numbers;
+}
+
+void RunDirectory::remove_run() const {
+  communicator_.on_root([&] {
+    for (const Path& file : run_files()) fs::remove(file);
+  });
+}
+
+Path RunDirectory::set_run_aside() const {
+  Path aside;
+  communicator_.on_root([&] {
+    aside = unused_name(path_ / "earlier", "");
+    fs::create_directory(aside);
+    for (const Path& file : run_files()) fs::rename(file, aside / file.filename());
+    std::error_code missing;
+    fs::copy_file(path_ / "config.yaml", aside / "config.yaml", missing);
+  });
+  return aside;
+}
+
+void RunDirectory::rewind(size_t snapshots, int checkpoint) const {
+  communicator_.on_root([&] {
+    fs::remove(path_ / "summary.json");
+    for (const Path& file : run_files()) {
+      if (snapshot_number(file) >= static_cast<int>(snapshots) ||
+          checkpoint_number(file) > checkpoint) {
+        fs::remove(file);
+      }
+    }
+  });
+}
+
+void RunDirectory::keep_checkpoints(int count) const {
+  const std::vector<int> numbers = checkpoints();
+  communicator_.on_root([&] {
+    for (size_t n = count; n < numbers.size(); ++n) fs::remove(checkpoint(numbers[n]));
+  });
+}
+
+}  // namespace mhd

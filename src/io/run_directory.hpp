@@ -1,0 +1,49 @@
+// The directory of a run: its lock, and which of its files are ours to list, move or remove.
+#pragma once
+
+#include <vector>
+
+#include "io/files.hpp"
+#include "parallel/communicator.hpp"
+
+namespace mhd {
+
+/// All member functions but the paths are collective.
+class RunDirectory {
+ public:
+  RunDirectory(Path path, const Communicator& communicator)
+      : path_(std::move(path)), communicator_(communicator) {}
+  ~RunDirectory();
+  RunDirectory(const RunDirectory&) = delete;
+  RunDirectory& operator=(const RunDirectory&) = delete;
+
+  [[nodiscard]] const Path& path() const { return path_; }
+  [[nodiscard]] Path checkpoint(int number) const;
+
+  /// Makes the directory and locks it until this process ends. Throws InputError if another run
+  /// has it.
+  void claim();
+
+  [[nodiscard]] bool holds_run() const;
+  /// Whether a run here ended with a summary that says so, rather than by a kill or a failure.
+  [[nodiscard]] bool ended_cleanly() const;
+  /// Newest first.
+  [[nodiscard]] std::vector<int> checkpoints() const;
+
+  void remove_run() const;
+  /// Moves the run's files to a new subdirectory, and returns that.
+  [[nodiscard]] Path set_run_aside() const;
+  /// Removes what was written after a checkpoint, which the resumed run will write again.
+  void rewind(size_t snapshots, int checkpoint) const;
+  void keep_checkpoints(int count) const;
+
+ private:
+  [[nodiscard]] std::vector<Path> run_files() const;
+  [[nodiscard]] bool root_finds(const std::function<bool()>& test) const;
+
+  Path path_;
+  const Communicator& communicator_;
+  int lock_ = -1;
+};
+
+}  // namespace mhd

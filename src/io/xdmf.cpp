@@ -1,0 +1,85 @@
+#include "io/xdmf.hpp"
+
+#include <fmt/format.h>
+
+namespace mhd {
+namespace {
+
+std::string escaped(const std::string& text) {
+  std::string result;
+  for (const char c : text) {
+    if (c == '&' || c == '<' || c == '>' || c == '"' || c == '\'') {
+      result += fmt::format("&#{};", static_cast<int>(c));
+    } else {
+      result += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+    }
+  }
+  return result;
+}
+
+std::string data_item(const std::string& dimensions, const std::string& file,
+                      const std::string& set) {
+  return fmt::format(
+      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:{}</DataItem>)",
+      dimensions, file, set);
+}
+
+std::string attribute(const std::string& name, const char* type, const std::string& item) {
+  return fmt::format(R"(    <Attribute Name="{}" AttributeType="{}" Center="Cell">{}</Attribute>)"
+                     "\n",
+                     name, type, item);
+}
+
+/// Slowest first. An absent axis has one node, which makes the mesh a plane or a line.
+std::string counts(const GridSettings& grid, int extra) {
+  const auto count = [&](int axis) { return std::max(grid.axes[axis].cells() + extra, 1); };
+  return fmt::format("{} {} {}", count(2), count(1), count(0));
+}
+
+std::string mesh_of(const GridSettings& grid) {
+  const bool curved = grid.geometry != Geometry::cartesian;
+  std::string items = curved ? data_item(counts(grid, 1) + " 3", kGridFile, "/nodes") : "";
+  for (int axis = 0; axis < 3 && !curved; ++axis) {
+    items += data_item(std::to_string(grid.axes[axis].cells() + 1), kGridFile,
+                       fmt::format("/x{}", axis + 1));
+  }
+  return fmt::format(
+      "    <Topology TopologyType=\"{}\" Dimensions=\"{}\"/>\n"
+      "    <Geometry GeometryType=\"{}\">{}</Geometry>\n",
+      curved ? "3DSMesh" : "3DRectMesh", counts(grid, 1), curved ? "XYZ" : "VXVYVZ", items);
+}
+
+}  // namespace
+
+std::string xdmf_series(const Grid& grid, const std::string& title,
+                        const std::vector<SnapshotRecord>& records) {
+  const std::string cells = counts(grid.settings(), 0);
+  std::string text = fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
+      "<Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
+      escaped(title.empty() ? "mhd" : title));
+  for (size_t n = 0; n < records.size(); ++n) {
+    const auto item = [&](const std::string& dimensions, const std::string& set) {
+      return data_item(dimensions, snapshot_name(n), fmt::format("/Timestep_{}/{}", n, set));
+    };
+    text += fmt::format("  <Grid Name=\"mesh\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}",
+                        records[n].time, mesh_of(grid.settings()));
+    for (const auto& [name, symbol] : kSnapshotVariables) {
+      text += attribute(name, "Scalar", item(cells, std::string("vars/") + name));
+    }
+    for (const std::string name : {"v", "B"}) {
+      std::string vector = item(cells + " 3", "cartesian/" + name);
+      if (grid.geometry() == Geometry::cartesian) {
+        vector = fmt::format(
+            R"xml(<DataItem ItemType="Function" Function="JOIN($0, $1, $2)" Dimensions="{} 3">{}{}{}</DataItem>)xml",
+            cells, item(cells, "vars/" + name + "x1"), item(cells, "vars/" + name + "x2"),
+            item(cells, "vars/" + name + "x3"));
+      }
+      text += attribute(name, "Vector", vector);
+    }
+    text += "  </Grid>\n";
+  }
+  return text + "</Grid>\n</Domain>\n</Xdmf>\n";
+}
+
+}  // namespace mhd

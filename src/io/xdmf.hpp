@@ -1,0 +1,11 @@
+// The XDMF 2 description of a run's snapshots.
+#pragma once
+
+#include "io/snapshots.hpp"
+
+namespace mhd {
+
+std::string xdmf_series(const Grid& grid, const std::string& title,
+                        const std::vector<SnapshotRecord>& records);
+
+}  // namespace mhd

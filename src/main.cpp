@@ -1,0 +1,34 @@
+#include <cstdio>
+#include <exception>
+
+#include "base/error.hpp"
+#include "driver/run.hpp"
+
+int main(int argc, char** argv) {
+  const mhd::MpiSession session;
+  const mhd::Communicator world = mhd::Communicator::world();
+  const auto report = [&](const std::exception& error, int status) {
+    if (world.is_root()) std::fprintf(stderr, "mhd: error: %s\n", error.what());
+    return status;
+  };
+  int status = 0;
+  try {
+    const mhd::CommandLine line = mhd::parse_command_line(argc, argv);
+    if (line.answer.empty()) {
+      mhd::run(line, world);
+    } else if (world.is_root()) {
+      std::fputs(line.answer.c_str(), stdout);
+    }
+  } catch (const mhd::InputError& error) {
+    status = report(error, 2);
+  } catch (const mhd::RunError& error) {
+    status = report(error, 1);
+  } catch (const std::exception& error) {
+    // The other ranks know nothing of this, and would wait for ever.
+    std::fprintf(stderr, "mhd: error: on rank %d: %s\n", world.rank(), error.what());
+    if (world.size() > 1) world.abort(1);
+    status = 1;
+  }
+  world.rest();
+  return status;
+}

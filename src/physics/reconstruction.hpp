@@ -1,0 +1,123 @@
+// From the averages of neighbouring cells to the values on the two faces of the middle one.
+//
+// `w(n)` gives weight n of the cell, with the meanings below. On uniform axes they are constants
+// that the compiler folds in; elsewhere they follow Mignone (2014).
+#pragma once
+
+#include <array>
+
+#include "base/choices.hpp"
+#include "base/simd.hpp"
+
+namespace mhd {
+
+template <class T>
+struct FaceValues {
+  T lower, upper;
+};
+
+template <Limiter Kind>
+struct Linear {
+  static constexpr int kReach = 1;
+  /// Cell width over the distance to each neighbour's centroid; that distance over the distance to
+  /// the face; and the distance to each face over the width.
+  enum Weight { slope_below, slope_above, bound_below, bound_above, to_lower, to_upper };
+  static constexpr std::array kUniform{1.0, 1.0, 2.0, 2.0, 0.5, 0.5};
+
+  template <bool Uniform, class T, class Weights>
+  MHD_INLINE static FaceValues<T> faces(const std::array<T, 3>& f, const Weights& w) {
+    const T below = w(slope_below) * (f[1] - f[0]);
+    const T above = w(slope_above) * (f[2] - f[1]);
+    const T product = below * above;
+    T slope;
+    if constexpr (Kind == Limiter::van_leer && Uniform) {
+      const T half = choose(product > T(0.0), product / (below + above), T(0.0));
+      return {f[1] - half, f[1] + half};
+    } else if constexpr (Kind == Limiter::van_leer) {  // eq. 37
+      slope = (w(bound_above) * below + w(bound_below) * above) *
+              (product / ((square(below) + square(above)) +
+                          (w(bound_above) + w(bound_below) - 2.0) * product));
+    } else {
+      const T size = Kind == Limiter::minmod
+                         ? min(abs(below), abs(above))
+                         : min(0.5 * abs(below + above),  // eq. 38
+                               min(w(bound_below) * abs(below), w(bound_above) * abs(above)));
+      slope = choose(above < T(0.0), -size, size);
+    }
+    slope = choose(product > T(0.0), slope, T(0.0));
+    return {f[1] - w(to_lower) * slope, f[1] + w(to_upper) * slope};
+  }
+};
+
+/// The piecewise parabolic method, from fourth-order face values.
+struct Parabolic {
+  static constexpr int kReach = 2;
+  /// Four weights for each face, from the farthest cell behind the middle one; then the largest
+  /// ratios of the two ends for which the parabola has no extremum.
+  enum Weight { lower_stencil = 0, upper_stencil = 4, ratio_lower = 8, ratio_upper };
+  static constexpr std::array kUniform{-1.0 / 12, 7.0 / 12, 7.0 / 12,  -1.0 / 12, -1.0 / 12,
+                                       7.0 / 12,  7.0 / 12, -1.0 / 12, 2.0,       2.0};
+
+  template <bool Uniform, class T, class Weights>
+  MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
+    // Offsets from the cell's own value, so that a constant stays exactly constant (eq. 45).
+    const auto offset = [&](int first, const T& behind, const T& near, const T& far) {
+      const T value = w(first) * behind + w(first + 2) * near + w(first + 3) * far;
+      return min(max(value, min(near, T(0.0))), max(near, T(0.0)));
+    };
+    const T down = offset(lower_stencil, f[3] - f[2], f[1] - f[2], f[0] - f[2]);
+    const T up = offset(upper_stencil, f[1] - f[2], f[3] - f[2], f[4] - f[2]);
+    const auto limited = [&](const T& own, const T& most) {  // eq. 46
+      return choose(down * up < T(0.0), choose(abs(own) > abs(most), -most, own), T(0.0));
+    };
+    return {f[2] + limited(down, w(ratio_lower) * up), f[2] + limited(up, w(ratio_upper) * down)};
+  }
+};
+
+/// WENO-Z (Borges et al. 2008).
+struct Wenoz {
+  static constexpr int kReach = 2;
+  /// For each face: the three parabolas' weights, from the farthest cell behind the middle one,
+  /// and the shares in which they add up to fifth order.
+  enum Weight { lower_face = 0, upper_face = 12, shares = 9 };
+  static constexpr std::array kUniform{2.0 / 6, -7.0 / 6, 11.0 / 6, -1.0 / 6, 5.0 / 6, 2.0 / 6,
+                                       2.0 / 6, 5.0 / 6,  -1.0 / 6, 0.1,      0.6,     0.3,
+                                       2.0 / 6, -7.0 / 6, 11.0 / 6, -1.0 / 6, 5.0 / 6, 2.0 / 6,
+                                       2.0 / 6, 5.0 / 6,  -1.0 / 6, 0.1,      0.6,     0.3};
+
+  template <bool Uniform, class T, class Weights>
+  MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
+    const std::array<T, 4> d{f[0] - f[2], f[1] - f[2], f[3] - f[2], f[4] - f[2]};
+    const auto roughness = [](const T& bend, const T& slope) {
+      return (13.0 / 3) * square(bend) + square(slope);
+    };
+    T below = roughness(d[0] - 2.0 * d[1], d[0] - 4.0 * d[1]);
+    T middle = roughness(d[1] + d[2], d[1] - d[2]);
+    T above = roughness(d[3] - 2.0 * d[2], d[3] - 4.0 * d[2]);
+    // Scaled by their sum, so that the guard against 0/0 is relative and holds in any units.
+    const T scale = 1.0 / ((below + above) + middle + std::numeric_limits<double>::min());
+    const T tau = abs(below - above) * scale;
+    below = below * scale + 1e-40;
+    middle = middle * scale + 1e-40;
+    above = above * scale + 1e-40;
+    // 1 + tau/beta, times the product of all three.
+    const T trust_below = (below + tau) * (middle * above);
+    const T trust_middle = (middle + tau) * (below * above);
+    const T trust_above = (above + tau) * (middle * below);
+    const auto offset = [&](int first, const T& trust_behind, const T& trust_ahead,
+                            const T& far_behind, const T& behind, const T& ahead,
+                            const T& far_ahead) {
+      const T a = w(first + shares) * trust_behind;
+      const T b = w(first + shares + 1) * trust_middle;
+      const T c = w(first + shares + 2) * trust_ahead;
+      return (a * (w(first) * far_behind + w(first + 1) * behind) +
+              b * (w(first + 3) * behind + w(first + 5) * ahead) +
+              c * (w(first + 7) * ahead + w(first + 8) * far_ahead)) /
+             (a + b + c);
+    };
+    return {f[2] + offset(lower_face, trust_above, trust_below, d[3], d[2], d[1], d[0]),
+            f[2] + offset(upper_face, trust_below, trust_above, d[0], d[1], d[2], d[3])};
+  }
+};
+
+}  // namespace mhd

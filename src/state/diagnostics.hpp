@@ -1,0 +1,40 @@
+// Numbers that sum up a state. All functions are collective, and need the state's ghosts.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "boundary/poles.hpp"
+#include "state/mesh.hpp"
+
+namespace mhd {
+
+/// Volume integrals, with the momentum along the user's axes.
+struct Totals {
+  double mass = 0;
+  std::array<double, 3> momentum{};
+  /// For an isothermal gas, kinetic plus magnetic.
+  double energy = 0;
+  double kinetic = 0, magnetic = 0;
+};
+
+Totals totals(const Mesh& mesh, const State& state);
+
+/// max(least width * |div B|) / max |B|, or 0 without a field.
+double relative_divergence(const Mesh& mesh, const VectorField& field, bool staggered);
+
+/// J at cell centres, as the mean over the edges.
+VectorField centred_current(const Mesh& mesh, const Poles& poles, const VectorField& field);
+
+/// NaN if a selected value is NaN, and for a mean or an extreme over no cells.
+double reduce(const Mesh& mesh, const Column& column, const StateReader& state, double time);
+
+struct Norms {
+  double l1, l2, linf;
+};
+
+/// The volume-weighted norms of the difference in each primitive variable, by its name.
+std::map<std::string, Norms> errors(const Mesh& mesh, const StateReader& state,
+                                    const StateReader& exact);
+
+}  // namespace mhd

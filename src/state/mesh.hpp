@@ -1,0 +1,30 @@
+// What every part of the solver needs to know: the block, its metric, and the kind of state on it.
+#pragma once
+
+#include "grid/metric.hpp"
+#include "grid/sampler.hpp"
+#include "state/state.hpp"
+
+namespace mhd {
+
+struct Mesh {
+  Mesh(const Settings& settings, const Decomposition& decomposition,
+       const Communicator& communicator)
+      : grid(settings.grid, settings.scheme.ghosts(), decomposition, communicator),
+        metric(grid),
+        model{settings.physics.ideal(), settings.scheme.staggered(), settings.physics.gamma},
+        sampler(grid, faults) {}
+  Mesh(const Mesh&) = delete;
+  Mesh& operator=(const Mesh&) = delete;
+  ~Mesh() = default;
+
+  [[nodiscard]] const Communicator& communicator() const { return grid.communicator(); }
+
+  Grid grid;
+  Metric metric;
+  Model model;
+  FaultLog faults;
+  Sampler sampler;
+};
+
+}  // namespace mhd

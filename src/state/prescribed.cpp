@@ -1,0 +1,130 @@
+#include "state/prescribed.hpp"
+
+#include "base/quadrature.hpp"
+#include "formula/coordinates.hpp"
+#include "formula/functions.hpp"
+#include "grid/operators.hpp"
+#include "state/cell_row.hpp"
+
+namespace mhd {
+namespace {
+
+/// Room for kernels that run over the end of a row.
+Field scratch(const Grid& grid, const Box& cells) {
+  return Field(grid.points(cells, kAllAxes).grown(0, 0, kRowAlignment));
+}
+
+/// The product of the scale factors of the two axes that lie in a face.
+Formula area_element(const Grid& grid, int normal) {
+  const auto names = coordinate_formulas(grid.geometry());
+  VectorFormula scale{1.0, 1.0, 1.0};
+  if (grid.geometry() == Geometry::cylindrical) scale[1] = names.at("R");
+  if (grid.geometry() == Geometry::spherical) scale = {1.0, names.at("r"), names.at("R")};
+  return scale[grid.user_axis(next(normal))] * scale[grid.user_axis(after_next(normal))];
+}
+
+void sample_face_mean(const Mesh& mesh, const Formula& normal_field, int a, Sampling how,
+                      const Field& out) {
+  const Grid& grid = mesh.grid;
+  const int b = next(a);
+  const int c = after_next(a);
+  const Formula density = (normal_field * area_element(grid, a)).from(normal_field.origin());
+  const auto nodes = [&](int d) {
+    static constexpr std::array kMiddle{QuadratureNode{0, 1}};
+    using Nodes = std::span<const QuadratureNode>;
+    return grid.present(d) ? Nodes(kGaussNodes) : Nodes(kMiddle);
+  };
+  const Field values = scratch(grid, how.box);
+  for (const auto& [along_b, weight_b] : nodes(b)) {
+    for (const auto& [along_c, weight_c] : nodes(c)) {
+      how.shift[b] = along_b;
+      how.shift[c] = along_c;
+      mesh.sampler.sample(density, how, values);
+      add_scaled(values, weight_b * weight_c, out, out, how.box);
+    }
+  }
+  const Separable inverse_area = inverse(mesh.metric.measure(edge(a), face(a)));
+  for_each(how.box, [&](const Index& at) {
+    out[at] *= grid.widths(b)[at[b]] * grid.widths(c)[at[c]] * inverse_area[at];
+  });
+}
+
+}  // namespace
+
+VectorField face_field(const Mesh& mesh, const Solution::Magnetic& field, const Box& cells,
+                       double time, FaceRule rule) {
+  const Grid& grid = mesh.grid;
+  VectorField faces;
+  VectorField potential;
+  for (int a = 0; a < 3; ++a) {
+    faces[a] = scratch(grid, cells);
+    const Formula& given = field.B[grid.user_axis(a)];
+    const Sampling on_faces{grid.points(cells, face(a)), face(a), time};
+    if (rule == FaceRule::mean && grid.present(a) && !given.is_zero()) {
+      sample_face_mean(mesh, given, a, on_faces, faces[a]);
+    } else {
+      mesh.sampler.sample(given, on_faces, faces[a]);
+    }
+    potential[a] = mesh.sampler.tabulate(field.A[grid.user_axis(a)],
+                                         {grid.points(cells, edge(a)), edge(a), time});
+  }
+  add_curl(grid, mesh.metric.curl(), potential, grid.handedness(), faces, faces, cells);
+  return faces;
+}
+
+Prescribed::Prescribed(const Mesh& mesh, Solution solution, const Box& cells, FaceRule rule)
+    : mesh_(&mesh), solution_(std::move(solution)), cells_(cells), rule_(rule) {
+  const auto prepare = [&](size_t slot, const Formula& formula, Require require) {
+    fluid_.at(slot).emplace(mesh.sampler, formula, Sampling{cells, kCentre, 0, require});
+  };
+  if (solution_.rho) prepare(0, *solution_.rho, Require::positive);
+  if (solution_.p) prepare(1, *solution_.p, Require::positive);
+  for (int a = 0; solution_.v && a < 3; ++a) {
+    prepare(2 + a, solution_.v->at(mesh.grid.user_axis(a)), Require::finite);
+  }
+}
+
+const VectorField& Prescribed::field(double time) {
+  if (field_[0] && (!solution_.field_varies() || time == field_time_)) return field_;
+  field_time_ = solution_.frozen_time.value_or(time);
+  const Grid& grid = mesh_->grid;
+  if (mesh_->model.staggered) {
+    field_ = face_field(*mesh_, *solution_.field, cells_, field_time_, rule_);
+    return field_;
+  }
+  const VectorField curl = face_field(*mesh_, {solution_.field->A, {}}, cells_, field_time_, rule_);
+  for (int a = 0; a < 3; ++a) {
+    field_[a] = scratch(grid, cells_);
+    mesh_->sampler.sample(solution_.field->B[grid.user_axis(a)], {cells_, kCentre, field_time_},
+                          field_[a]);
+    add_mean(grid, curl[a], a, 1, field_[a], field_[a], cells_);
+  }
+  return field_;
+}
+
+void Prescribed::set_fluid(const State& state, double time, const StateReader& reader,
+                           const Field& where) {
+  if (!solution_.rho && !solution_.p && !solution_.v) return;
+  std::array<Field, 5> given;
+  for (size_t n = 0; n < given.size(); ++n) {
+    if (fluid_[n]) given[n] = fluid_[n]->at(solution_.frozen_time.value_or(time), reader, where);
+  }
+  const int count = cells_.size(0);
+  for_rows(cells_, [&](const Index& start) {
+    const CellRow row(mesh_->grid, mesh_->model, state, start);
+    for (int i = 0; i < count; i += kLanes) {
+      CellLanes cell = row(i);
+      const auto take = [&](size_t n, Lanes& value) {
+        if (given[n]) value = load(given[n].at(start) + i);
+      };
+      take(0, cell.rho);
+      take(1, cell.p);
+      for (size_t a = 0; a < 3; ++a) take(2 + a, cell.v[a]);
+      LaneMask chosen = first_lanes(count - i);
+      if (where) chosen = chosen && load(where.at(start) + i) != Lanes(0.0);
+      row.write(i, chosen, cell);
+    }
+  });
+}
+
+}  // namespace mhd

@@ -1,0 +1,19 @@
+// How far a run has come. With the state, this is all that the next step depends on.
+#pragma once
+
+#include <cstdint>
+
+namespace mhd {
+
+struct Progress {
+  double time = 0;
+  std::int64_t step = 0;
+  /// Of the last step.
+  double dt = 0;
+  std::int64_t stages = 0;
+  bool needed_floors = false;
+  /// Totals. A cell counts once for each stage in which it is repaired.
+  std::int64_t diffusion_stages = 0, fallback_cells = 0, floored_cells = 0, retried_steps = 0;
+};
+
+}  // namespace mhd
