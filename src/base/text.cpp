@@ -49,9 +49,11 @@ std::string in_quotes(std::string_view text) {
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
   const std::string wanted = lower_case(word.substr(0, 64));
   const std::string* nearest = nullptr;
-  size_t least = wanted.size() / 3 + 2;
+  size_t least = 2 * (wanted.size() / 3 + 2);
   for (const std::string& candidate : candidates) {
-    const size_t distance = edit_distance(wanted, lower_case(candidate));
+    // Of two that are equally near, one that the word starts with is likelier.
+    const size_t distance =
+        2 * edit_distance(wanted, lower_case(candidate)) + (wanted.starts_with(candidate) ? 0 : 1);
     if (distance < least) {
       least = distance;
       nearest = &candidate;

@@ -124,7 +124,7 @@ class TreeBuilder : public YAML::EventHandler {
     for (auto key = entries.begin(); key != entries.end(); std::advance(key, 2)) {
       Node& value = *std::next(key);
       if (key->kind != Node::Kind::scalar) fail(*key, "a key must be a plain name");
-      if (value.kind == Node::Kind::null && !key->text.empty() &&
+      if (value.kind == Node::Kind::null && !map.children.empty() && !key->text.empty() &&
           std::isdigit(static_cast<unsigned char>(key->text[0])) != 0) {
         fail(*key, "a decimal comma before " + in_quotes(key->text) + "; write a decimal point");
       }

@@ -77,7 +77,7 @@ FieldSweep::FieldSweep(const Mesh& mesh, const Coefficients& coefficients, const
     : mesh_(mesh),
       coefficients_(coefficients),
       poles_(poles),
-      bound_(mesh, coefficients.is_tensor()),
+      bound_(mesh, poles, coefficients.is_tensor()),
       tile_rows_(mesh.grid.interior(kAllAxes).size(1)) {
   const Grid& grid = mesh.grid;
   if (grid.dimensions() == 3)
@@ -147,7 +147,7 @@ void FieldSweep::run() {
     Box cells = grid.grown(own, 1);
     for (int d = 0; d < Dim; ++d) cells.hi[d] = own.hi[d];
     Box edges_read = own;
-    if (Kind == Terms::ambipolar) edges_read = grid.grown(own, 1);
+    if (Kind == Terms::ambipolar && !stage_->planar) edges_read = grid.grown(own, 1);
     for (RowRing* ring : {&tensors_, &currents_})
       ring->move_to(placed(cells.lo, 0, -kRowAlignment));
     std::vector<RowTask> tasks;
@@ -157,12 +157,16 @@ void FieldSweep::run() {
     tasks.push_back({edges_read, lag(Kind == Terms::ambipolar ? 0 : 1),
                      std::bind_front(&FieldSweep::currents<Uniform, Dim>, this)});
     tasks.push_back({own, lag(1), [this](const Index& start, int count) {
+                       constexpr Terms kInPlane = Kind == Terms::ambipolar ? Terms::ohmic : Kind;
+                       if (stage_->planar) return edges<Dim, kInPlane, 2>(start, count);
                        unroll<3>(
                            [&](auto a) { edges<Dim, Kind, decltype(a)::value>(start, count); });
                      }});
     tasks.push_back({own, lag(2), [this](const Index& start, int count) {
-                       unroll<3>(
-                           [&](auto a) { faces<Uniform, Dim, decltype(a)::value>(start, count); });
+                       unroll<3>([&](auto a) {
+                         if (a < 2 || !stage_->planar)
+                           faces<Uniform, Dim, decltype(a)::value>(start, count);
+                       });
                      }});
     run_wavefront(tasks);
   }
@@ -212,6 +216,7 @@ template <bool Uniform, FieldSweep::Terms Kind>
 template <bool Uniform, int Dim>
 [[gnu::flatten]] void FieldSweep::currents(const Index& start, int count) const {
   unroll<3>([&](auto a) {
+    if (a < 2 && stage_->planar) return;
     const CurlRow<Uniform, Dim, decltype(a)::value> curl(mesh_.metric.dual_curl(), start,
                                                          rows_of(stage_->from));
     double* out = currents_.at(start, a);

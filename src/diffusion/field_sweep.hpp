@@ -24,6 +24,9 @@ struct FieldStage {
   VectorField last{}, integral{}, first_emf{};
   /// out = base - curl(G_j); a base without values is zero.
   VectorField base{}, out{};
+  /// The field lies in the plane of the grid: only the last component of G, and the first two of
+  /// `out`, are computed.
+  bool planar = false;
 };
 
 class FieldSweep {

@@ -13,11 +13,34 @@ MagneticDiffusion::MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& ph
       coefficients_(mesh, physics, boundaries),
       sweep_(mesh, coefficients_, boundaries.poles()) {
   if (mesh.model.ideal) heating_.emplace(mesh);
+  if (mesh.grid.dimensions() < 3 && mesh.model.staggered && !boundaries.field_varies() &&
+      mesh.grid.geometry() == Geometry::cartesian) {
+    zeros_ = mesh.sampler.tabulate(0.0, {mesh.grid.grown(mesh.grid.interior(kAllAxes), 1)});
+  }
 }
 
 void MagneticDiffusion::load(const State& state, const Field& sound_squared) {
   start_ = state;
   sound_squared_ = sound_squared;
+}
+
+bool MagneticDiffusion::is_planar() const {
+  if (!zeros_) return false;
+  const Box cells = mesh_.grid.grown(mesh_.grid.interior(), 1);
+  std::int64_t others = 0;
+  for_rows(cells, [&](const Index& start) {
+    const double* row = start_.B[2].at(start);
+    if (others == 0) others = cells.size(0) - std::count(row, row + cells.size(0), 0.0);
+  });
+  return mesh_.communicator().max(static_cast<double>(others)) == 0;
+}
+
+VectorField MagneticDiffusion::new_edge_field() const {
+  return planar_ ? VectorField{zeros_, zeros_, mesh_.grid.field()} : mesh_.grid.vector_field();
+}
+
+VectorField MagneticDiffusion::new_face_field() const {
+  return {mesh_.grid.field(), mesh_.grid.field(), planar_ ? start_.B[2] : mesh_.grid.field()};
 }
 
 void MagneticDiffusion::unload() {
@@ -63,7 +86,6 @@ State MagneticDiffusion::present_state() {
 }
 
 void MagneticDiffusion::stage(const StageWeights& weights, double time, double next_time) {
-  const Grid& grid = mesh_.grid;
   const bool staggered = mesh_.model.staggered;
   const SymbolSet changing = kField | (heating_ ? set_of(Symbol::p) : 0);
   if (integral_[0] && coefficients_.uses(changing | kTime)) {
@@ -72,14 +94,17 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
     if (coefficients_.uses(set_of(Symbol::p))) now = present_state();
     coefficients_.refresh(changing, time, state_reader(mesh_, now, sound_squared_));
   }
-  FieldStage stage{latest_.faces, weights, integral_, older_, first_emf_};
-  if (!integral_[0]) stage.first_emf = first_emf_ = grid.vector_field();
+  if (!integral_[0]) {
+    planar_ = is_planar();
+    first_emf_ = new_edge_field();
+  }
+  FieldStage stage{latest_.faces, weights, integral_,        older_,
+                   first_emf_,    {},      new_face_field(), planar_};
   if (!older_[0]) {
     stage.weights.before_last = 0;  // G_0 is zero
-    stage.integral = grid.vector_field();
+    stage.integral = new_edge_field();
   }
   if (staggered) stage.base = first_.faces;
-  stage.out = grid.vector_field();
   sweep_.advance(stage);
   older_ = std::exchange(integral_, stage.integral);
   const VectorField field = staggered ? stage.out : to_cells(stage.out, first_.native);
@@ -98,9 +123,9 @@ State MagneticDiffusion::finish() {
 }
 
 State MagneticDiffusion::rates() {
-  FieldStage stage{first_.faces, {.rate = 1}};
-  stage.integral = mesh_.grid.vector_field();
-  stage.out = mesh_.grid.vector_field();
+  planar_ = is_planar();
+  const FieldStage stage{first_.faces, {.rate = 1},      {},     new_edge_field(), {},
+                         {},           new_face_field(), planar_};
   sweep_.advance(stage);
   State rates;
   rates.B = mesh_.model.staggered ? stage.out : to_cells(stage.out, {});

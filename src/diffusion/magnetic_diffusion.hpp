@@ -34,6 +34,9 @@ class MagneticDiffusion final : public ParabolicOperator {
   [[nodiscard]] FieldLevel level_of(const VectorField& native) const;
   [[nodiscard]] VectorField to_cells(const VectorField& faces, const VectorField& base) const;
   [[nodiscard]] State present_state();
+  [[nodiscard]] bool is_planar() const;
+  [[nodiscard]] VectorField new_edge_field() const;
+  [[nodiscard]] VectorField new_face_field() const;
   [[nodiscard]] int depth() const { return mesh_.model.staggered ? 1 : 2; }
 
   const Mesh& mesh_;
@@ -43,6 +46,10 @@ class MagneticDiffusion final : public ParabolicOperator {
   FieldSweep sweep_;
   std::optional<Heating> heating_;
   std::optional<double> constant_bound_;
+  /// Has values if a field in the plane of the grid is sure to stay there. Most of the work on such
+  /// a field would be on zeros.
+  Field zeros_;
+  bool planar_ = false;
 
   State start_;
   Field sound_squared_;

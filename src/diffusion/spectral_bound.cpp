@@ -19,37 +19,48 @@ double absolute_curl(const Grid& grid, const Curl& curl, int a, const Index& at,
   return sum;
 }
 
-/// Whether an edge lies within the whole domain, where it is updated.
+/// Whether an edge lies within the whole domain, and not in a wall, where its field is zero.
 bool in_domain(const Grid& grid, int a, const Index& at) {
   for (int d = 0; d < grid.dimensions(); ++d) {
-    if (grid.at_boundary(d, 0) && at[d] < 0) return false;
-    if (grid.at_boundary(d, 1) && at[d] >= grid.cells(d) + (d == a ? 0 : 1)) return false;
+    const auto outermost = [&](int side) {
+      return d != a && grid.axis(d).sides[side].base != BoundaryType::reflective ? 1 : 0;
+    };
+    if (grid.at_boundary(d, 0) && at[d] < (d == a ? 0 : 1 - outermost(0))) return false;
+    if (grid.at_boundary(d, 1) && at[d] >= grid.cells(d) + outermost(1)) return false;
   }
   return true;
 }
 
-/// Gershgorin's row sum of curl(curl) for an edge. On the axis the current is 4 B_phi / width.
-double row_sum(const Mesh& mesh, const VectorField& face_sums, int a, const Index& at) {
-  const Grid& grid = mesh.grid;
-  if (!in_domain(grid, a, at)) return 0;
-  double sum = absolute_curl(grid, mesh.metric.dual_curl(), a, at,
-                             [&](int b, const Index& other) { return face_sums[b][other]; });
-  for (int d = 0; d < grid.dimensions(); ++d) {
-    for (int side = 0; side < 2; ++side) {
-      if (d == a || !grid.at_boundary(d, side) || at[d] != side * grid.cells(d) ||
-          grid.axis(d).sides[side].base != BoundaryType::axis || mesh.metric.bends(d, a)) {
-        continue;
-      }
-      const Index cell = moved(at, d, -side);
-      sum = 4 * face_sums[3 - a - d][cell] * mesh.metric.inverse_width(d)[cell];
-    }
+/// The side of the block on whose axis an edge lies, or -1.
+int axis_side(const Poles& poles, int a, const Index& at) {
+  for (const int side : poles.sides()) {
+    if (a == poles.along() && at[poles.away()] == poles.node(side)) return side;
   }
-  return sum;
+  return -1;
+}
+
+/// Gershgorin's theorem holds with any positive weights for the edges. The stiffest mode peaks on
+/// the axis, so a weight of 2 there gives a tighter bound.
+double edge_weight(const Poles& poles, int a, const Index& at) {
+  return axis_side(poles, a, at) >= 0 ? 2 : 1;
+}
+
+/// The weighted row sum of curl(curl) for an edge. On the axis the current is 4 B_phi / width.
+double row_sum(const Mesh& mesh, const Poles& poles, const VectorField& face_sums, int a,
+               const Index& at) {
+  if (!in_domain(mesh.grid, a, at)) return 0;
+  if (const int side = axis_side(poles, a, at); side >= 0) {
+    const Index cell = placed(at, poles.away(), poles.first_cell(side));
+    return 4 * face_sums[poles.around()][cell] * mesh.metric.inverse_width(poles.away())[cell] /
+           edge_weight(poles, a, at);
+  }
+  return absolute_curl(mesh.grid, mesh.metric.dual_curl(), a, at,
+                       [&](int b, const Index& other) { return face_sums[b][other]; });
 }
 
 }  // namespace
 
-SpectralBound::SpectralBound(const Mesh& mesh, bool tensor) : mesh_(mesh) {
+SpectralBound::SpectralBound(const Mesh& mesh, const Poles& poles, bool tensor) : mesh_(mesh) {
   const Grid& grid = mesh.grid;
   if (grid.uniform()) return;
   // Nothing depends on phi, nor on z, where their cells are equal: one layer then serves for all.
@@ -61,7 +72,8 @@ SpectralBound::SpectralBound(const Mesh& mesh, bool tensor) : mesh_(mesh) {
     face_sums[a] = Field(grid.grown(cells, 1));
     for_each(grid.grown(cells, 1), [&](const Index& at) {
       face_sums[a][at] =
-          absolute_curl(grid, mesh.metric.curl(), a, at, [](int, Index) { return 1; });
+          absolute_curl(grid, mesh.metric.curl(), a, at,
+                        [&](int b, const Index& other) { return edge_weight(poles, b, other); });
     });
   }
   for (int a = 0; a < 3; ++a) {
@@ -69,7 +81,7 @@ SpectralBound::SpectralBound(const Mesh& mesh, bool tensor) : mesh_(mesh) {
     for_each(cells, [&](const Index& cell) {
       const Box one{cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}};
       for_each(grid.points(one, edge(a)), [&](const Index& at) {
-        weights_[a][cell] = std::max(weights_[a][cell], row_sum(mesh, face_sums, a, at));
+        weights_[a][cell] = std::max(weights_[a][cell], row_sum(mesh, poles, face_sums, a, at));
       });
     });
   }

@@ -4,13 +4,13 @@
 // chi_a = eta_a + eta_ad B^2, so a bound for that operator holds for both.
 #pragma once
 
-#include "state/mesh.hpp"
+#include "boundary/poles.hpp"
 
 namespace mhd {
 
 class SpectralBound {
  public:
-  SpectralBound(const Mesh& mesh, bool tensor);
+  SpectralBound(const Mesh& mesh, const Poles& poles, bool tensor);
 
   /// What multiplies chi_a in each cell, ghosts included, before the largest is taken. It has no
   /// values on a uniform grid.

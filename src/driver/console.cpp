@@ -129,7 +129,8 @@ std::string describe_run(const Simulation& simulation, const StepPlan& plan, int
   const auto blocks = std::span(grid.decomposition().blocks()).first(grid.dimensions());
   line("machine", fmt::format("{} rank{} as {}, {} with {} lanes", ranks, ranks == 1 ? "" : "s",
                               fmt::join(blocks, " x "), simd_name(), simd_lanes()));
-  line("memory", fmt::format("{:.1f} MB", bytes / 1e6));
+  line("memory",
+       bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6) : fmt::format("{:.4g} GB", bytes / 1e9));
   line("output", settings.output.directory);
   return text;
 }

@@ -29,7 +29,10 @@ int field_count(const Settings& settings) {
   const int variables = 7 + (physics.ideal() ? 1 : 0) + (settings.scheme.staggered() ? 0 : 1);
   // Three states for Runge-Kutta, and room for the first-order fallback and for output.
   int fields = 3 * variables + 3;
-  if (physics.diffuses()) fields += settings.scheme.staggered() ? 8 : 14;
+  if (physics.diffuses()) {
+    const bool unsplit = settings.scheme.diffusion.method == DiffusionMethod::expl;
+    fields += unsplit ? 6 : settings.scheme.staggered() ? 8 : 14;
+  }
   if (physics.sources) fields += 5;
   return fields;
 }

@@ -123,6 +123,7 @@ StepPlan Stepper::preview(const State& state, double time) {
   StepPlan first = plan(state, time);
   if (!diffusion_) return first;
   first.diffusion_dt = explicit_step(state, time);
+  mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
   const int parts = hyperbolic_ ? 2 : 1;
   const double dt = std::min(first.dt, settings_.time.end - time);
   first.stages =

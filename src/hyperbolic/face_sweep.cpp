@@ -39,6 +39,33 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
   }
 }
 
+void FaceSweep::begin() {
+  const Stage& stage = *tile_.stage;
+  const Grid& grid = tile_.mesh.grid;
+  upcoming_ = {};
+  if (grid.dimensions() == 1) return;
+  int count = 0;
+  // `lag` is that of the task which first touches the field.
+  const auto add = [&](const Field& field, Index lag) {
+    const int d = count++ % grid.dimensions();
+    const Index own = tile_.lag(1, d, 0);
+    upcoming_[d].push_back({field.at({grid.ghosts(), own[1] + 1 - lag[1], own[2] - lag[2]}),
+                            field.stride(1), field.stride(2)});
+  };
+  for (const Variable& variable : stage.from.variables(tile_.mesh.model)) {
+    Index lag = tile_.lag(1 - grid.ghosts());
+    if (variable.location != kCentre && grid.present(variable.component))
+      lag[variable.component] -= 1;
+    add(variable.values, lag);
+  }
+  for (const State* state : {&stage.base, &stage.out}) {
+    if (state->rho.at({}) == stage.from.rho.at({})) continue;
+    for (const Variable& variable : state->variables(tile_.mesh.model)) {
+      add(variable.values, tile_.lag(variable.location == kCentre ? 1 : tile_.halo + 1));
+    }
+  }
+}
+
 void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const Grid& grid = tile_.mesh.grid;
   tasks.push_back({tile_.extent, tile_.lag(1 - grid.ghosts()),
@@ -81,6 +108,11 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
   double* lower = scratch_.get() + lower_states * kPitch;
   tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
   if (d != 0 && start[d] < tile_.cells.lo[d]) return;
+  std::array<const double*, 16> ahead{};
+  size_t rows = 0;
+  for (const Upcoming& field : upcoming_[d]) {
+    ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
+  }
   const RiemannRow row{upper_[d].at(moved(start, d, -1)),
                        lower,
                        stage.from.B[d].at(start),
@@ -89,7 +121,8 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        count,
                        tile_.mesh.model,
                        sound_squared_,
-                       stage.cleaning_speed};
+                       stage.cleaning_speed,
+                       std::span(ahead).first(rows)};
   solver_(row);
   if (stage.fallback) redo_at_first_order(d, start, row);
 }

@@ -11,6 +11,8 @@ class FaceSweep {
  public:
   FaceSweep(const Tile& tile, const Settings& settings);
 
+  /// Prepares for the tile's stage.
+  void begin();
   void add_tasks(std::vector<RowTask>& tasks);
 
  private:
@@ -26,6 +28,12 @@ class FaceSweep {
   /// The upper states wait here for the next cell along each axis.
   std::array<RowRing, 3> upper_;
   std::shared_ptr<double> scratch_;
+  /// For each direction, its share of the fields to prefetch, and how far from its own row.
+  struct Upcoming {
+    const double* origin;
+    std::ptrdiff_t row, plane;
+  };
+  std::array<std::vector<Upcoming>, 3> upcoming_;
 };
 
 }  // namespace mhd

@@ -28,6 +28,7 @@ void Hyperbolic::advance(const Stage& stage) {
   const Box block = tile_.mesh.grid.interior();
   const bool staggered = tile_.mesh.model.staggered;
   tile_.stage = &stage;
+  faces_.begin();
   update_.begin();
   std::vector<RowTask> tasks;
   for (int j = 0; j < block.hi[1]; j += largest_.hi[1]) {

@@ -69,6 +69,9 @@ template <Riemann Solver, Emf Scheme, bool Ideal>
   const double heat_capacity = row.model.heat_capacity();
   double* induction = Scheme == Emf::none ? row.flux + flux_slot::induction * kPitch : row.edge;
   for (int i = 0; i < row.count; i += kLanes) {
+    if (i % kRowAlignment == 0) {
+      for (const double* ahead : row.prefetch) __builtin_prefetch(ahead + i, 0, 2);
+    }
     Face<Lanes, Ideal> face = load_face<Ideal>(row, i, heat_capacity);
     face.bn = Scheme == Emf::none ? solve_cleaning(row, i) : load(row.normal_field + i);
     const Fan<Lanes> fan = outer_speeds(face);

@@ -1,6 +1,8 @@
 // Solves the Riemann problems of a row of faces.
 #pragma once
 
+#include <span>
+
 #include "base/choices.hpp"
 #include "state/state.hpp"
 
@@ -20,6 +22,9 @@ struct RiemannRow {
   double sound_squared;
   /// GLM's cleaning speed.
   double cleaning_speed;
+  /// Rows that later tasks will need. The solver has arithmetic enough to hide their way from
+  /// memory.
+  std::span<const double* const> prefetch{};
 };
 
 using RiemannKernel = void (*)(const RiemannRow&);

@@ -1,0 +1,110 @@
+// The time of each kernel for one face or cell: rows that stay in the cache, and whole passes.
+#include <benchmark/benchmark.h>
+#include <fmt/format.h>
+
+#include "../unit/problem.hpp"
+#include "diffusion/magnetic_diffusion.hpp"
+#include "hyperbolic/hyperbolic.hpp"
+#include "mhd/random.hpp"
+
+namespace mhd {
+namespace {
+
+template <class Work>
+void measure(benchmark::State& timer, double items, const Work& work) {
+  while (timer.KeepRunning()) work();
+  using benchmark::Counter;
+  timer.counters["each"] = Counter(items, Counter::kIsIterationInvariantRate | Counter::kInvert);
+}
+
+std::shared_ptr<double> random_rows(int seed) {
+  std::shared_ptr<double> rows = allocate(side_slot::count * kPitch);
+  for (int i = 0; i < side_slot::count * kPitch; ++i)
+    rows.get()[i] = 0.5 + random_number(seed, i, 0, 0);
+  return rows;
+}
+
+void riemann(benchmark::State& timer, Riemann solver, Emf emf, bool ideal) {
+  const std::array rows{random_rows(1), random_rows(2), random_rows(3), random_rows(4),
+                        random_rows(5)};
+  const RiemannRow row{rows[0].get(),
+                       rows[1].get(),
+                       rows[2].get(),
+                       rows[3].get(),
+                       rows[4].get(),
+                       kTileWidth,
+                       {ideal, true, 5.0 / 3},
+                       1,
+                       1};
+  const RiemannKernel kernel = riemann_kernel(solver, emf, ideal);
+  measure(timer, kTileWidth, [&] { kernel(row); });
+}
+
+void reconstruct(benchmark::State& timer, const char* method) {
+  const Block block({fmt::format("scheme.reconstruction={}", method)});
+  const RowRing cells({{}, {kTileWidth, 1, 1}}, 1, kPitch, {});
+  std::copy_n(random_rows(1).get(), kPitch, cells.at({}));
+  const Reconstructor kernel(block.mesh, block.settings.scheme, 0);
+  const std::array sources{Reconstructor::Source{0}};
+  const auto faces = allocate(2 * kPitch);
+  measure(timer, kTileWidth,
+          [&] { kernel(cells, sources, {}, kTileWidth, faces.get(), faces.get() + kPitch); });
+}
+
+/// A smooth flow with all components, on a periodic box of the benchmark's dimensions and size.
+std::vector<std::string> vortex(const benchmark::State& timer, const char* change) {
+  std::vector<std::string> overrides{
+      "initial={rho: 2, p: 1, v: [-sin(y), sin(x), sin(z)], A: [sin(y + z), 0, cos(y) + "
+      "cos(2*x)/2]}"};
+  for (int axis = 1; axis <= timer.range(0); ++axis) {
+    overrides.push_back(fmt::format("grid.x{}={{range: [-pi, pi], cells: {}, boundary: periodic}}",
+                                    axis, timer.range(1)));
+  }
+  overrides.emplace_back(change);
+  return overrides;
+}
+
+void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
+  const Block block(vortex(timer, scheme));
+  const Mesh& mesh = block.mesh;
+  Hyperbolic sweep(mesh, block.settings, block.boundaries.poles());
+  const Stage stage{block.state, block.state, new_state(mesh.grid, mesh.model), 1, 1e-4};
+  measure(timer, mesh.grid.total_cells(), [&] { sweep.advance(stage); });
+}
+
+void diffusion_stage(benchmark::State& timer, const char* physics) {
+  Block block(vortex(timer, physics));
+  MagneticDiffusion diffusion(block.mesh, block.settings.physics, block.boundaries, nullptr);
+  diffusion.load(block.state, {});
+  diffusion.restart(0);
+  const auto stage = [&] { diffusion.stage({0.5, 0.25, 1e-9, 1e-9, 0}, 0, 0); };
+  for (int warm = 0; warm < 3; ++warm) stage();
+  measure(timer, block.mesh.grid.total_cells(), stage);
+}
+
+void sizes(benchmark::internal::Benchmark* benchmark) {
+  benchmark->Args({2, 512})->Args({3, 128})->Unit(benchmark::kMillisecond);
+}
+
+BENCHMARK_CAPTURE(riemann, hll, Riemann::hll, Emf::uct_hll, true);
+BENCHMARK_CAPTURE(riemann, hlld, Riemann::hlld, Emf::uct_contact, true);
+BENCHMARK_CAPTURE(riemann, hlld_uct_hlld, Riemann::hlld, Emf::uct_hlld, true);
+BENCHMARK_CAPTURE(riemann, hlld_isothermal, Riemann::hlld, Emf::uct_contact, false);
+BENCHMARK_CAPTURE(riemann, roe, Riemann::roe, Emf::uct_hll, true);
+BENCHMARK_CAPTURE(reconstruct, linear, "linear");
+BENCHMARK_CAPTURE(reconstruct, parabolic, "parabolic");
+BENCHMARK_CAPTURE(reconstruct, wenoz, "wenoz");
+BENCHMARK_CAPTURE(hyperbolic_stage, linear, "scheme.reconstruction=linear")->Apply(sizes);
+BENCHMARK_CAPTURE(hyperbolic_stage, parabolic, "scheme.reconstruction=parabolic")->Apply(sizes);
+BENCHMARK_CAPTURE(diffusion_stage, ohmic, "physics.ohmic.eta=1")->Apply(sizes);
+BENCHMARK_CAPTURE(diffusion_stage, both, "physics={ohmic: {eta: 1}, ambipolar: {eta: 1/rho}}")
+    ->Apply(sizes);
+
+}  // namespace
+}  // namespace mhd
+
+int main(int argc, char** argv) {
+  const mhd::MpiSession session;
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+}

@@ -1,0 +1,82 @@
+"""The tutorial as a user follows it, and C++ set-ups built outside the tree."""
+import csv
+import json
+import math
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PROGRAM = Path(os.environ.get("MHD", ROOT / "build/mhd")).resolve()
+ENVIRONMENT = os.environ | {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                            "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+
+
+def execute(command, directory, status=0):
+    done = subprocess.run(command, cwd=directory, env=ENVIRONMENT, capture_output=True, text=True,
+                          timeout=200)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def errors(run):
+    return {name: norms["l1"]
+            for name, norms in json.loads((run / "summary.json").read_text())["errors"].items()}
+
+
+def last_row(run):
+    rows = list(csv.DictReader((run / "history.csv").read_text().splitlines()))
+    return {name: float(value) for name, value in rows[-1].items()}
+
+
+def test_tutorial(tmp_path):
+    (tmp_path / "mhd").symlink_to(PROGRAM)
+    (tmp_path / "build").symlink_to(PROGRAM.parent)
+    page = (ROOT / "docs/tutorial.md").read_text()
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if language == "sh":
+            execute(["bash", "-e", "-c", text], tmp_path)
+        else:
+            path = tmp_path / text.split()[1]
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text)
+    runs = tmp_path / "output"
+    coarse = errors(runs / "wave")["B2"]
+    assert coarse / errors(runs / "fine")["B2"] == pytest.approx(4, rel=0.15)
+    assert errors(runs / "explicit")["B2"] == pytest.approx(coarse, rel=0.5)
+    assert errors(runs / "my_wave")["B2"] == pytest.approx(coarse, rel=1e-8)
+    for name in ("wave", "my_wave"):
+        assert last_row(runs / name)["amplitude"] == pytest.approx(
+            0.1 * math.exp(-0.02 * math.pi**2), rel=5e-3)
+
+
+def test_boundaries_sources_and_mistakes_of_a_library(tmp_path):
+    execute(["c++", "-std=c++20", "-shared", "-fPIC", f"-I{ROOT / 'include'}",
+             Path(__file__).with_name("library.cpp"), "-o", "library.so"], tmp_path)
+    (tmp_path / "run.yaml").write_text("""
+problem: {name: driven, library: library.so}
+grid: {x2: {range: [0, 1], cells: 16, boundary: setup}}
+time: {end: 1}
+""")
+
+    def error(cells):
+        execute([PROGRAM, "run.yaml", f"grid.x2.cells={cells}", f"output.directory={cells}"],
+                tmp_path)
+        return sum(errors(tmp_path / str(cells)).values())
+
+    assert math.log2(error(32) / error(64)) > 1.8
+    for change, cause in [("problem.name=absent", "no set-up 'absent'"),
+                          ("problem.library=none.so", "problem.library"),
+                          ("problem.name=throws", "no table today"),
+                          ("problem.name=undeclared", "ohmic eta: must be finite")]:
+        assert cause in execute([PROGRAM, "run.yaml", change], tmp_path, status=2).stderr
+
+
+def test_cmake_refuses_a_serial_hdf5(tmp_path):
+    (tmp_path / "FindHDF5.cmake").write_text("set(HDF5_FOUND TRUE)\nset(HDF5_IS_PARALLEL FALSE)\n")
+    done = execute(["cmake", "-G", "Ninja", "-S", ROOT, "-B", "build",
+                    f"-DCMAKE_MODULE_PATH={tmp_path}"], tmp_path, status=1)
+    assert "serial" in done.stderr and "libhdf5-openmpi-dev" in done.stderr

@@ -1,0 +1,126 @@
+#include <gmock/gmock.h>
+
+#include <filesystem>
+
+#include "base/error.hpp"
+#include "config/document.hpp"
+#include "config/option.hpp"
+#include "io/files.hpp"
+#include "problem.hpp"
+
+namespace mhd {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+void expect_refusal(const std::string& file, const std::string& message) {
+  EXPECT_THAT([&] { read_settings(file, "f.yaml", {}); },
+              ThrowsMessage<InputError>(HasSubstr(message)));
+}
+
+TEST(Settings, EveryShippedFileIsValidAndResolvesToItself) {
+  int files = 0;
+  for (const auto& entry :
+       std::filesystem::recursive_directory_iterator(MHD_SOURCE_DIR "/configs")) {
+    if (entry.path().extension() != ".yaml") continue;
+    ++files;
+    const Settings settings =
+        read_settings(read_file(entry.path(), kMaxFileBytes), entry.path(), {});
+    EXPECT_THAT(settings.warnings, testing::IsEmpty()) << entry.path();
+    EXPECT_EQ(read_settings(settings.resolved, "config.yaml", {}).resolved, settings.resolved);
+  }
+  EXPECT_GT(files, 10);
+}
+
+TEST(Settings, DefaultsSuitTheOtherChoices) {
+  const SchemeSettings plain = problem({}).scheme;
+  EXPECT_EQ(std::tuple(plain.integrator, plain.emf, plain.cfl),
+            std::tuple(Integrator::rk2, Emf::uct_contact, 0.8));
+  const SchemeSettings other = problem({"scheme={riemann: Roe, reconstruction: WENOZ}",
+                                        "grid.x3={range: [0, 1], cells: 2, boundary: outflow}"})
+                                   .scheme;
+  EXPECT_EQ(std::tuple(other.integrator, other.emf, other.cfl),
+            std::tuple(Integrator::rk3, Emf::uct_hll, 0.4));
+}
+
+TEST(Settings, ParametersComeInAnyOrderAndDurationsInAnyForm) {
+  EXPECT_EQ(problem({"parameters={a: 2*b, b: c + 1, c: 3}", "time.end=a"}).time.end, 8);
+  for (const char* limit : {"5400", "1:30:00", "90 m", "1.5h", "90*60"}) {
+    EXPECT_EQ(problem({std::string("time.wall_limit=") + limit}).time.wall_seconds, 5400) << limit;
+  }
+}
+
+TEST(Settings, AnchorsAndMergesRepeatWhatTheyName) {
+  const Settings settings = read_settings(R"(
+grid:
+  x1: &axis {range: [0, 1], cells: 4, boundary: periodic}
+  x2: *axis
+  x3: {<<: *axis, cells: 6}
+initial: {rho: 1, p: 1}
+time: {end: 1})",
+                                          "f.yaml", {"grid.x1.cells=9"});
+  EXPECT_EQ(global_cells(settings.grid), (Index{9, 4, 6}));
+}
+
+TEST(Settings, AMistakeInAFileGivesItsLineAndCause) {
+  expect_refusal("title: a\nschema: {}",
+                 "f.yaml:2: top level: unknown key 'schema'; did you mean 'scheme'?");
+  expect_refusal("title: a\n\ntitle: b", "f.yaml:3: duplicate key 'title'");
+  expect_refusal("grid:\n\tx1: 1", "f.yaml:2: indented with a tab");
+  expect_refusal("scheme: {cfl: 0,35}", "f.yaml:1: a decimal comma");
+  expect_refusal("initial:\n  v: [if(x < 0, 1, 2), 0, 0]", "f.yaml:2: 'if(x < 0' lacks a ')'");
+  expect_refusal("grid: [1, 2", "not valid YAML");
+  expect_refusal("title: a\n---\ntitle: b", "a second YAML document");
+  expect_refusal("", "a problem file is a map");
+  expect_refusal("grid:\n  x1:\n    range: [0, 1]", "f.yaml:2: grid.x1.cells: missing");
+}
+
+TEST(Settings, FilesBeyondTheLimitsAreRefused) {
+  expect_refusal(std::string(kMaxFileBytes + 1, ' '), "larger than the limit");
+  expect_refusal("a: " + std::string(100, '[') + std::string(100, ']'), "nested deeper");
+  std::string bomb = "a0: &a0 [1, 1]\n";
+  for (int n = 1; n < 25; ++n) {
+    const std::string last = "*a" + std::to_string(n - 1);
+    bomb.append("a" + std::to_string(n) + ": &a" + std::to_string(n))
+        .append(" [" + last)
+        .append(", " + last + "]\n");
+  }
+  expect_refusal(bomb, "aliases expanded");
+}
+
+TEST(Settings, AMistakeInAnOverrideNamesItsKey) {
+  for (const auto& [change, message] : std::initializer_list<std::pair<const char*, const char*>>{
+           {"scheme.cfl=1.5", "scheme.cfl: must be > 0 and <= 1"},
+           {"scheme.cfl=x", "depends on x1"},
+           {"initial.rho=p", "depends on p"},
+           {"scheme={reconstruction: wenoz, limiter: mc}", "scheme.limiter: does not apply"},
+           {"scheme={divergence: glm, emf: uct_hll}", "scheme.emf: does not apply"},
+           {"physics.eos={type: isothermal, sound_speed: 1}", "initial.p: does not apply"},
+           {"physics.ambipolar={eta: 1, gamma: 2}", "physics.ambipolar.gamma: does not apply"},
+           {"initial.v=[1, 2]", "expected 3 values"},
+           {"initial.v=1", "list of three"},
+           {"initial=exact", "needs an 'exact' block"},
+           {"parameters={a: b, b: a}", "a -> b -> a"},
+           {"parameters.t=1", "already use that name"},
+           {"grid.x1.boundary=axis", "'axis' is for R = 0"},
+           {"grid.geometry=spherical", "must be 'axis'"},
+           {"grid.x1.spacing=log", "cannot reach or cross zero"},
+           {"output.history.columns.mass.max=rho", "already has a column"},
+           {"problem.name=haris_sheet", "did you mean 'harris_sheet'"},
+           {"problem={name: harris_sheet, parameters: {widht: 1}}", "did you mean 'width'"},
+           {"problem={name: harris_sheet, parameters: {width: 0}}", "must be positive"},
+           {"time", "key.path=value"}}) {
+    EXPECT_THAT([change = change] { problem({change}); },
+                ThrowsMessage<InputError>(HasSubstr(message)));
+  }
+}
+
+TEST(Settings, TheKeyReferenceIsCurrent) {
+  EXPECT_THAT(read_file(MHD_SOURCE_DIR "/docs/keys.md", kMaxFileBytes),
+              HasSubstr(describe_options()))
+      << "paste the output of mhd --options into docs/keys.md";
+}
+
+}  // namespace
+}  // namespace mhd
