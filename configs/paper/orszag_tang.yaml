@@ -1,3 +1,12 @@
+# The Orszag-Tang vortex with Ohmic or ambipolar diffusion. As it stands, this is H_Ohm.
+# Only eta_z acts on a field in the plane, so H_Ohm, T_Ohm and A_Ohm have the same solution.
+#
+# case L_Ohm: parameters.eta=0.01
+# case H_Ohm: parameters.eta=1
+# case T_Ohm: 'physics.ohmic.eta=[2,2,1]'
+# case A_Ohm: 'physics.ohmic.eta=[0.1,0.1,1]'
+# case L_ad: physics.ohmic=null 'physics.ambipolar={gamma: 10, ion_density: 1}'
+# case H_ad: physics.ohmic=null 'physics.ambipolar={gamma: 0.5, ion_density: 1}'
 title: Orszag-Tang vortex with strong Ohmic diffusion
 parameters: {eta: 1.0}
 grid:

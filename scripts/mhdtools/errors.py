@@ -1,0 +1,19 @@
+"""The error that the tools raise for bad input."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ToolError(Exception):
+    """Input that the tools cannot use; the message names the cause."""
+
+
+def require_known(kind: str, name: str, known: Iterable[str]) -> str:
+    """Returns `name` if it is among `known`; else the error offers the nearest and lists all."""
+    names = list(known)
+    if name in names:
+        return name
+    nearest = difflib.get_close_matches(name, names, n=1)
+    hint = f" did you mean '{nearest[0]}'?" if nearest else ""
+    choices = "The choices are " + ", ".join(names) if names else "There are none to choose from"
+    raise ToolError(f"unknown {kind} '{name}';{hint} {choices if hint else 't' + choices[1:]}")
