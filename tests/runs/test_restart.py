@@ -1,0 +1,183 @@
+"""Stopping, going on, and surviving what happens to a job."""
+import os
+import resource
+import signal
+
+import h5py
+import pytest
+
+from run_harness import assert_same, cells, scheme
+from run_problems import (GASES, NON_IDEAL, TRANSPORTS, box, closed_noise, final_state, method,
+                          noise, sphere, torn)
+
+RESTART = ["--restart"]
+SCHEDULE = {"time": {"end": 0.2}, "output": {
+    "snapshots": {"every": 0.06}, "history": {"every": 0.025},
+    "checkpoints": {"every": 0.05, "keep": 10}}}
+SMALL = noise(box(12, 10)) | SCHEDULE
+ENDLESS = {"time": {"end": 1e9}, "output": {}}
+
+
+def assert_same_files(whole, pieces, history=True):
+    assert final_state(whole) == final_state(pieces)
+    names = [path.name for path in whole.files("data.*.h5")]
+    assert names == [path.name for path in pieces.files("data.*.h5")]
+    for number in range(len(names)):
+        assert_same(whole.snapshot(number), pieces.snapshot(number))
+    for name in ["dbl.h5.out", "data.xmf", "grid.out"] + ["history.csv"] * history:
+        assert (whole.directory / name).read_text() == (pieces.directory / name).read_text(), name
+    for name in ("status", "steps", "diffusion_stages", "fallback_cells", "floored_cells"):
+        assert whole.summary[name] == pieces.summary[name]
+
+
+def running(mhd, **options):
+    """A run without an end, once it has taken a step."""
+    run = mhd.start(SMALL, ENDLESS, **options)
+    assert any(" left" in line for line in run.process.stdout)
+    return run
+
+
+@pytest.mark.parametrize("problem, changes", [
+    (SMALL, NON_IDEAL),
+    (SMALL, NON_IDEAL | TRANSPORTS["glm"] | GASES["isothermal"] | method("sts")
+     | {"physics.eos.sound_speed": "1 + t"}),
+    (SMALL, NON_IDEAL | {"grid.x1.boundary": ["fixed", {"A": [0, 0, "t*sin(2*pi*y)"]}],
+                         "internal_boundary": {"where": "x < t", "rho": "rho*1.01"}}),
+    (SMALL, NON_IDEAL | {"physics.frozen_fluid": True, "grid.x2.boundary": "outflow"}),
+    (closed_noise(sphere(5, 6, 8)), NON_IDEAL | method("expl")),
+    (torn(box(12, 10)), {"initial.p": 1e-4, "initial.B": [2, 1, 0]}),
+], ids=["ct", "glm", "boundaries", "frozen", "poles", "repairs"])
+def test_stopping_and_going_on_equals_one_run(mhd, problem, changes):
+    problem = problem | SCHEDULE
+    whole = mhd(problem, changes)
+    part = mhd(problem, changes, {"time.max_steps": 3}, flags=RESTART)
+    assert part.summary["status"] == "interrupted"
+    mhd(problem, changes, {"time.max_steps": 7}, flags=RESTART, into=part.directory)
+    assert_same_files(whole, mhd(problem, changes, flags=RESTART, into=part.directory))
+
+
+def test_going_on_with_another_rank_count(mhd):
+    part = mhd(SMALL, NON_IDEAL, {"time.max_steps": 5}, ranks=2)
+    rest = mhd(SMALL, NON_IDEAL, flags=RESTART, into=part.directory, ranks=3)
+    assert_same_files(mhd(SMALL, NON_IDEAL), rest, history=False)
+
+
+def test_changed_settings_are_applied_and_listed(mhd):
+    first = mhd(SMALL)
+    longer = mhd(SMALL, {"time.end": 0.3, "physics.ohmic.eta": 1}, scheme(riemann="hll"),
+                 flags=RESTART, into=first.directory)
+    assert all(f"changed {key}" in longer.out
+               for key in ("time.end", "physics.ohmic", "scheme.riemann"))
+    assert longer.summary["diffusion_stages"] > 0
+    assert [longer.snapshot(n)["t"] for n in range(7)] == pytest.approx(
+        [0, 0.06, 0.12, 0.18, 0.2, 0.24, 0.3])
+
+
+@pytest.mark.parametrize("changes, key", [(cells(13), "grid.x1"),
+                                          (GASES["isothermal"], "physics.eos.type"),
+                                          (TRANSPORTS["glm"], "scheme.divergence")])
+def test_what_cannot_change_is_refused(mhd, changes, key):
+    first = mhd(SMALL)
+    assert key in mhd(SMALL, changes, flags=RESTART, into=first.directory, status=2).message
+    assert first.summary["status"] == "finished"
+
+
+def test_restarting_a_finished_run_adds_nothing(mhd):
+    assert_same_files(mhd(SMALL), mhd(SMALL, flags=RESTART, into=mhd(SMALL).directory))
+
+
+def test_a_named_checkpoint_starts_a_branch(mhd):
+    whole = mhd(SMALL)
+    branch = mhd(SMALL, flags=["--restart", whole.files("checkpoint.*")[1]])
+    assert 0.1 <= branch.history["time"][0] < 0.15
+    assert final_state(branch) == final_state(whole)
+
+
+def cut_short(path):
+    os.truncate(path, path.stat().st_size // 2)
+
+
+def change_one_value(path):
+    with h5py.File(path, "r+") as file:
+        file["state/rho"][3, 4] *= 1 + 1e-15
+
+
+@pytest.mark.parametrize("damage", [cut_short, change_one_value])
+def test_a_damaged_checkpoint_gives_way_to_the_one_before(mhd, damage):
+    first = mhd(SMALL)
+    newest = first.files("checkpoint.*")[-1]
+    damage(newest)
+    assert "damaged" in mhd(SMALL, flags=["--restart", newest], status=2).message
+    again = mhd(SMALL, flags=RESTART, into=first.directory)
+    assert f"{newest.name} is damaged" in again.err
+    assert_same_files(mhd(SMALL), again)
+
+
+def test_only_the_newest_checkpoints_are_kept(mhd):
+    every, kept, none = (
+        [path.name for path in mhd(SMALL, changes).files("checkpoint.*")]
+        for changes in ({}, {"output.checkpoints.keep": 2}, {"output.checkpoints": False}))
+    assert (len(every), kept, none) == (4, every[-2:], [])
+
+
+def test_a_run_is_overwritten_only_on_request(mhd):
+    first = mhd(SMALL)
+    (first.directory / "notes.txt").write_text("mine")
+    before = {path: path.read_bytes() for path in first.files("*")}
+    assert "output.overwrite" in mhd(SMALL, into=first.directory, status=2).message
+    assert before == {path: path.read_bytes() for path in first.files("*")}
+    second = mhd(SMALL, {"output": {"overwrite": True}}, into=first.directory)
+    assert len(second.files("data.*.h5")) == 2 and len(second.files("checkpoint.*")) == 1
+    assert second.files("notes.txt")
+
+
+@pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1), (signal.SIGINT, 1),
+                                           (signal.SIGUSR1, 2)])
+def test_a_signal_stops_the_run_with_a_checkpoint(mhd, number, ranks):
+    run = running(mhd, ranks=ranks)
+    run.process.send_signal(number)
+    assert run.wait().summary["status"] == "interrupted"
+    assert len(run.files("data.*.h5")) == 1
+    limit = {"time.max_steps": run.summary["steps"] + 2}
+    rest = mhd(SMALL, ENDLESS, limit, flags=RESTART, into=run.directory)
+    assert "Going on" in rest.out
+    assert final_state(rest) == final_state(mhd(SMALL, ENDLESS, limit))
+
+
+def test_the_wall_limit_stops_the_run_with_a_checkpoint(mhd):
+    run = mhd(SMALL, ENDLESS, {"time.wall_limit": "0.1s"})
+    assert run.summary["status"] == "interrupted" and "time.wall_limit" in run.out
+    assert len(run.files("checkpoint.*")) == 1
+
+
+def test_checkpoints_by_the_clock(mhd):
+    run = mhd(SMALL, {"output.checkpoints": {"wall_minutes": 1e-12, "keep": 1000}})
+    assert len(run.files("checkpoint.*")) == run.summary["steps"]
+
+
+def test_a_directory_is_locked_until_its_run_dies(mhd):
+    first = running(mhd)
+    assert "another run" in mhd(SMALL, flags=RESTART, into=first.directory, status=2).message
+    first.process.kill()
+    first.wait(-signal.SIGKILL)
+    assert_same_files(mhd(SMALL), mhd(SMALL, flags=RESTART, into=first.directory))
+
+
+@pytest.mark.parametrize("output, name", [
+    ({"snapshots": {"every": 0.06}}, "data."), ({"snapshots": False}, "checkpoint.")])
+def test_a_failed_write_ends_the_run_and_spares_the_last_checkpoint(mhd, output, name):
+    problem = noise(box(32, 32)) | {"time": {"end": 0.1}, "output": output}
+    part = mhd(problem, {"time.max_steps": 2})
+    limit = part.files("checkpoint.*")[-1].stat().st_size // 2
+    full = mhd(problem, flags=RESTART, into=part.directory, status=1,
+               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    assert name in full.message and full.summary["status"] == "failed"
+    rest = mhd(problem, flags=RESTART, into=part.directory)
+    assert "step 2" in rest.out and rest.err == ""
+    assert final_state(rest) == final_state(mhd(problem))
+
+
+def test_a_history_that_cannot_grow_ends_the_run(mhd):
+    run = mhd(noise(box(8), 10000), status=1,
+              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000)))
+    assert "history.csv" in run.message
