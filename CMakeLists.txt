@@ -19,6 +19,10 @@ include(cmake/Dependencies.cmake)
 # Without contraction into fused multiply-adds, a value has the same bits wherever it is computed:
 # in any lane, tile or rank, and in its mirror image.
 add_compile_options(-march=${MHD_ARCH} -ffp-contract=off -fno-math-errno -Wall -Wextra)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Lets a struct of many vectors live in registers; GCC otherwise copies it through memory.
+  add_compile_options(--param=sra-max-scalarization-size-Ospeed=4096)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # False alarms in GCC 12's own AVX-512 and string headers.
   add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized -Wno-restrict)
@@ -40,7 +44,7 @@ target_link_libraries(mhd_core
   PUBLIC MPI::MPI_C fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE HDF5::HDF5 ${yaml_target} CLI11::CLI11 ${CMAKE_DL_LIBS})
 
-add_executable(mhd src/main.cpp)
+add_executable(mhd src/main.cpp src/processor_check.cpp)
 target_link_libraries(mhd PRIVATE mhd_core)
 
 include(cmake/Install.cmake)

@@ -3,8 +3,10 @@
 
 #include "base/error.hpp"
 #include "driver/run.hpp"
+#include "io/hdf5_file.hpp"
 
 int main(int argc, char** argv) {
+  mhd::start_hdf5();
   const mhd::MpiSession session;
   const mhd::Communicator world = mhd::Communicator::world();
   const auto report = [&](const std::exception& error, int status) {

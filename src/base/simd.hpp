@@ -38,6 +38,14 @@ MHD_INLINE T square(const T& x) {
 MHD_INLINE Lanes load(const double* from) { return Lanes::load_unaligned(from); }
 MHD_INLINE void store(double* to, const Lanes& value) { value.store_unaligned(to); }
 
+MHD_INLINE void store_where(const LaneMask& chosen, double* to, const Lanes& value) {
+  store(to, choose(chosen, value, load(to)));
+}
+
+/// Asks for what follows `at` in a field, a row or two ahead. A pass over many fields jumps between
+/// them too often for the processor to notice that it reads each in order.
+MHD_INLINE void prefetch_after(const double* at) { __builtin_prefetch(at + 256, 0, 2); }
+
 /// True in the first `count` lanes.
 MHD_INLINE LaneMask first_lanes(int count) {
   static constexpr std::array<double, 8> kIndex{0, 1, 2, 3, 4, 5, 6, 7};
@@ -55,9 +63,11 @@ inline double largest(const Lanes& value) { return std::ranges::max(unpack(value
 
 /// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
 template <int N, class Body>
-MHD_INLINE void unroll(const Body& body) {
-  [&]<int... I>(std::integer_sequence<int, I...>) { (body(std::integral_constant<int, I>{}), ...); }
-  (std::make_integer_sequence<int, N>{});
+[[gnu::flatten]] inline void unroll(const Body& body) {
+  if constexpr (N > 0) {
+    unroll<N - 1>(body);
+    body(std::integral_constant<int, N - 1>{});
+  }
 }
 
 }  // namespace mhd

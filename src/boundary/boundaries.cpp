@@ -1,6 +1,7 @@
 #include "boundary/boundaries.hpp"
 
 #include "boundary/ghost_copy.hpp"
+#include "grid/stencils.hpp"
 #include "state/cell_row.hpp"
 #include "state/reader.hpp"
 
@@ -26,12 +27,7 @@ Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
 }
 
 void Boundaries::fill(const State& state, double time, const Field& sound_squared) {
-  if (mesh_.model.staggered) {
-    // The pressure in the cells that touch the axis needs their faces on it, before any is copied.
-    const int d = poles_.away();
-    const std::array normal{Variable{state.B[d], Kind::field, d, face(d)}};
-    for (const int side : poles_.sides()) copy_side(normal, d, side, mesh_.grid.interior(), 1);
-  }
+  set_axis_faces(state.B, mesh_.grid.interior());
   run({state, state.variables(mesh_.model), time, mesh_.grid.ghosts(), sound_squared});
 }
 
@@ -43,6 +39,14 @@ void Boundaries::fill_field(const VectorField& field, double time, int depth) {
 
 void Boundaries::fill_scalar(const Field& values, int depth, bool keep_open) {
   run({{}, {{values}}, 0, depth, {}, true, keep_open});
+}
+
+/// The pressure in the cells that touch the axis needs their faces on it, before any is copied.
+void Boundaries::set_axis_faces(const VectorField& field, const Box& cells) {
+  if (!mesh_.model.staggered) return;
+  const int d = poles_.away();
+  const std::array normal{Variable{field[d], Kind::field, d, face(d)}};
+  for (const int side : poles_.sides()) copy_side(normal, d, side, cells, 1);
 }
 
 Box Boundaries::span(int d, int depth) const {
@@ -92,6 +96,8 @@ void Boundaries::fill_side(const Request& request, int d, int side) {
            grid.points(ghost_cells(grid, across, d, side, depth), mesh_.model.field_location(a)));
     }
   }
+  if (prescribed && d != poles_.away())
+    set_axis_faces(state.B, ghost_cells(grid, across, d, side, depth));
   if (mesh_.model.staggered && (prescribed || base == BoundaryType::outflow)) {
     close_normal_field(state.B, d, side, across, depth);
   }
@@ -141,24 +147,28 @@ void Boundaries::copy_side(std::span<const Variable> variables, int d, int side,
 void Boundaries::close_normal_field(const VectorField& field, int d, int side, const Box& across,
                                     int depth) const {
   const Grid& grid = mesh_.grid;
-  const auto flux = [&](int a, const Index& at) {
-    return mesh_.metric.divergence(a).weight[at] * field[a][at];
-  };
-  const double outward = 2 * side - 1;
+  const Separable& area = mesh_.metric.divergence(d).weight;
   for (int layer = 0; layer < depth; ++layer) {
-    for_each(across.layer(d, side == 0 ? -1 - layer : grid.cells(d) + layer),
-             [&](const Index& cell) {
-               double sideways = 0;
-               for (int a = 0; a < grid.dimensions(); ++a) {
-                 if (a != d) sideways += flux(a, moved(cell, a, 1)) - flux(a, cell);
-               }
-               const Index outer = moved(cell, d, side);
-               const Index inner = moved(cell, d, 1 - side);
-               const Separable& area = mesh_.metric.divergence(d).weight;
-               if (area[outer] == 0) return;
-               field[d][outer] =
-                   field[d][inner] * (area[inner] / area[outer]) - outward * sideways / area[outer];
-             });
+    const Box cells = across.layer(d, side == 0 ? -1 - layer : grid.cells(d) + layer);
+    for_rows(cells, [&](const Index& start) {
+      const Index outer = moved(start, d, side);
+      const Index inner = moved(start, d, 1 - side);
+      for (int i = 0; i < cells.size(0); i += kLanes) {
+        const auto flux = [&](int a, const Index& at) {
+          return SeparableRow(mesh_.metric.divergence(a).weight, at)(i) * load(field[a].at(at) + i);
+        };
+        Lanes sideways = 0.0;
+        for (int a = 0; a < grid.dimensions(); ++a) {
+          if (a != d) sideways += flux(a, moved(start, a, 1)) - flux(a, start);
+        }
+        const Lanes outer_area = SeparableRow(area, outer)(i);
+        const Lanes value =
+            load(field[d].at(inner) + i) * (SeparableRow(area, inner)(i) / outer_area) -
+            (2.0 * side - 1) * sideways / outer_area;
+        store_where(first_lanes(cells.size(0) - i) && outer_area != Lanes(0.0),
+                    field[d].at(outer) + i, value);
+      }
+    });
   }
 }
 
@@ -174,9 +184,8 @@ void Boundaries::keep_pressure(const State& state, int d, int side, const Box& a
       const CentredFieldRow source(grid, staggered, state.B, placed(start, d, image.source));
       double* energy = state.energy.at(start);
       for (int i = 0; i < cells.size(0); i += kLanes) {
-        const Lanes copied = load(energy + i);
-        store(energy + i, choose(first_lanes(cells.size(0) - i),
-                                 copied + (ghost.energy(i) - source.energy(i)), copied));
+        store_where(first_lanes(cells.size(0) - i), energy + i,
+                    load(energy + i) + (ghost.energy(i) - source.energy(i)));
       }
     });
   }

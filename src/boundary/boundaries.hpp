@@ -39,6 +39,7 @@ class Boundaries {
 
   void run(const Request& request);
   [[nodiscard]] Box span(int d, int depth) const;
+  void set_axis_faces(const VectorField& field, const Box& cells);
   void fill_side(const Request& request, int d, int side);
   void copy_side(std::span<const Variable> variables, int d, int side, const Box& across,
                  int depth);

@@ -48,20 +48,28 @@ std::vector<Image> ghost_images(const Grid& grid, const Variable& variable, int 
 
 void copy_images(const Field& from, const Field& to, int d, const Box& across,
                  const std::vector<Image>& images) {
-  const int count = across.size(0);
-  for_rows(across.layer(d, 0), [&](const Index& start) {
-    const double* in = from.at(start);
-    double* out = to.at(start);
-    for (const auto& [ghost, source, sign] : images) {
-      if (d == 0) {
+  const Box rows = across.layer(d, 0);
+  if (d == 0) {
+    // Each row has a few values at its ends, so the time goes to waiting for memory.
+    const std::ptrdiff_t ahead = 8 * to.stride(1);
+    for_rows(rows, [&](const Index& start) {
+      const double* in = from.at(start);
+      double* out = to.at(start);
+      for (const auto& [ghost, source, sign] : images) {
+        __builtin_prefetch(out + ahead + ghost);
+        __builtin_prefetch(in + ahead + source);
         out[ghost] = sign * in[source];
-        continue;
       }
-      std::transform(in + source * from.stride(d), in + source * from.stride(d) + count,
-                     out + ghost * to.stride(d),
-                     [sign = sign](double value) { return sign * value; });
-    }
-  });
+    });
+    return;
+  }
+  for (const Image& image : images) {
+    for_rows(rows, [&](const Index& start) {
+      const double* in = from.at(placed(start, d, image.source));
+      std::transform(in, in + rows.size(0), to.at(placed(start, d, image.ghost)),
+                     [sign = image.sign](double value) { return sign * value; });
+    });
+  }
 }
 
 }  // namespace mhd

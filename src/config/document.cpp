@@ -116,8 +116,19 @@ class TreeBuilder : public YAML::EventHandler {
     finish(std::move(last.node), last.anchor);
   }
 
+  /// As "grid.x1.": the last child of each open map is the key whose value is being read.
+  [[nodiscard]] std::string open_path() const {
+    std::string path;
+    for (const Open& outer : open_) {
+      const Node& node = outer.node;
+      if (node.kind == Node::Kind::map && !node.children.empty())
+        path += node.children.back().text + ".";
+    }
+    return path;
+  }
+
   /// Turns a map's alternating keys and values into named children, and applies `<<`.
-  static void pair_up(Node& map) {
+  void pair_up(Node& map) const {
     std::list<Node> entries = std::exchange(map.children, {});
     std::list<Node> merged;
     std::set<std::string> seen;
@@ -128,7 +139,7 @@ class TreeBuilder : public YAML::EventHandler {
           std::isdigit(static_cast<unsigned char>(key->text[0])) != 0) {
         fail(*key, "a decimal comma before " + in_quotes(key->text) + "; write a decimal point");
       }
-      if (!seen.insert(key->text).second) fail(*key, "duplicate key " + in_quotes(key->text));
+      if (!seen.insert(key->text).second) fail(*key, open_path() + key->text + ": duplicate key");
       if (key->text == "<<") {
         merged = value.kind == Node::Kind::list ? value.children : std::list<Node>{value};
         continue;

@@ -60,11 +60,14 @@ MHD_INLINE void integrate_row(const FieldStage& stage, int a, const Index& start
   for (int i = 0; i < count; i += kLanes) {
     const Lanes field = emf(i);
     Lanes sum = w.rate * field;
+    prefetch_after(integral + i);
+    if (first != nullptr) prefetch_after(first + i);
     if (last == nullptr) {
       if (first != nullptr) store(first + i, field);
     } else {
       if (w.first_rate != 0) sum += w.first_rate * load(first + i);
       if (w.before_last != 0) sum += w.before_last * load(integral + i);
+      prefetch_after(last + i);
       sum += w.last * load(last + i);
     }
     store(integral + i, sum);
@@ -220,7 +223,11 @@ template <bool Uniform, int Dim>
     const CurlRow<Uniform, Dim, decltype(a)::value> curl(mesh_.metric.dual_curl(), start,
                                                          rows_of(stage_->from));
     double* out = currents_.at(start, a);
-    for (int i = 0; i < count; i += kLanes) store(out + i, curl(i));
+    const double* field = stage_->from[next(a)].at(start);
+    for (int i = 0; i < count; i += kLanes) {
+      prefetch_after(field + i);
+      store(out + i, curl(i));
+    }
   });
   if constexpr (Uniform) return;
   for (const int side : poles_.sides()) {
@@ -260,6 +267,8 @@ template <bool Uniform, int Dim, int A>
   const double* base = stage_->base[A] ? stage_->base[A].at(start) : nullptr;
   double* out = stage_->out[A].at(start);
   for (int i = 0; i < count; i += kLanes) {
+    prefetch_after(out + i);
+    if (base != nullptr) prefetch_after(base + i);
     store(out + i, base != nullptr ? load(base + i) - curl(i) : -curl(i));
   }
 }

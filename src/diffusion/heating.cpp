@@ -44,13 +44,12 @@ Heating::Heating(const Mesh& mesh) : mesh_(mesh) {
 
 Field Heating::after_step(const Field& energy, const VectorField& integral,
                           const FieldLevel& before, const FieldLevel& after) {
-  return solve(
-      {integral, before.faces, after.faces, before.native, after.native, false, energy, {}, {}});
+  return solve({integral, before.faces, after.faces, before.native, after.native, energy});
 }
 
-Field Heating::rate(const VectorField& emf, const FieldLevel& field,
-                    const VectorField& field_rate) {
-  return solve({emf, field.faces, field.faces, field.native, field_rate, true, {}, {}, {}});
+Field Heating::rate(const State& state, const VectorField& faces, const VectorField& emf,
+                    const VectorField& field_rate, double dt) {
+  return solve({emf, faces, faces, state.B, field_rate, {}, &state, dt});
 }
 
 Field Heating::solve(Balance balance) {
@@ -125,16 +124,26 @@ template <bool Uniform, int Dim>
   const CentredFieldRow other(mesh_.grid, mesh_.model.staggered, balance.other, start);
   const SeparableRow volume(mesh_.metric.volume(), start);
   const double* base = balance.base ? balance.base.at(start) : nullptr;
-  const bool is_rate = balance.is_rate;
+  std::optional<CellRow> gas;
+  if (balance.euler_start != nullptr)
+    gas.emplace(mesh_.grid, mesh_.model, *balance.euler_start, start);
+  const double half_step = balance.euler_step / 2;
+  const double spare_rate = mesh_.model.heat_capacity() / (2 * balance.euler_step);
   double* out = balance.out.at(start);
   Lanes most = 0.0;
   Lanes least = 0.0;
   for (int i = 0; i < count; i += kLanes) {
     const LaneVector a = field(i);
     const LaneVector b = other(i);
-    const Lanes magnetic = is_rate ? dot(a, b)
-                                   : 0.5 * dot({b[0] + a[0], b[1] + a[1], b[2] + a[2]},
-                                               {b[0] - a[0], b[1] - a[1], b[2] - a[2]});
+    Lanes magnetic;
+    if (gas) {
+      // An Euler stage borrows |dt dB/dt|^2 / 2 from the gas, which the next stage gives back. What
+      // exceeds half of the internal energy has to come from the heat instead.
+      magnetic = dot(a, b) + max(half_step * dot(b, b) - spare_rate * (*gas)(i).p, Lanes(0.0));
+    } else {
+      magnetic = 0.5 * dot({b[0] + a[0], b[1] + a[1], b[2] + a[2]},
+                           {b[0] - a[0], b[1] - a[1], b[2] - a[2]});
+    }
     const Lanes gain = load(inflow + i);
     store(out + i, base != nullptr ? load(base + i) + gain : gain);
     const Lanes heat = choose(first_lanes(count - i), gain - magnetic, Lanes(0.0));

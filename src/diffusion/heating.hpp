@@ -22,15 +22,19 @@ class Heating {
   /// The total energy after the field went from `before` to `after` under `integral`. Collective.
   Field after_step(const Field& energy, const VectorField& integral, const FieldLevel& before,
                    const FieldLevel& after);
-  /// Its rate of change, under the edge field `emf` that changes `field` at `field_rate`.
-  Field rate(const VectorField& emf, const FieldLevel& field, const VectorField& field_rate);
+  /// Its rate of change in an Euler stage of length `dt`, under the edge field `emf` that changes
+  /// the state's field at `field_rate`.
+  Field rate(const State& state, const VectorField& faces, const VectorField& emf,
+             const VectorField& field_rate, double dt);
 
  private:
   struct Balance {
     VectorField emf, faces_before, faces_after, field, other;
-    /// Whether `other` is the rate of change of `field` rather than its later value.
-    bool is_rate;
-    Field base, out, heat;
+    Field base;
+    /// If set, `other` is the rate of change of this state's field, and not its later value.
+    const State* euler_start = nullptr;
+    double euler_step = 0;
+    Field out{}, heat{};
   };
 
   Field solve(Balance balance);

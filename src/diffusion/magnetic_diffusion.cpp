@@ -122,14 +122,14 @@ State MagneticDiffusion::finish() {
   return state;
 }
 
-State MagneticDiffusion::rates() {
+State MagneticDiffusion::rates(double dt) {
   planar_ = is_planar();
   const FieldStage stage{first_.faces, {.rate = 1},      {},     new_edge_field(), {},
                          {},           new_face_field(), planar_};
   sweep_.advance(stage);
   State rates;
   rates.B = mesh_.model.staggered ? stage.out : to_cells(stage.out, {});
-  if (heating_) rates.energy = heating_->rate(stage.integral, first_, rates.B);
+  if (heating_) rates.energy = heating_->rate(start_, first_.faces, stage.integral, rates.B, dt);
   unload();
   return rates;
 }

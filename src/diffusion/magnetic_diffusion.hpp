@@ -26,8 +26,9 @@ class MagneticDiffusion final : public ParabolicOperator {
   /// The state after the last stage, which shares its fluid with Y_0 and lacks the energy's ghosts.
   /// Like the two below, it lets go of the loaded state.
   State finish();
-  /// The rates of change of Y_0's field and energy, after a restart.
-  State rates();
+  /// The rates of change of Y_0's field and energy, after a restart, for an Euler stage of length
+  /// dt.
+  State rates(double dt);
   void unload();
 
  private:

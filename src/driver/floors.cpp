@@ -43,7 +43,7 @@ double Floors::apply(const State& state, const State& before, double time) {
       const LaneMask emptied = cell.rho <= Lanes(0.0);
       cell.rho = max(cell.rho, least_rho);
       const Lanes resolved = kLeastShare * (0.5 * cell.rho * dot(cell.v, cell.v) + cell.magnetic);
-      cell.p = choose(cold || emptied, max(pressure ? least_p : 0.5 * old.p, resolved), cell.p);
+      cell.p = choose(cold || emptied, max(pressure ? least_p : old.p, resolved), cell.p);
       row.write(i, chosen, cell);
       changed += choose(chosen, Lanes(1.0), Lanes(0.0));
     }

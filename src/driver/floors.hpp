@@ -18,7 +18,7 @@ class Floors {
   void check(double time);
 
   /// Collective: returns the number of cells changed. Without a floor of the user's, a pressure
-  /// that is not positive becomes half of the cell's pressure in `before`.
+  /// that is not positive goes back to the cell's pressure in `before`.
   double apply(const State& state, const State& before, double time);
 
  private:

@@ -201,6 +201,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Decompositi
   if (line.check) console.say(settings.resolved);
   console.say(describe_run(simulation, plan, ranks, bytes));
   if (line.check) return;
+  simulation.reserve_memory();
   Recorder recorder(simulation, directory, resumed);
   run_to_end(simulation, recorder, directory, console, since_launch, ranks);
 }

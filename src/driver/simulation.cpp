@@ -21,6 +21,10 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
   stepper_.accept(state_, progress_.time);
 }
 
+void Simulation::reserve_memory() const {
+  const std::array stages{new_state(mesh_.grid, mesh_.model), new_state(mesh_.grid, mesh_.model)};
+}
+
 void Simulation::resume(const State& state, const Progress& progress) {
   state_ = state;
   progress_ = progress;

@@ -13,6 +13,9 @@ class Simulation {
   Simulation(const Settings& settings, const Decomposition& decomposition,
              const Communicator& communicator);
 
+  /// Claims the memory of the Runge-Kutta stages, so that a lack of it shows before the first step.
+  void reserve_memory() const;
+
   /// Goes on from a state whose interior was read from a checkpoint.
   void resume(const State& state, const Progress& progress);
 

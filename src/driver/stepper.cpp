@@ -253,7 +253,7 @@ std::optional<State> Stepper::explicit_rates(Attempt& attempt, const Stage& stag
   if (diffusion_ && unsplit()) {
     diffusion_->load(stage.from, stage.sound_squared);
     const double bound = diffusion_->restart(stage.time);
-    rates = diffusion_->rates();
+    rates = diffusion_->rates(stage.dt);
     attempt.stages += 1;
     if (bound * stage.dt > 2 && !settings_.scheme.diffusion.overestimate) return std::nullopt;
   }

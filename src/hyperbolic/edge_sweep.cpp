@@ -12,8 +12,6 @@ namespace {
 /// For each arm, two reconstructed variables; then the fallback's flags.
 constexpr int kScratchVariables = 5;
 
-MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
-
 }  // namespace
 
 EdgeSweep::EdgeSweep(const Tile& tile, const Poles& poles)

@@ -87,19 +87,18 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const bool with_emf = tile_.emf == Emf::uct_contact;
   double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
-    const auto put = [&](int slot, const Lanes& value) { store(row + slot * kPitch + i, value); };
     const CellLanes cell = cells(i);
-    put(cell_slot::rho, cell.rho);
-    put(cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
+    put(row + i, cell_slot::rho, cell.rho);
+    put(row + i, cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
     unroll<3>([&](auto a) {
-      put(cell_slot::v + a, cell.v[a]);
-      put(cell_slot::B + a, cell.B[a]);
+      put(row + i, cell_slot::v + a, cell.v[a]);
+      put(row + i, cell_slot::B + a, cell.B[a]);
       if (with_emf) {
-        put(cell_slot::emf + a,
+        put(row + i, cell_slot::emf + a,
             cell.v[after_next(a)] * cell.B[next(a)] - cell.v[next(a)] * cell.B[after_next(a)]);
       }
     });
-    if (psi != nullptr) put(cell_slot::psi, load(psi + i));
+    if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
   }
 }
 

@@ -8,9 +8,8 @@ namespace {
 /// psi decays by this share while it crosses the narrowest cell (Mignone & Tzeferacos 2010).
 constexpr double kCleaningDamping = 0.1;
 
-MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
 MHD_INLINE void add(double* row, int slot, const Lanes& value) {
-  store(row + slot * kPitch, get(row, slot) + value);
+  put(row, slot, get(row, slot) + value);
 }
 
 }  // namespace
@@ -64,8 +63,7 @@ void Forces::compute(const Index& start, int count, double* out) const {
   if (!acts_on(psi)) return;
   const double rate = kCleaningDamping * tile_.stage->cleaning_speed * inverse_least_width_;
   const double* cell = tile_.primitives.at(start);
-  for (int i = 0; i < count; i += kLanes)
-    store(out + psi * kPitch + i, -rate * get(cell + i, cell_slot::psi));
+  for (int i = 0; i < count; i += kLanes) put(out + i, psi, -rate * get(cell + i, cell_slot::psi));
 }
 
 /// The stress along the other two axes, turned toward axis a. The shear stresses need no source,

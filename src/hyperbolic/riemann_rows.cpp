@@ -8,13 +8,9 @@
 namespace mhd {
 namespace {
 
-MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
-MHD_INLINE void put(double* row, int slot, const Lanes& value) {
-  store(row + slot * kPitch, value);
-}
-
 template <bool Ideal>
-MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, double heat_capacity) {
+MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, const Lanes& normal_field,
+                                        double heat_capacity) {
   using namespace side_slot;
   Lanes sound_squared = row.sound_squared;
   if (!Ideal && row.sound_squared == 0) {
@@ -29,7 +25,8 @@ MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, double hea
             get(at, bb),
             Ideal ? get(at, p) : sound_squared * get(at, rho)};
   };
-  return {side(row.left + i), side(row.right + i), 0.0, Ideal ? row.model.gamma : 1, heat_capacity};
+  return {side(row.left + i), side(row.right + i), normal_field, Ideal ? row.model.gamma : 1,
+          heat_capacity};
 }
 
 /// The normal field and psi form a linear system of their own (Dedner et al. 2002, eq. 42).
@@ -63,29 +60,62 @@ MHD_INLINE void store_for_edges(double* edge, const Face<Lanes, Ideal>& face, co
   }
 }
 
+template <bool Ideal>
+MHD_INLINE void store_flux(double* flux, double* induction, const Conserved<Lanes>& f) {
+  put(flux, flux_slot::mass, f.mass);
+  put(flux, flux_slot::momentum, f.mn);
+  put(flux, flux_slot::momentum + 1, f.mt);
+  put(flux, flux_slot::momentum + 2, f.mb);
+  if constexpr (Ideal) put(flux, flux_slot::energy, f.energy);
+  put(induction, 0, f.bt);
+  put(induction, 1, f.bb);
+}
+
+/// A solver is one long chain of divisions and roots, of which the processor overlaps little. Cut
+/// into short passes over the row, several vectors are in flight at once.
 template <Riemann Solver, Emf Scheme, bool Ideal>
 [[gnu::flatten]] void solve_row(const RiemannRow& given) {
   const RiemannRow row = given;
   const double heat_capacity = row.model.heat_capacity();
-  double* induction = Scheme == Emf::none ? row.flux + flux_slot::induction * kPitch : row.edge;
-  for (int i = 0; i < row.count; i += kLanes) {
+  constexpr size_t kVectors = kPitch / kLanes;
+  std::array<double, kPitch> cleaned;
+  const double* normal_field = Scheme == Emf::none ? cleaned.data() : row.normal_field;
+  for (int i = 0; Scheme == Emf::none && i < row.count; i += kLanes)
+    store(&cleaned[i], solve_cleaning(row, i));
+  const auto pass = [&](const auto& body) {
+    for (int i = 0; i < row.count; i += kLanes) {
+      body(load_face<Ideal>(row, i, load(normal_field + i), heat_capacity), i,
+           static_cast<size_t>(i) / kLanes);
+    }
+  };
+  using Problem = Face<Lanes, Ideal>;
+
+  std::array<Fan<Lanes>, kVectors> fans;
+  pass([&](const Problem& face, int i, size_t n) {
     if (i % kRowAlignment == 0) {
       for (const double* ahead : row.prefetch) __builtin_prefetch(ahead + i, 0, 2);
     }
-    Face<Lanes, Ideal> face = load_face<Ideal>(row, i, heat_capacity);
-    face.bn = Scheme == Emf::none ? solve_cleaning(row, i) : load(row.normal_field + i);
-    const Fan<Lanes> fan = outer_speeds(face);
-    const Conserved<Lanes> f = Solver == Riemann::hll    ? hll(face, fan)
-                               : Solver == Riemann::hlld ? hlld(face, fan)
-                                                         : roe(face);
-    put(row.flux + i, flux_slot::mass, f.mass);
-    put(row.flux + i, flux_slot::momentum, f.mn);
-    put(row.flux + i, flux_slot::momentum + 1, f.mt);
-    put(row.flux + i, flux_slot::momentum + 2, f.mb);
-    if constexpr (Ideal) put(row.flux + i, flux_slot::energy, f.energy);
-    put(induction + i, 0, f.bt);
-    put(induction + i, 1, f.bb);
-    if constexpr (Scheme != Emf::none) store_for_edges<Scheme>(row.edge + i, face, fan, f.mass);
+    fans[n] = outer_speeds(face);
+  });
+
+  double* induction = Scheme == Emf::none ? row.flux + flux_slot::induction * kPitch : row.edge;
+  if constexpr (Solver == Riemann::hlld) {
+    std::array<StarRegion<Lanes>, kVectors> regions;
+    pass([&](const Problem& face, int, size_t n) { regions[n].middle = contact(face, fans[n]); });
+    pass([&](const Problem& face, int, size_t n) { find_star_states(face, fans[n], regions[n]); });
+    pass([&](const Problem& face, int i, size_t n) {
+      store_flux<Ideal>(row.flux + i, induction + i, hlld(face, fans[n], regions[n]));
+    });
+  } else {
+    pass([&](const Problem& face, int i, size_t n) {
+      store_flux<Ideal>(row.flux + i, induction + i,
+                        Solver == Riemann::hll ? hll(face, fans[n]) : roe(face));
+    });
+  }
+  if constexpr (Scheme != Emf::none) {
+    pass([&](const Problem& face, int i, size_t n) {
+      store_for_edges<Scheme>(row.edge + i, face, fans[n], get(row.flux + i, flux_slot::mass));
+    });
   }
 }
 

@@ -2,6 +2,7 @@
 // kPitch values after the one before, so that a kernel needs one pointer for all of them.
 #pragma once
 
+#include "base/simd.hpp"
 #include "grid/field.hpp"
 
 namespace mhd {
@@ -9,6 +10,11 @@ namespace mhd {
 inline constexpr int kTileWidth = 136;
 /// Room for ghosts and for a vector that runs over the end.
 inline constexpr std::ptrdiff_t kPitch = kTileWidth + 2 * kRowAlignment;
+
+MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
+MHD_INLINE void put(double* row, int slot, const Lanes& value) {
+  store(row + slot * kPitch, value);
+}
 
 /// Cell values, with vectors in storage order. `p` holds c^2 for an isothermal gas, and the last
 /// places hold either GLM's psi or the electric field -v x B.

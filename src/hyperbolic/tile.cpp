@@ -56,7 +56,7 @@ bool Tile::fallback_between(const Index& a, const Index& b, int count, double* f
 void blend_row(const double* flags, const double* from, double* to, int variables, int count) {
   for (int v = 0; v < variables; ++v, from += kPitch, to += kPitch) {
     for (int i = 0; i < count; i += kLanes) {
-      store(to + i, choose(load(flags + i) != Lanes(0.0), load(from + i), load(to + i)));
+      store_where(load(flags + i) != Lanes(0.0), to + i, load(from + i));
     }
   }
 }

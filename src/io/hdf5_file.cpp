@@ -29,14 +29,6 @@ class Handle {
   hid_t id_;
 };
 
-/// Failures are reported by return values. The library's own clean-up at exit crashes on a file
-/// that could not be flushed, and its locks do not work on many cluster file systems.
-void prepare_library() {
-  H5dont_atexit();
-  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
-  H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
-}
-
 std::vector<hsize_t> sizes(const Shape& shape) { return {shape.begin(), shape.end()}; }
 
 Handle space_of(const Shape& shape) {
@@ -116,13 +108,18 @@ bool write_arrays(const Path& path, const Hdf5Content& content, const Communicat
 
 }  // namespace
 
+void start_hdf5() {
+  H5dont_atexit();
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);  // many cluster file systems have no locks
+  H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
+}
+
 size_t Slab::size() const {
   return std::accumulate(count.begin(), count.end(), size_t{1}, std::multiplies<>());
 }
 
 void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator,
                 bool durable) {
-  prepare_library();
   communicator.on_root([&] {
     errno = 0;
     if (!lay_out(draft_of(path), content)) fail_to_write(path, errno);
@@ -139,7 +136,6 @@ void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator
 }
 
 Hdf5Reader::Hdf5Reader(const Path& path) {
-  prepare_library();
   file_ = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
   if (file_ < 0) throw RunError("it is not a whole HDF5 file");
 }

@@ -13,6 +13,10 @@
 
 namespace mhd {
 
+/// Call before MPI starts. HDF5 would otherwise clean up when MPI ends, and that crashes on a file
+/// which could not be flushed.
+void start_hdf5();
+
 /// Sizes and offsets, slowest index first.
 using Shape = std::vector<std::uint64_t>;
 

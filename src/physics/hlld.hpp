@@ -74,14 +74,31 @@ MHD_INLINE Primitive<T> choose(const auto& condition, const Primitive<T>& a,
           choose(condition, a.p, b.p)};
 }
 
+/// The states behind the two fast waves.
+template <class T>
+struct StarRegion {
+  Contact<T> middle;
+  StarState<T> left, right;
+};
+
+/// Completes a region whose contact is known.
+template <class T, bool Ideal>
+MHD_INLINE void find_star_states(const Face<T, Ideal>& face, const Fan<T>& fan,
+                                 StarRegion<T>& region) {
+  const Contact<T>& middle = region.middle;
+  region.left = star_state(face.left, face.bn, fan.left, middle.through_left, middle.speed);
+  region.right = star_state(face.right, face.bn, fan.right, middle.through_right, middle.speed);
+}
+
 /// Finds the state that lies on the face and takes its flux, which equals the sum of jumps that
 /// the paper writes and needs one flux instead of five.
 template <class T, bool Ideal>
-MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan) {
+MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan,
+                             const StarRegion<T>& region) {
   const T& bn = face.bn;
-  const Contact<T> middle = contact(face, fan);
-  const StarState<T> l = star_state(face.left, bn, fan.left, middle.through_left, middle.speed);
-  const StarState<T> r = star_state(face.right, bn, fan.right, middle.through_right, middle.speed);
+  const Contact<T>& middle = region.middle;
+  const StarState<T>& l = region.left;
+  const StarState<T>& r = region.right;
 
   const auto from_left = middle.speed >= T(0.0);
   const Primitive<T> outer = choose(from_left, face.left, face.right);
@@ -120,6 +137,13 @@ MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan) {
   return flux(choose(supersonic, outer, inner), bn,
               choose(supersonic, outer_pressure, middle.total_pressure),
               choose(supersonic, outer_energy, inner_energy));
+}
+
+template <class T, bool Ideal>
+MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan) {
+  StarRegion<T> region{contact(face, fan), {}, {}};
+  find_star_states(face, fan, region);
+  return hlld(face, fan, region);
 }
 
 }  // namespace mhd

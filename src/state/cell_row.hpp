@@ -70,9 +70,7 @@ class CellRow {
 
   /// Sets the fluid of the chosen lanes from rho, v and p, and leaves their field.
   MHD_INLINE void write(int i, const LaneMask& chosen, const CellLanes& cell) const {
-    const auto put = [&](double* to, const Lanes& value) {
-      store(to + i, choose(chosen, value, load(to + i)));
-    };
+    const auto put = [&](double* to, const Lanes& value) { store_where(chosen, to + i, value); };
     put(rho_, cell.rho);
     for (int a = 0; a < 3; ++a) put(momentum_[a], cell.rho * cell.v[a]);
     if (energy_ == nullptr) return;

@@ -49,6 +49,22 @@ void sample_face_mean(const Mesh& mesh, const Formula& normal_field, int a, Samp
   });
 }
 
+/// A face on the axis has no area, and so no flux from which to get its field.
+void extrapolate_to_axis(const Mesh& mesh, int a, const Box& faces, const Field& values) {
+  for (int side = 0; side < 2 && !mesh.metric.flat(a); ++side) {
+    const int end = side * mesh.grid.cells(a);
+    const int inward = 1 - 2 * side;
+    const auto holds = [&](int i) { return i >= faces.lo[a] && i < faces.hi[a]; };
+    if (!holds(end) || !holds(end + inward) ||
+        mesh.metric.divergence(a).weight.factors[a][end] != 0)
+      continue;
+    for_each(faces.layer(a, end), [&](const Index& at) {
+      const double near = values[moved(at, a, inward)];
+      values[at] = holds(end + 2 * inward) ? 2 * near - values[moved(at, a, 2 * inward)] : near;
+    });
+  }
+}
+
 }  // namespace
 
 VectorField face_field(const Mesh& mesh, const Solution::Magnetic& field, const Box& cells,
@@ -69,6 +85,7 @@ VectorField face_field(const Mesh& mesh, const Solution::Magnetic& field, const 
                                          {grid.points(cells, edge(a)), edge(a), time});
   }
   add_curl(grid, mesh.metric.curl(), potential, grid.handedness(), faces, faces, cells);
+  for (int a = 0; a < 3; ++a) extrapolate_to_axis(mesh, a, grid.points(cells, face(a)), faces[a]);
   return faces;
 }
 

@@ -4,6 +4,7 @@
 
 #include "../unit/problem.hpp"
 #include "diffusion/magnetic_diffusion.hpp"
+#include "grid/operators.hpp"
 #include "hyperbolic/hyperbolic.hpp"
 #include "mhd/random.hpp"
 
@@ -82,10 +83,37 @@ void diffusion_stage(benchmark::State& timer, const char* physics) {
   measure(timer, block.mesh.grid.total_cells(), stage);
 }
 
+/// The machine's own limits: one vector operation among many independent ones.
+template <class Operation>
+void arithmetic(benchmark::State& timer, Operation operation) {
+  std::array<Lanes, 12> values;
+  for (size_t n = 0; n < values.size(); ++n)
+    values[n] = 1.5 + random_number(0, static_cast<double>(n), 0, 0);
+  constexpr int kRepeats = 100;
+  measure(timer, kRepeats * values.size(), [&] {
+    std::array local = values;
+    for (int n = 0; n < kRepeats; ++n) unroll<12>([&](auto v) { local[v] = operation(local[v]); });
+    values = local;
+    benchmark::DoNotOptimize(values);
+  });
+}
+
+/// One byte of a pass that reads two large arrays and writes a third.
+void memory(benchmark::State& timer) {
+  const Box row{{}, {1 << 24, 1, 1}};
+  const VectorField arrays{Field(row), Field(row), Field(row)};
+  measure(timer, 3.0 * sizeof(double) * row.size(0),
+          [&] { add_scaled(arrays[0], 2, arrays[1], arrays[2], row); });
+}
+
 void sizes(benchmark::internal::Benchmark* benchmark) {
   benchmark->Args({2, 512})->Args({3, 128})->Unit(benchmark::kMillisecond);
 }
 
+BENCHMARK_CAPTURE(arithmetic, multiply, [](const Lanes& x) { return x * (1 + 1e-12); });
+BENCHMARK_CAPTURE(arithmetic, divide, [](const Lanes& x) { return 3.1 / x; });
+BENCHMARK_CAPTURE(arithmetic, root, [](const Lanes& x) { return sqrt(x + 1.1); });
+BENCHMARK(memory);
 BENCHMARK_CAPTURE(riemann, hll, Riemann::hll, Emf::uct_hll, true);
 BENCHMARK_CAPTURE(riemann, hlld, Riemann::hlld, Emf::uct_contact, true);
 BENCHMARK_CAPTURE(riemann, hlld_uct_hlld, Riemann::hlld, Emf::uct_hlld, true);

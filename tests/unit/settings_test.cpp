@@ -66,7 +66,7 @@ time: {end: 1})",
 TEST(Settings, AMistakeInAFileGivesItsLineAndCause) {
   expect_refusal("title: a\nschema: {}",
                  "f.yaml:2: top level: unknown key 'schema'; did you mean 'scheme'?");
-  expect_refusal("title: a\n\ntitle: b", "f.yaml:3: duplicate key 'title'");
+  expect_refusal("time:\n  end: 1\n  end: 2", "f.yaml:3: time.end: duplicate key");
   expect_refusal("grid:\n\tx1: 1", "f.yaml:2: indented with a tab");
   expect_refusal("scheme: {cfl: 0,35}", "f.yaml:1: a decimal comma");
   expect_refusal("initial:\n  v: [if(x < 0, 1, 2), 0, 0]", "f.yaml:2: 'if(x < 0' lacks a ')'");

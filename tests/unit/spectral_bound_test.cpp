@@ -30,7 +30,7 @@ double radius_over_bound(const std::vector<std::string>& overrides) {
     block.boundaries.fill_field(state.B, 0, grid.ghosts());
     diffusion.load(state, {});
     bound = diffusion.restart(0);
-    return diffusion.rates().B;
+    return diffusion.rates(1).B;
   };
   VectorField mode = grid.vector_field();
   for_components([&](int a, const Box& box) {
@@ -75,7 +75,7 @@ constexpr std::array kGrids{
     "grid={geometry: spherical, x1: {range: [1, 5], cells: 8, spacing: log, boundary: reflective},"
     " x2: {range: [0, pi], cells: 10, boundary: axis}}",
     "grid={geometry: spherical, x1: {range: [1, 2], cells: 4, boundary: outflow},"
-    " x2: {range: [0, pi], cells: 6, boundary: axis}, x3: {range: [0, 2*pi], cells: 8, boundary: "
+    " x2: {range: [0, pi], cells: 6, boundary: axis}, x3: {range: [0, 2*pi], cells: 24, boundary: "
     "periodic}}",
 };
 

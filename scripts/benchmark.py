@@ -1,0 +1,158 @@
+#!/usr/bin/python3
+"""Measures the speed and memory of mhd, and prints the figures of docs/performance.md.
+
+Run it on an idle machine. All parts take about five minutes, and `large` needs 6 GB of memory.
+"""
+import argparse
+import json
+import math
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = os.environ.get("MHD", str(ROOT / "build/mhd"))
+VORTEX = str(ROOT / "configs/paper/orszag_tang.yaml")
+NO_OUTPUT = "output={snapshots: false, checkpoints: false, history: {every: 1e9}}"
+IDEAL = ["physics.ohmic=null", "parameters={}", "scheme={riemann: hlld, cfl: 0.3}"]
+PARABOLIC = ["scheme.reconstruction=parabolic"]
+AMBIPOLAR = ["physics.ambipolar={gamma: 0.5, ion_density: 1}"]
+BOTH_TERMS = [*AMBIPOLAR, "physics.ohmic.eta=0.3"]
+SHELL = ["grid={geometry: spherical, x1: {range: [1, 3], cells: 128, boundary: outflow},"
+         " x2: {range: [pi/6, pi/2], cells: 128, boundary: outflow},"
+         " x3: {range: [-pi/4, pi/4], cells: 128, boundary: outflow}}",
+         "initial={rho: 1, p: 0.1 + 10*exp(-16*((x - 1.7)^2 + y^2 + (z - 1)^2)), A: [0, 0, R/2]}",
+         "time.end=0.012"]
+# The network that the scaling model assumes.
+LATENCY, BANDWIDTH = 2e-6, 10e9
+
+
+def box(cells: int, dimensions: int, steps: float) -> list[str]:
+    """The ideal vortex on a periodic box, for about that many steps."""
+    axes = [f"grid.x{axis + 1}={{range: [-pi, pi], cells: {cells}, boundary: periodic}}"
+            for axis in range(dimensions)]
+    return [*IDEAL, *axes, f"time.end={steps * 0.88 / cells}"]
+
+
+def run(*overrides: str, problem: str = VORTEX, ranks: int = 1) -> dict[str, Any]:
+    """The run's summary, with the whole process's `seconds` and `peak_bytes`."""
+    launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks > 1 else []
+    with tempfile.TemporaryDirectory() as directory:
+        start = time.perf_counter()
+        process = subprocess.Popen([*launcher, PROGRAM, problem, "--quiet", NO_OUTPUT, *overrides,
+                                    f"output.directory={json.dumps(directory)}"])
+        _, status, usage = os.wait4(process.pid, 0)
+        if status != 0:
+            raise SystemExit(f"the run failed: {' '.join(overrides)}")
+        measured = {"seconds": time.perf_counter() - start, "peak_bytes": 1024 * usage.ru_maxrss}
+        return json.loads((Path(directory) / "summary.json").read_text()) | measured
+
+
+def speed(*overrides: str, problem: str = VORTEX, ranks: int = 1) -> float:
+    """In million cell-steps a second."""
+    return run(*overrides, problem=problem, ranks=ranks)["cell_steps_per_second"] / 1e6
+
+
+def show(work: str, value: float, unit: str) -> None:
+    print(f"{work:<58} {value:8.3g} {unit}", flush=True)
+
+
+def ideal() -> None:
+    for name, overrides in [("linear, RK2, 512^2", box(512, 2, 150)),
+                            ("linear, RK2, 128^3", box(128, 3, 20)),
+                            ("parabolic, RK3, 512^2", box(512, 2, 80) + PARABOLIC),
+                            ("parabolic, RK3, 128^3", box(128, 3, 10) + PARABOLIC),
+                            ("linear, RK2, spherical 128^3", IDEAL + SHELL)]:
+        show(f"Ideal MHD, HLLD, {name}", speed(*overrides), "M cell-steps/s")
+
+
+def diffusion() -> None:
+    show("Orszag-Tang H_Ohm, RKG, 200^2", run()["wall_seconds"], "s")
+    show("Orszag-Tang H_ad, RKG, 200^2",
+         run("physics.ohmic=null", "parameters={}", *AMBIPOLAR)["wall_seconds"], "s")
+    frozen = run(*box(128, 3, 1), *BOTH_TERMS, "physics.frozen_fluid=true",
+                 "time={end: 0.03, step: 0.005}")
+    show("One stage of one cell, both terms, 128^3, with its heating",
+         1e9 * frozen["wall_seconds"] / (frozen["diffusion_stages"] * frozen["cells"]), "ns")
+
+
+def least_stages() -> None:
+    def seconds(method: str) -> float:
+        return run("grid.x1.cells=768", "grid.x2.cells=384", "time.end=0.5",
+                   f"scheme.diffusion.method={method}",
+                   problem=str(ROOT / "configs/paper/reconnection.yaml"))["wall_seconds"]
+
+    rkg, explicit = map(min, zip(*[(seconds("rkg"), seconds("expl")) for _ in range(3)]))
+    show("RKG over EXPL, reconnection, 768 x 384", 100 * (rkg / explicit - 1), "% dearer")
+
+
+def two_ranks() -> None:
+    cube = box(128, 3, 20)
+    one = speed(*cube)
+    show("Two ranks over one, 128^3", speed(*cube, ranks=2) / one, "x")
+    with ThreadPoolExecutor(2) as pool:
+        show("Two separate runs over one", sum(pool.map(lambda _: speed(*cube), "ab")) / one, "x")
+
+
+def large() -> None:
+    small, big = run(*box(64, 3, 100)), run(*box(256, 3, 5))
+    growth = small["cell_steps_per_second"] / big["cell_steps_per_second"] - 1
+    show("Time for a cell-step, from 64^3 to 256^3", 100 * growth, "% more")
+    step = big["wall_seconds"] / big["steps"]
+    start_up = run(*box(256, 3, 0))["seconds"]
+    show("Start-up, 256^3", start_up / step, "steps")
+    with_snapshot = run(*box(256, 3, 0), "output.snapshots=true")["seconds"]
+    show("One snapshot, 256^3", (with_snapshot - start_up) / step, "steps")
+    both = run(*box(256, 3, 0.2), *BOTH_TERMS)
+    show("Peak memory, 256^3, both terms, RKG", both["peak_bytes"] / both["cells"], "bytes a cell")
+
+
+def scaling() -> None:
+    """A model: measured work and traffic of one block, on an assumed network, without overlap."""
+    def step_seconds(edge: int) -> Callable[[int], float]:
+        # Coefficients that shrink with the cells give every size the same number of stages.
+        terms = [f"physics.ohmic.eta=16/{edge}", f"physics.ambipolar.eta=16/{edge}/rho"]
+        alone = run(*box(edge, 3, max(3, 3e6 / edge**3)), *terms, "initial.v=[0, 0, 0]",
+                    "initial.A=[sin(z)/100, 0, 0]", "initial.B=[1, 1, 1]")
+        pair = run(*box(edge, 3, 1), *terms, "initial.v=[0, 0, 0]", "initial.A=null",
+                   "initial.B=[1, 1, 1]", f"time.end={4 * alone['time'] / alone['steps']}", ranks=2)
+        # Two ranks cut one axis; in a large run, all three are cut.
+        traffic = pair["per_step_on_rank_0"]
+        messages, sent = 3 * traffic["messages"], 3 * traffic["bytes"]
+        work = alone["wall_seconds"] / alone["steps"]
+        print(f"Block of {edge}^3: {1e3 * work:.3g} ms, "
+              f"{alone['diffusion_stages'] / alone['steps']:.0f} stages, {messages:.0f} messages, "
+              f"{sent / 1e6:.3g} MB and {traffic['reductions']:.0f} reductions a step")
+        return lambda ranks: work + (ranks > 1) * (
+            messages * LATENCY + sent / BANDWIDTH
+            + traffic["reductions"] * 2 * math.log2(ranks) * LATENCY)
+
+    blocks = {edge: step_seconds(edge) for edge in (96, 48, 24)}
+    for ranks in (100, 1000, 10000):
+        show(f"Model: weak scaling, 48^3 a rank, {ranks} ranks",
+             100 * blocks[48](1) / blocks[48](ranks), "%")
+    for edge, seconds in blocks.items():
+        ranks = (480 // edge)**3
+        show(f"Model: strong scaling, 480^3, {ranks} ranks",
+             100 * 125 * blocks[96](125) / (ranks * seconds(ranks)), "% of 125 ranks' efficiency")
+
+
+def main() -> None:
+    parts = {part.__name__: part
+             for part in (ideal, diffusion, least_stages, two_ranks, large, scaling)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
+    chosen = parser.parse_args().parts
+    for name in set(chosen) - set(parts):
+        parser.error(f"no part '{name}'; choose from {', '.join(parts)}")
+    for name in chosen or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
