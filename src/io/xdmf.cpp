@@ -30,23 +30,40 @@ std::string attribute(const std::string& name, const char* type, const std::stri
                      name, type, item);
 }
 
-/// Slowest first. An absent axis has one node, which makes the mesh a plane or a line.
-std::string counts(const GridSettings& grid, int extra) {
-  const auto count = [&](int axis) { return std::max(grid.axes[axis].cells() + extra, 1); };
-  return fmt::format("{} {} {}", count(2), count(1), count(0));
+/// Cartesian grids and radial lines are boxes, one cell thick along absent axes: ParaView cannot
+/// read cell values on a flat box. Other grids list their nodes.
+bool is_box(const GridSettings& grid) {
+  return grid.geometry == Geometry::cartesian || grid.dimensions() == 1;
 }
 
-std::string mesh_of(const GridSettings& grid) {
-  const bool curved = grid.geometry != Geometry::cartesian;
-  std::string items = curved ? data_item(counts(grid, 1) + " 3", kGridFile, "/nodes") : "";
-  for (int axis = 0; axis < 3 && !curved; ++axis) {
-    items += data_item(std::to_string(grid.axes[axis].cells() + 1), kGridFile,
-                       fmt::format("/x{}", axis + 1));
+/// The numbers of cells plus `extra`, slowest first.
+std::string counts(const GridSettings& grid, int extra) {
+  std::vector<int> sizes;
+  for (int axis = 2; axis >= 0; --axis) {
+    if (grid.axes[axis].present() || is_box(grid))
+      sizes.push_back(std::max(grid.axes[axis].cells(), 1) + extra);
+  }
+  return fmt::format("{}", fmt::join(sizes, " "));
+}
+
+std::string mesh_of(const Grid& grid) {
+  const GridSettings& settings = grid.settings();
+  const bool box = is_box(settings);
+  std::string items = box ? "" : data_item(counts(settings, 1) + " 3", kGridFile, "/nodes");
+  for (int axis = 0; axis < 3 && box; ++axis) {
+    const int cells = settings.axes[axis].cells();
+    items +=
+        cells > 0
+            ? data_item(std::to_string(cells + 1), kGridFile, fmt::format("/x{}", axis + 1))
+            : fmt::format(
+                  R"(<DataItem Dimensions="2" NumberType="Float" Precision="8" Format="XML">-{0} {0}</DataItem>)",
+                  grid.axis(0).widths[0] / 2);
   }
   return fmt::format(
       "    <Topology TopologyType=\"{}\" Dimensions=\"{}\"/>\n"
       "    <Geometry GeometryType=\"{}\">{}</Geometry>\n",
-      curved ? "3DSMesh" : "3DRectMesh", counts(grid, 1), curved ? "XYZ" : "VXVYVZ", items);
+      box ? "3DRectMesh" : fmt::format("{}DSMesh", grid.dimensions()), counts(settings, 1),
+      box ? "VXVYVZ" : "XYZ", items);
 }
 
 }  // namespace
@@ -63,7 +80,7 @@ std::string xdmf_series(const Grid& grid, const std::string& title,
       return data_item(dimensions, snapshot_name(n), fmt::format("/Timestep_{}/{}", n, set));
     };
     text += fmt::format("  <Grid Name=\"mesh\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}",
-                        records[n].time, mesh_of(grid.settings()));
+                        records[n].time, mesh_of(grid));
     for (const auto& [name, symbol] : kSnapshotVariables) {
       text += attribute(name, "Scalar", item(cells, std::string("vars/") + name));
     }
