@@ -47,7 +47,8 @@ class Run:
             self.out, self.err = self.process.communicate(timeout=TIMEOUT)
         finally:
             self.stop()
-        assert self.process.returncode == status, f"{self.process.args}\n{self.out}\n{self.err}"
+        report = f"{self.process.args}\n{self.out}\n{self.err}"
+        assert self.process.returncode in np.atleast_1d(status), report
         return self
 
     def stop(self):
@@ -96,7 +97,9 @@ class Run:
             group = next(file[name] for name in file if name.startswith("Timestep_"))
             data = {name: group["vars"][stored][...].T for name, stored in VARIABLES.items()}
             data = {name: a.reshape(a.shape + (1,) * (3 - a.ndim)) for name, a in data.items()}
-            return data | {"t": float(group.attrs["Time"])}
+            data["t"] = float(group.attrs["Time"])
+        assert number != -1 or data["t"] == self.summary["time"], "a stopped run has no last one"
+        return data
 
     def faces(self, number):
         with h5py.File(self.directory / "grid.h5") as file:
@@ -114,8 +117,10 @@ class Solver:
     a dictionary of overrides. Each run gets a new output directory, unless `into` names one.
     """
 
-    def __init__(self, scratch):
+    def __init__(self, scratch, temporary):
         self.scratch = scratch
+        # Open MPI's runs otherwise share a directory, which one may remove as another starts.
+        self.environment = os.environ | MPI_SETTINGS | {"TMPDIR": str(temporary)}
         self.runs = []
 
     def launch(self, arguments, ranks=1, directory=None, **options):
@@ -123,7 +128,7 @@ class Solver:
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
         process = subprocess.Popen(
             [*launcher, str(PROGRAM), *map(str, arguments)], cwd=self.scratch, text=True,
-            stdin=subprocess.DEVNULL, env=os.environ | MPI_SETTINGS, start_new_session=True,
+            stdin=subprocess.DEVNULL, env=self.environment, start_new_session=True,
             errors="replace", **options)
         self.runs.append(Run(process, directory))
         return self.runs[-1]

@@ -40,22 +40,25 @@ def sphere(radial, polar, around, inner=0.4):
             **({"x3": axis(0, "2*pi", around)} if around else {})}
 
 
-def noise(grid, steps=4):
-    """Random gas and field, which have no symmetry for a fault to hide behind."""
+def noise(grid, steps=4, end=None):
+    """Random gas and field, which have no symmetry for a fault to hide behind.
+
+    The run stops after `steps`, which leaves no last snapshot, or else it finishes at `end`.
+    """
     width = min(1 / line["cells"] for line in grid.values() if "cells" in line)
     return {
         "grid": grid,
         "initial": {"rho": "1 + random(1)/2", "p": "1 + random(2)/2",
                     "v": [f"random({n}) - 0.5" for n in (3, 4, 5)],
                     "A": [f"{width}*(random({n}) - 0.5)/4" for n in (6, 7, 8)]},
-        "time": {"end": 1e6, "max_steps": steps},
+        "time": {"end": end} if end else {"end": 1e6, "max_steps": steps},
         "output": {"history": {"every": 0}},
     }
 
 
-def closed_noise(grid, steps=4):
+def closed_noise(grid, steps=4, end=None):
     """The same, with no field through the walls of a cylinder or a sphere."""
-    problem = noise(grid, steps)
+    problem = noise(grid, steps, end)
     inner = grid["x1"]["range"][0]
     ends = "1/2" if grid["geometry"] == "spherical" else "(1/4 - z^2)"
     fade = f"16*R*(x1 - {inner})*(1 - x1)*{ends}"

@@ -52,7 +52,7 @@ def test_one_hemisphere_with_a_dipole_equals_half_of_the_sphere(mhd, mix):
                          ids=["outflow", "fixed", "map"])
 def test_a_uniform_flow_passes_through(mhd, boundary, mix):
     initial = {"rho": 1.5, "p": 1, "v": [1, -0.5, 0.2], "B": [0.3, 0.4, 0.5]}
-    run = mhd(noise(box(5, 6, 4, boundary=boundary), 10), MIXES[mix], {"initial": initial})
+    run = mhd(noise(box(5, 6, 4, boundary=boundary), end=0.2), MIXES[mix], {"initial": initial})
     assert_same(run.snapshot(), run.snapshot(0), 1e-13)
 
 
@@ -88,7 +88,7 @@ def test_a_fixed_boundary_keeps_the_values_of_the_start(mhd):
 
 def test_a_map_leaves_other_variables_to_its_base(mhd):
     """Formulas that restate a wall, on the state that an outflow boundary gives them."""
-    problem = noise(box(16, boundary="reflective"), 10)
+    problem = noise(box(16, boundary="reflective"), end=0.2)
     plain = mhd(problem, {"initial.A": None}).snapshot()
     mapped = mhd(problem, {"initial.A": None,
                            "grid.x1.boundary": {"base": "reflective", "rho": "rho"}}).snapshot()
@@ -126,7 +126,7 @@ def test_gaussian_field_diffuses_through_gas_that_is_held(mhd, transport):
 
 def test_an_internal_boundary_holds_only_what_it_names_where_it_says(mhd):
     held = {"where": "x < 0.25 + t", "rho": "3 + t", "v": [0, "min(v2, 0)", 0]}
-    run = mhd(noise(box(20, 6)), NON_IDEAL, {"internal_boundary": held, "time": {"end": 0.2}})
+    run = mhd(noise(box(20, 6), end=0.2), NON_IDEAL, {"internal_boundary": held})
     state, inside = run.snapshot(), run.centres(1) < 0.45
     assert np.all(state["rho"][inside] == 3.2) and not np.any(state["rho"][~inside] == 3.2)
     assert not state["v1"][inside].any() and state["v2"][inside].max() <= 0

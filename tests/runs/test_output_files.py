@@ -18,7 +18,7 @@ def test_history_totals_and_columns(mhd):
     grid = {"x1": axis(1, 3, 11, "outflow", spacing="log"), "x3": axis(0, 2, 7)}
     extra = columns(a=("mean", "rho*x"), b=("integral", "v3"), c=("rms", "B2"), d=("min", "v1"))
     extra["output.history.columns.e"] = {"max": "-p*(1 + t)", "where": "x > 2"}
-    run = mhd(noise(grid), NON_IDEAL, extra, {"time": {"end": 0.1}})
+    run = mhd(noise(grid, end=0.1), NON_IDEAL, extra)
     assert (run.directory / "history.csv").read_text().startswith(HEADER + ",a,b,c,d,e\n")
     s, x = run.snapshot(), run.centres(1)[:, None, None]
     volume = np.diff(run.faces(1))[:, None, None] * np.full((1, 1, 7), 2 / 7)
@@ -75,8 +75,8 @@ def test_summary(mhd):
 @pytest.mark.parametrize("counts, shape", [((5,), (5,)), ((5, 4), (4, 5)), ((5, 4, 3), (3, 4, 5)),
                                            ((5, None, 3), (3, 1, 5)), ((None, 4), (4, 1))])
 def test_snapshot_layout(mhd, counts, shape):
-    run = mhd(noise(box(*counts, boundary="outflow")), GASES["isothermal"],
-              {"initial": {"rho": "1 + x1 + 10*x2 + 100*x3"}, "time": {"end": 1e-3}})
+    run = mhd(noise(box(*counts, boundary="outflow"), 0), GASES["isothermal"],
+              {"initial": {"rho": "1 + x1 + 10*x2 + 100*x3"}})
     with h5py.File(run.directory / "data.0000.dbl.h5") as file:
         stored = file["Timestep_0/vars"]
         assert set(stored) == set(VARIABLES.values())
@@ -103,7 +103,7 @@ def test_snapshots_land_on_their_times(mhd, snapshots, times):
 @pytest.mark.parametrize("grid", [box(5, None, 3), cylinder(5, 0, 3), sphere(5, 4, 6)])
 def test_xdmf_is_well_formed_and_matches_the_files(mhd, grid):
     title = "<a href=\"x\">&amp; 'é' ]]> --> {0} %s"
-    run = mhd(noise(grid), {"title": title, "initial.A": None, "time": {"end": 1e-3}})
+    run = mhd(noise(grid, end=1e-3), {"title": title, "initial.A": None})
     root = ElementTree.parse(run.directory / "data.xmf").getroot()
     assert root.find("Domain/Grid").get("Name") == title
     assert [float(time.get("Value")) for time in root.iter("Time")] == [0, 1e-3]

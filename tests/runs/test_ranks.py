@@ -30,6 +30,7 @@ CASES = {
     "axis-odd": (closed_noise(cylinder(9, 13, 0)), GLM, [6]),
     "poles": (closed_noise(sphere(5, 9, 14)), NON_IDEAL, [2, 6]),
     "ball": (closed_noise(sphere(8, 8, 9, inner=0), 2), WIDE, [8]),
+    "ball-thin-blocks": (closed_noise(sphere(6, 3, 0, inner=0)), {}, [3]),
     "fallback": (torn(box(17, 13)), {}, [2, 4]),
     "fallback-3D": (torn(box(9, 8, 11, boundary="outflow"), 3), NON_IDEAL, [4]),
     "fallback-poles": (torn(sphere(5, 9, 14), 3), {"initial.A": [0, 0, "R/10"]}, [4]),
@@ -38,7 +39,7 @@ CASES = {
 
 def assert_identical(one, many):
     assert final_state(one) == final_state(many)
-    assert_same(one.snapshot(), many.snapshot())
+    assert_same(one.snapshot(0), many.snapshot(0))
     for name in ("steps", "time", "diffusion_stages", "fallback_cells", "floored_cells"):
         assert one.summary[name] == many.summary[name]
     for name in one.history.dtype.names:

@@ -42,8 +42,7 @@ def test_the_fallback_is_conservative(mhd):
 
 
 def test_floors_hold_and_are_counted(mhd):
-    run = mhd(noise(box(12, 9)), {"physics.floors": {"rho": "1.2 + x/10", "p": 1.3},
-                                  "time": {"end": 0.05}})
+    run = mhd(noise(box(12, 9), end=0.05), {"physics.floors": {"rho": "1.2 + x/10", "p": 1.3}})
     state = run.snapshot()
     assert np.all(state["rho"][:, :, 0].T >= 1.2 + run.centres(1) / 10 - 1e-14)
     assert state["p"].min() > 1.3 - 1e-14
