@@ -134,6 +134,14 @@ def test_an_internal_boundary_holds_only_what_it_names_where_it_says(mhd):
     assert run.history["div_b"].max() < 1e-14
 
 
+def test_only_glm_can_hold_a_field(mhd):
+    problem = noise(box(12, 8), end=0.1)
+    problem["internal_boundary"] = {"where": "x < 0.3", "B": [0, 0, "t"]}
+    assert "divergence" in mhd(problem, status=2).message
+    field = mhd(problem, NON_IDEAL, TRANSPORTS["glm"]).snapshot()["B3"]
+    assert np.all(field[:4] == 0.1) and np.all(field[4:] < 0.1)
+
+
 def falling(gravity):
     return {"grid": box(6, 5), "physics": {"gravity": gravity},
             "initial": {"rho": 2, "p": 1, "B": [0.1, 0.2, 0.3]}, "time": {"end": 1, "step": 0.05}}

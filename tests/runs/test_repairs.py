@@ -76,6 +76,11 @@ def test_a_formula_that_goes_bad_stops_the_run(mhd, key, formula):
     assert key in run.message and "cell" in run.message and "snapshot" in run.message
 
 
+def test_a_resistivity_beyond_any_stage_count_stops_the_run(mhd):
+    run = mhd(noise(box(12, 8)), {"physics.ohmic.eta": "if(t > 0.001, 1e308, 1)"}, status=1)
+    assert "scheme.diffusion.max_ratio" in run.message
+
+
 def test_a_fixed_step_that_becomes_unstable_stops_the_run(mhd):
     run = mhd(noise(box(16), 1000), {"physics.gravity.acceleration": [20, 0, 0],
                                      "time.step": 0.01}, status=1)
