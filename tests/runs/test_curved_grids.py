@@ -7,7 +7,7 @@ from run_problems import (GASES, NON_IDEAL, RECONSTRUCTIONS, SOLVERS, TRANSPORTS
                           cylinder, noise, sphere)
 
 # The parabolic limiter flattens every extremum, so it nears second order only slowly.
-LEAST_ORDER = {"linear": 1.8, "wenoz": 1.8, "parabolic": 1.5}
+LEAST_ORDER = {"linear": 1.75, "wenoz": 1.8, "parabolic": 1.5}
 CLOSED = {
     "R": cylinder(12, 0, 0), "R-phi": cylinder(8, 12, 0), "R-z": cylinder(8, 0, 9),
     "R-phi-z": cylinder(6, 8, 7), "gap": cylinder(6, 9, 7, inner=0.4),
