@@ -9,6 +9,7 @@ target_compile_features(mhd_setup INTERFACE cxx_std_20)
 target_include_directories(mhd_setup INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
+set_target_properties(mhd PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 set(package_directory ${CMAKE_INSTALL_DATADIR}/cmake/mhd)
 install(TARGETS mhd mhd_setup EXPORT mhd)
 install(DIRECTORY include/mhd TYPE INCLUDE)
@@ -17,3 +18,35 @@ install(EXPORT mhd NAMESPACE mhd:: FILE mhdConfig.cmake DESTINATION ${package_di
 write_basic_package_version_file(mhdConfigVersion.cmake COMPATIBILITY AnyNewerVersion
                                  ARCH_INDEPENDENT)
 install(FILES ${PROJECT_BINARY_DIR}/mhdConfigVersion.cmake DESTINATION ${package_directory})
+
+# The Python tools, with a launcher that finds them under any prefix.
+set(MHD_PYTHON_DIRECTORY lib/python3/dist-packages CACHE STRING "Where the Python package is installed")
+install(DIRECTORY scripts/mhdtools DESTINATION ${MHD_PYTHON_DIRECTORY} PATTERN __pycache__ EXCLUDE
+        PATTERN configs EXCLUDE)
+install(DIRECTORY configs/paper/ DESTINATION ${MHD_PYTHON_DIRECTORY}/mhdtools/paper/configs)
+file(RELATIVE_PATH from_bin /${CMAKE_INSTALL_BINDIR} /${MHD_PYTHON_DIRECTORY})
+file(CONFIGURE OUTPUT mhd-tools CONTENT [[
+#!/usr/bin/python3
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent / "${from_bin}"))
+from mhdtools.cli import main
+
+sys.exit(main())
+]])
+install(PROGRAMS ${PROJECT_BINARY_DIR}/mhd-tools TYPE BIN)
+install(PROGRAMS scripts/slurm-job DESTINATION ${CMAKE_INSTALL_DATADIR}/mhd)
+install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The mhd authors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-jinja2, python3-matplotlib, \
+python3-numpy, python3-pil, python3-scipy, python3-tqdm, python3-yaml")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-yt)
+include(CPack)

@@ -14,6 +14,8 @@ target_link_libraries(mhd_benchmarks PRIVATE mhd_core benchmark::benchmark)
 set_target_properties(mhd_tests mhd_benchmarks PROPERTIES
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# The tests build this one for themselves; here it gets its flags for the static checks.
-add_library(mhd_test_setups OBJECT setups/library.cpp)
+# The tests and scripts/fuzz build these for themselves; here they get flags for the static checks.
+add_library(mhd_test_setups OBJECT EXCLUDE_FROM_ALL setups/library.cpp)
 target_link_libraries(mhd_test_setups PRIVATE mhd::setup)
+add_library(mhd_fuzz_target OBJECT EXCLUDE_FROM_ALL fuzz/problem_file.cpp)
+target_link_libraries(mhd_fuzz_target PRIVATE mhd_core)

@@ -51,6 +51,12 @@ constexpr Names<4> names_of(DiffusionMethod /*tag*/) { return {"expl", "sts", "r
 enum class Reduction { mean, integral, rms, min, max };
 constexpr Names<5> names_of(Reduction /*tag*/) { return {"mean", "integral", "rms", "min", "max"}; }
 
+enum class Precision { full, single };
+constexpr Names<2> names_of(Precision /*tag*/) { return {"double", "single"}; }
+
+enum class Axis { x1, x2, x3 };
+constexpr Names<3> names_of(Axis /*tag*/) { return {"x1", "x2", "x3"}; }
+
 template <class Choice>
 constexpr std::string_view name_of(Choice choice) {
   return names_of(choice).at(static_cast<size_t>(choice));

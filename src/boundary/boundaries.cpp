@@ -23,7 +23,8 @@ Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
       for (const Solution& layer : side.layers) field_varies_ |= layer.field_varies();
     }
   }
-  std::ranges::stable_partition(order_, [&](int d) { return !mesh.grid.axis(d).periodic(); });
+  std::stable_partition(order_.begin(), order_.end(),
+                        [&](int d) { return !mesh.grid.axis(d).periodic(); });
 }
 
 void Boundaries::fill(const State& state, double time, const Field& sound_squared) {
@@ -57,6 +58,11 @@ Box Boundaries::span(int d, int depth) const {
 
 void Boundaries::run(const Request& request) {
   const Grid& grid = mesh_.grid;
+  if (request.state.B[0] && mesh_.model.staggered && grid.geometry() == Geometry::spherical &&
+      grid.coordinates(0, face(0))[0] == 0) {
+    // The faces at the centre of a sphere have no area, and take the value of the next ones.
+    copy_images(request.state.B[0], request.state.B[0], 0, grid.interior(), {{0, 1, 1}});
+  }
   for (const int d : order_) {
     const Box across = span(d, request.depth);
     halo_.exchange(request.variables, d, across, request.depth);
@@ -114,7 +120,7 @@ void Boundaries::copy_side(std::span<const Variable> variables, int d, int side,
   const BoundaryType base = grid.axis(d).sides[side].base;
   const int n = grid.cells(d);
   const int wall = side * n;
-  const int inward = 1 - 2 * side;
+
   std::vector<Variable> sources(variables.begin(), variables.end());
   if (base == BoundaryType::axis) {
     const int layers = std::min(depth, n);
@@ -127,13 +133,10 @@ void Boundaries::copy_side(std::span<const Variable> variables, int d, int side,
     const std::vector<Image> images = ghost_images(grid, variables[v], d, side, depth);
     copy_images(sources[v].values, values, d, points, images);
     if (!has(variables[v].location, d)) continue;
-    // Faces without area carry no flux, and only serve the mean of the cell that they bound.
-    const bool centre = base == BoundaryType::reflective && !mesh_.metric.flat(d) &&
-                        grid.coordinates(d, face(d))[wall] == 0;
     for_each(points.layer(d, wall), [&](const Index& at) {
-      const double inside = values[moved(at, d, inward)];
-      if (base == BoundaryType::axis) values[at] = (inside + values[moved(at, d, -inward)]) / 2;
-      if (centre) values[at] = inside;
+      // A face without area carries no flux, and only serves the mean of the cell that it bounds.
+      if (base == BoundaryType::axis)
+        values[at] = (values[moved(at, d, 1)] + values[moved(at, d, -1)]) / 2;
       if (base != BoundaryType::reflective) return;
       // A field that threads the wall is mirrored about its value there.
       for (const Image& image : images) {

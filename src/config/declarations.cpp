@@ -205,6 +205,39 @@ Option history() {
                  .with({section("*", "A column of that name").with(column)})});
 }
 
+Options series(const std::string& timing) {
+  return {number("every", "Time between outputs; " + timing)
+              .above(0)
+              .defaults_by("only the start and the end"),
+          text("variables",
+               "What is written: rho, vx1 to vx3, Bx1 to Bx3, prs, J1 to J3, J, beta, "
+               "magnetisation, or the name of a parameter")
+              .times(Count::many)
+              .defaults_by("rho, the velocity, the field and prs")};
+}
+
+Option precision() {
+  return choice<Precision>("precision", "Of the values in the file").defaults_by("double");
+}
+
+Option slices() {
+  Options keys = series("it never changes the step") + Options{precision()};
+  for (const std::string_view axis : names_of(Axis{})) {
+    keys.push_back(number(std::string(axis), "Keep only the cell that holds this position")
+                       .only("for an axis that the grid has"));
+  }
+  return section("slices", "Planes, lines or points, each a series of snapshots in slice.<name>/")
+      .with({section("*", "A slice of that name").with(keys)});
+}
+
+Option averages() {
+  return section("averages",
+                 "Profiles, averaged by volume over the other axes, in average.<name>.csv")
+      .with({section("*", "A profile of that name")
+                 .with(series("it never changes the step") +
+                       Options{choice<Axis>("along", "The axis that is kept")})});
+}
+
 Option output() {
   return section("output", "What is written")
       .with({
@@ -212,9 +245,13 @@ Option output() {
           flag("overwrite", "Replace a run that is already there").defaults_to("false"),
           flag("snapshots", "HDF5 snapshots; the start and the end are always among them")
               .defaults_to("true")
-              .with(
-                  {number("every", "Time between snapshots").above(0),
-                   number("times", "Times of snapshots").times(Count::many).only("without every")}),
+              .with(series("the step is shortened to land on them") +
+                    Options{number("times", "Times of snapshots")
+                                .times(Count::many)
+                                .only("without every"),
+                            precision()}),
+          slices(),
+          averages(),
           history(),
           flag("checkpoints", "Files to restart from; one is always written at the end")
               .defaults_to("true")
@@ -231,7 +268,11 @@ Option initial() {
   Option option = declare<Type::choice>(
       "initial", "The state at the start; v, A and B default to zero. 'exact' takes that block");
   option.choices = {"exact"};
-  return option.with(variables()).only("where no C++ set-up gives it");
+  Options keys = variables();
+  for (Option& key : keys)
+    key.only(key.condition + (key.condition.empty() ? "" : ", ") + "without a file");
+  keys.push_back(text("file", "A snapshot of the same domain, at any resolution, to start from"));
+  return option.with(keys).only("where no C++ set-up gives it");
 }
 
 Option root() {

@@ -91,7 +91,7 @@ std::vector<std::string> Entry::keys() const {
 std::vector<Entry> Entry::items() const {
   if (!given()) fail("missing; expected " + option_->type_text());
   const Count count = option_->count;
-  const size_t wanted = count == Count::two || count == Count::one_or_two ? 2 : 3;
+  const size_t wanted = option_->list_length();
   if (make().kind != Node::Kind::list) return std::vector<Entry>(wanted, *this);
   std::vector<Entry> result = children();
   if (count != Count::many && result.size() != wanted) {
@@ -201,8 +201,7 @@ void Entry::refuse_unknown() const {
     return;
   }
   const Count count = is_item ? Count::one : option_->count;
-  const bool may_be_single =
-      count == Count::one || count == Count::one_or_two || count == Count::one_or_three;
+  const bool may_be_single = is_item || option_->may_be_single();
   bool fits = may_be_single && option_->type != Option::Type::section;
   if (is_map()) fits = may_be_single && !option_->members.empty();
   if (find()->kind == Node::Kind::list) fits = count != Count::one;

@@ -56,6 +56,13 @@ struct Option {
   Option& with(std::vector<Option> keys);
 
   [[nodiscard]] const Option* member(std::string_view name) const;
+  [[nodiscard]] bool may_be_single() const {
+    return count == Count::one || count == Count::one_or_two || count == Count::one_or_three;
+  }
+  /// Unless the count is `one` or `many`.
+  [[nodiscard]] size_t list_length() const {
+    return count == Count::two || count == Count::one_or_two ? 2 : 3;
+  }
   /// As "one or three formulas".
   [[nodiscard]] std::string type_text() const;
 };
@@ -65,5 +72,8 @@ const Option& problem_file_options();
 
 /// Every key with its type, default, range and meaning, for `--options`.
 std::string describe_options();
+
+/// The same as a JSON Schema, for `--schema`.
+std::string options_schema();
 
 }  // namespace mhd

@@ -91,6 +91,8 @@ SideSettings read_side(const Entry& entry, const std::optional<Solution>& from_s
   SideSettings side{base.choice<BoundaryType>(), {}, {}};
   side.name = std::string(name_of(side.base)) + (entry.is_map() ? " with formulas" : "");
   if (side.base == BoundaryType::fixed) {
+    if (!settings.initial.rho)
+      base.fail("'fixed' needs an initial state in formulas; give this boundary a map of values");
     side.layers.push_back(settings.initial);
     side.layers[0].frozen_time = settings.time.start;
   } else if (side.base == BoundaryType::exact) {

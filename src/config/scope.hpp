@@ -20,6 +20,8 @@ class Scope {
   /// Throws FormulaError.
   Formula parse(const std::string& text);
 
+  [[nodiscard]] bool knows(const std::string& name) const { return known_.contains(name); }
+
   /// Parameters that no formula has used, and so are probably misspelt.
   [[nodiscard]] std::vector<std::string> unused() const;
 

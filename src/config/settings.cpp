@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <regex>
-#include <set>
 
 #include "base/text.hpp"
 #include "config/entry.hpp"
 #include "config/read_grid.hpp"
+#include "config/read_output.hpp"
 #include "config/read_setup.hpp"
 #include "config/read_solution.hpp"
 #include "formula/functions.hpp"
@@ -113,60 +112,6 @@ TimeSettings read_time(const Entry& entry) {
   return time;
 }
 
-Column read_column(const Entry& entry, const std::string& name) {
-  const auto reductions = names_of(Reduction{});
-  for (size_t r = 0; r < reductions.size(); ++r) {
-    const Entry value = entry[std::string(reductions.at(r))];
-    if (!value.given()) continue;
-    return {name, static_cast<Reduction>(r), value.formula(),
-            entry["where"].given() ? entry["where"].formula() : 1.0};
-  }
-  entry.fail(fmt::format("needs one of {}", fmt::join(reductions, ", ")));
-}
-
-void read_history(const Entry& entry, const TimeSettings& time, OutputSettings& output) {
-  output.history_every = entry["every"].optional_number().value_or((time.end - time.start) / 1000);
-  for (const std::string& name : entry["columns"].keys()) {
-    output.columns.push_back(read_column(entry["columns"][name], name));
-  }
-  std::set<std::string_view> names(kStandardColumns.begin(), kStandardColumns.end());
-  for (const Column& column : output.columns) {
-    if (column.name.empty() || !names.insert(column.name).second) {
-      entry["columns"].fail("the history already has a column " + in_quotes(column.name));
-    }
-  }
-}
-
-void read_output(const Entry& entry, const std::string& file, const TimeSettings& time,
-                 OutputSettings& output) {
-  const std::string usual = "output" / std::filesystem::path(file).stem();
-  output.directory = entry["directory"].otherwise(usual).text();
-  if (output.directory.empty()) entry["directory"].fail("must not be empty");
-  output.overwrite = entry["overwrite"].flag();
-
-  const Entry snapshots = entry["snapshots"];
-  output.snapshots = snapshots.is_map() || snapshots.flag();
-  output.snapshot_every = snapshots["every"].optional_number();
-  if (output.snapshot_every && (time.end - time.start) / *output.snapshot_every > 1e6) {
-    snapshots["every"].fail("asks for more than a million snapshots");
-  }
-  if (!output.snapshot_every && snapshots["times"].given()) {
-    for (const Entry& item : snapshots["times"].items()) {
-      output.snapshot_times.push_back(item.number());
-    }
-    std::ranges::sort(output.snapshot_times);
-  }
-
-  read_history(entry["history"], time, output);
-
-  const Entry checkpoints = entry["checkpoints"];
-  output.checkpoints = checkpoints.is_map() || checkpoints.flag();
-  if (!output.checkpoints) return;
-  output.checkpoint_every = checkpoints["every"].optional_number();
-  output.checkpoint_minutes = checkpoints["wall_minutes"].optional_number();
-  output.keep = static_cast<int>(checkpoints["keep"].number());
-}
-
 void read_solutions(const Entry& root, const SetupValues& setup, Settings& settings) {
   const Geometry geometry = settings.grid.geometry;
   const Eos eos = settings.physics.eos;
@@ -179,6 +124,10 @@ void read_solutions(const Entry& root, const SetupValues& setup, Settings& setti
   } else if (initial.given() && !initial.is_map() && initial.choice_index() == 0) {
     if (!settings.exact) initial.fail("'exact' needs an 'exact' block");
     settings.initial = *settings.exact;
+  } else if (initial["file"].given()) {
+    settings.initial_file = initial["file"].text();
+    settings.initial_file_origin = initial["file"].origin();
+    if (settings.initial_file.empty()) initial["file"].fail("must not be empty");
   } else {
     settings.initial = read_whole_solution(initial, geometry, eos);
   }
@@ -218,7 +167,7 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   }
   read_solutions(root, setup, settings);
   read_boundaries(root["grid"], setup.boundary, settings);
-  read_output(root["output"], file, settings.time, settings.output);
+  read_output(root["output"], file, scope, settings);
   root.refuse_unread();
 
   for (const std::string& name : scope.unused()) {

@@ -128,11 +128,38 @@ struct Column {
   Formula value, where;
 };
 
+/// A quantity that is written, under its name in the file.
+struct OutputVariable {
+  std::string name;
+  Formula value;
+};
+
+/// A series of snapshots, of the whole grid or of a slice; or of averages, which have one axis.
+struct SeriesSettings {
+  std::string name;
+  std::optional<double> every;
+  std::vector<OutputVariable> variables;
+  bool single_precision = false;
+  /// Whether it has the standard variables in double precision, so that a run can start from it.
+  bool complete = false;
+  /// For each axis that a slice cuts, the index of its cell.
+  std::array<std::optional<int>, 3> cuts;
+  /// The axis that an average keeps.
+  int along = 0;
+
+  [[nodiscard]] SymbolSet symbols() const {
+    SymbolSet used = 0;
+    for (const OutputVariable& variable : variables) used |= variable.value.symbols();
+    return used;
+  }
+};
+
 struct OutputSettings {
   std::string directory;
   bool overwrite = false;
-  bool snapshots = true;
-  std::optional<double> snapshot_every;
+  bool write_snapshots = true;
+  SeriesSettings snapshots;
+  std::vector<SeriesSettings> slices, averages;
   std::vector<double> snapshot_times;
   double history_every = 0;
   std::vector<Column> columns;
@@ -146,7 +173,9 @@ struct Settings {
   GridSettings grid;
   PhysicsSettings physics;
   SchemeSettings scheme;
+  /// Empty if the run starts from the snapshot `initial_file`.
   Solution initial;
+  std::string initial_file, initial_file_origin;
   std::optional<Solution> exact;
   std::optional<InternalBoundarySettings> internal_boundary;
   TimeSettings time;

@@ -6,9 +6,11 @@
 namespace mhd {
 
 MagneticDiffusion::MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& physics,
-                                     Boundaries& boundaries, InternalBoundary* held)
+                                     Boundaries& boundaries, SoundSpeed& sound,
+                                     InternalBoundary* held)
     : mesh_(mesh),
       boundaries_(boundaries),
+      sound_(sound),
       held_(held),
       coefficients_(mesh, physics, boundaries),
       sweep_(mesh, coefficients_, boundaries.poles()) {
@@ -19,9 +21,9 @@ MagneticDiffusion::MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& ph
   }
 }
 
-void MagneticDiffusion::load(const State& state, const Field& sound_squared) {
-  start_ = state;
-  sound_squared_ = sound_squared;
+StateReader MagneticDiffusion::reader(const State& state, double time) const {
+  return state_reader(mesh_, state,
+                      coefficients_.uses(set_of(Symbol::p)) ? sound_.squared(time) : Field());
 }
 
 bool MagneticDiffusion::is_planar() const {
@@ -45,7 +47,7 @@ VectorField MagneticDiffusion::new_face_field() const {
 
 void MagneticDiffusion::unload() {
   start_ = {};
-  sound_squared_ = {};
+
   first_ = latest_ = {};
   integral_ = older_ = first_emf_ = {};
 }
@@ -65,7 +67,7 @@ double MagneticDiffusion::restart(double time) {
   latest_ = first_ = level_of(start_.B);
   integral_ = older_ = first_emf_ = {};
   if (constant_bound_) return *constant_bound_;
-  coefficients_.refresh(kState, time, state_reader(mesh_, start_, sound_squared_));
+  coefficients_.refresh(kState, time, reader(start_, time));
   sweep_.forget_bound();
   sweep_.measure(first_.faces);
   const double bound = sweep_.bound();
@@ -87,12 +89,12 @@ State MagneticDiffusion::present_state() {
 
 void MagneticDiffusion::stage(const StageWeights& weights, double time, double next_time) {
   const bool staggered = mesh_.model.staggered;
-  const SymbolSet changing = kField | (heating_ ? set_of(Symbol::p) : 0);
+  const SymbolSet changing = kField | set_of(Symbol::p);
   if (integral_[0] && coefficients_.uses(changing | kTime)) {
     State now = start_;
     now.B = latest_.native;
     if (coefficients_.uses(set_of(Symbol::p))) now = present_state();
-    coefficients_.refresh(changing, time, state_reader(mesh_, now, sound_squared_));
+    coefficients_.refresh(changing, time, reader(now, time));
   }
   if (!integral_[0]) {
     planar_ = is_planar();

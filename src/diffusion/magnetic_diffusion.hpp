@@ -5,6 +5,7 @@
 #pragma once
 
 #include "boundary/internal_boundary.hpp"
+#include "boundary/sound_speed.hpp"
 #include "diffusion/field_sweep.hpp"
 #include "diffusion/heating.hpp"
 #include "diffusion/super_stepper.hpp"
@@ -15,10 +16,10 @@ class MagneticDiffusion final : public ParabolicOperator {
  public:
   /// `held` may be null.
   MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& physics, Boundaries& boundaries,
-                    InternalBoundary* held);
+                    SoundSpeed& sound, InternalBoundary* held);
 
   /// Takes a state with its ghosts as Y_0.
-  void load(const State& state, const Field& sound_squared);
+  void load(const State& state) { start_ = state; }
   double restart(double time) override;
   void stage(const StageWeights& weights, double time, double next_time) override;
   double largest_bound() override;
@@ -35,6 +36,7 @@ class MagneticDiffusion final : public ParabolicOperator {
   [[nodiscard]] FieldLevel level_of(const VectorField& native) const;
   [[nodiscard]] VectorField to_cells(const VectorField& faces, const VectorField& base) const;
   [[nodiscard]] State present_state();
+  [[nodiscard]] StateReader reader(const State& state, double time) const;
   [[nodiscard]] bool is_planar() const;
   [[nodiscard]] VectorField new_edge_field() const;
   [[nodiscard]] VectorField new_face_field() const;
@@ -42,6 +44,7 @@ class MagneticDiffusion final : public ParabolicOperator {
 
   const Mesh& mesh_;
   Boundaries& boundaries_;
+  SoundSpeed& sound_;
   InternalBoundary* held_;
   Coefficients coefficients_;
   FieldSweep sweep_;
@@ -53,7 +56,7 @@ class MagneticDiffusion final : public ParabolicOperator {
   bool planar_ = false;
 
   State start_;
-  Field sound_squared_;
+
   FieldLevel first_, latest_;
   /// G_{j-1}, G_{j-2} and E(Y_0).
   VectorField integral_, older_, first_emf_;

@@ -31,6 +31,7 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   CommandLine line;
   std::string restart;
   bool options = false;
+  bool schema = false;
   CLI::App app("Finite-volume non-ideal MHD, with super-time-stepping for diffusion", "mhd");
   app.footer(kFooter);
   app.allow_extras();
@@ -46,6 +47,7 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
   app.add_flag("--check", line.check, "Validate and describe the run, and write nothing");
   app.add_flag("--quiet", line.quiet, "Print only warnings and errors");
   app.add_flag("--options", options, "List every key of a problem file");
+  app.add_flag("--schema", schema, "Print them as a JSON Schema, for editors");
   try {
     app.parse(count, arguments);
   } catch (const CLI::CallForHelp&) {
@@ -56,12 +58,13 @@ CommandLine parse_command_line(int count, const char* const* arguments) {
     throw InputError(std::string(error.what()) + "; see mhd --help");
   }
   if (options) line.answer = describe_options();
+  if (schema) line.answer = options_schema();
   if (!line.answer.empty()) return line;
   for (const std::string& unknown : app.remaining()) {
     if (unknown == "--") continue;
     throw InputError("unknown option " + in_quotes(unknown) +
-                     suggestion(unknown, {"--restart", "--check", "--quiet", "--options", "--help",
-                                          "--version"}));
+                     suggestion(unknown, {"--restart", "--check", "--quiet", "--options",
+                                          "--schema", "--help", "--version"}));
   }
   // --restart takes the next word, which may have been meant as an override or as the problem file.
   if (is_override(restart)) {

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "base/error.hpp"
+#include "io/snapshot_reader.hpp"
+#include "state/cell_row.hpp"
 #include "state/diagnostics.hpp"
 
 namespace mhd {
@@ -18,9 +20,37 @@ std::string origin_of_field(const Solution& solution, bool potential) {
   return origin.ends_with("[0]") ? origin.substr(0, origin.size() - 3) : origin;
 }
 
+State from_snapshot(const Mesh& mesh, Boundaries& boundaries, const Settings& settings) {
+  const Grid& grid = mesh.grid;
+  State state = new_state(grid, mesh.model);
+  mesh.communicator().together([&] {
+    try {
+      read_snapshot(settings.initial_file, mesh, state);
+    } catch (const std::runtime_error& error) {
+      throw InputError(fmt::format("{}: {}: {}", settings.initial_file_origin,
+                                   settings.initial_file, error.what()));
+    }
+  });
+  boundaries.fill_field(state.B, settings.time.start, grid.ghosts());
+  if (state.psi) fill(state.psi, grid.interior(), 0);
+  if (!state.energy) return state;
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CellRow row(grid, mesh.model, state, start);
+    double* energy = state.energy.at(start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      store(energy + i,
+            load(energy + i) * mesh.model.heat_capacity() + row(i).kinetic + row(i).magnetic);
+    }
+  });
+  return state;
+}
+
 }  // namespace
 
-FaceRule choose_face_rule(const Mesh& mesh, const Solution& initial, double time) {
+FaceRule choose_face_rule(const Mesh& mesh, const Settings& settings) {
+  const Solution& initial = settings.initial;
+  const double time = settings.time.start;
+  if (!initial.field) return FaceRule::centre;
   const VectorFormula& given = initial.field->B;
   if (symbols_of(given) == 0 && mesh.grid.geometry() == Geometry::cartesian)
     return FaceRule::centre;
@@ -57,14 +87,19 @@ State put_on_grid(const Mesh& mesh, Boundaries& boundaries, const Solution& solu
   return state;
 }
 
-void refuse_broken_seam(const Mesh& mesh, const State& state, const Solution& initial) {
-  if (!mesh.model.staggered) return;
-  const double divergence = relative_divergence(mesh, state.B, true);
-  if (divergence <= kTolerated) return;
+State initial_state(const Mesh& mesh, Boundaries& boundaries, const Settings& settings,
+                    FaceRule rule) {
+  const Solution& initial = settings.initial;
+  State state = initial.rho ? put_on_grid(mesh, boundaries, initial, rule, settings.time.start)
+                            : from_snapshot(mesh, boundaries, settings);
+  const double divergence = mesh.model.staggered ? relative_divergence(mesh, state.B, true) : 0;
+  if (divergence <= kTolerated) return state;
   throw InputError(fmt::format(
       "{}: the field differs between the two ends of a periodic axis, which gives it a divergence "
       "(div_b = {:.2g}); make B and the curl of A periodic",
-      origin_of_field(initial, symbols_of(initial.field->A) != 0), divergence));
+      initial.field ? origin_of_field(initial, symbols_of(initial.field->A) != 0)
+                    : settings.initial_file_origin,
+      divergence));
 }
 
 }  // namespace mhd

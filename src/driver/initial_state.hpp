@@ -7,13 +7,14 @@ namespace mhd {
 
 /// The cheaper rule under which the initial B has no divergence. Throws InputError if it has one
 /// under both. Collective.
-FaceRule choose_face_rule(const Mesh& mesh, const Solution& initial, double time);
+FaceRule choose_face_rule(const Mesh& mesh, const Settings& settings);
 
 /// The state has the ghosts of its field only. Collective; throws InputError.
 State put_on_grid(const Mesh& mesh, Boundaries& boundaries, const Solution& solution, FaceRule rule,
                   double time);
 
-/// Throws InputError if a periodic boundary has cut through the initial field.
-void refuse_broken_seam(const Mesh& mesh, const State& state, const Solution& initial);
+/// The same for the problem's start, from its formulas or its snapshot.
+State initial_state(const Mesh& mesh, Boundaries& boundaries, const Settings& settings,
+                    FaceRule rule);
 
 }  // namespace mhd

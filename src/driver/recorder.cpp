@@ -1,5 +1,7 @@
 #include "driver/recorder.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 namespace mhd {
@@ -7,6 +9,12 @@ namespace {
 
 /// Output times are sums and products of rounded numbers; within this share they are the same time.
 constexpr double kSlack = 1e-9;
+
+/// The names of `items` after those of the first columns.
+std::vector<std::string> column_names(std::vector<std::string> names, const auto& items) {
+  for (const auto& item : items) names.push_back(item.name);
+  return names;
+}
 
 }  // namespace
 
@@ -17,22 +25,37 @@ Recorder::Recorder(Simulation& simulation, const RunDirectory& directory,
       directory_(directory),
       record_(resumed.value_or(RunRecord{{}, {}, -1, -1, {}})),
       checkpoint_step_(resumed ? resumed->progress.step : -1),
-      history_(directory.path() / "history.csv", settings_.output.columns,
+      history_(directory.path() / "history.csv",
+               column_names({kStandardColumns.begin(), kStandardColumns.end()},
+                            settings_.output.columns),
                simulation.mesh().communicator(),
                resumed ? std::optional(resumed->history_step) : std::nullopt),
-      snapshots_(simulation.mesh(), settings_.title, directory.path(), record_.snapshots) {
+      snapshots_(simulation.mesh(), settings_.output.snapshots, settings_.title, directory.path(),
+                 record_.series[""]) {
+  for (const SeriesSettings& slice : settings_.output.slices) {
+    slices_.emplace_back(simulation.mesh(), slice, settings_.title, directory.series(slice.name),
+                         record_.series[slice.name]);
+  }
+  for (const SeriesSettings& average : settings_.output.averages) {
+    averages_.emplace_back(
+        directory.average(average.name),
+        column_names({"step", "time", fmt::format("x{}", average.along + 1)}, average.variables),
+        simulation.mesh().communicator(),
+        resumed ? std::optional(resumed->progress.step) : std::nullopt);
+  }
   simulation.mesh().communicator().on_root(
       [&] { write_file(directory.path() / "config.yaml", settings_.resolved); });
   if (resumed) return;
   write_row();
-  if (settings_.output.snapshots) write_snapshot();
+  if (settings_.output.write_snapshots) write_snapshot();
+  write_reduced(std::nullopt);
 }
 
 double Recorder::next_landing() const {
   const TimeSettings& span = settings_.time;
   const double now = simulation_.progress().time;
   double next = span.end;
-  if (const auto every = settings_.output.snapshot_every) {
+  if (const auto every = settings_.output.snapshots.every) {
     double count = std::floor((now - span.start) / *every + kSlack) + 1;
     while (span.start + count * *every <= now) ++count;
     next = span.start + count * *every;
@@ -54,7 +77,8 @@ void Recorder::after_step(double before, double landing, bool checkpoint_due) {
   const OutputSettings& output = settings_.output;
   const double now = simulation_.progress().time;
   if (passed(before, output.history_every) || now == settings_.time.end) write_row();
-  if (now == landing && output.snapshots) write_snapshot();
+  if (now == landing && output.write_snapshots) write_snapshot();
+  write_reduced(now == settings_.time.end ? std::nullopt : std::optional(before));
   if (checkpoint_due || (output.checkpoint_every && passed(before, *output.checkpoint_every))) {
     write_checkpoint();
   }
@@ -66,6 +90,11 @@ void Recorder::close(bool finished) {
   // A stopped run always leaves one. Its last row comes after it, so that a restart drops that row.
   if ((settings_.output.checkpoints || !finished) && checkpoint_step_ != step) write_checkpoint();
   if (record_.history_step != step) write_row();
+  prune_checkpoints();
+}
+
+void Recorder::prune_checkpoints() const {
+  if (settings_.output.checkpoints) directory_.keep_checkpoints(settings_.output.keep);
 }
 
 void Recorder::write_row() {
@@ -91,25 +120,52 @@ void Recorder::write_row() {
   for (const Column& column : settings_.output.columns) {
     values.push_back(reduce(mesh, column, reader, progress.time));
   }
-  history_.append(progress.step, values);
+  history_.append(progress.step, {values});
   record_.history_step = progress.step;
 }
 
-Path Recorder::write_snapshot() {
+Path Recorder::write_series(Snapshots& snapshots) {
+  return snapshots.write(simulation_.reader(snapshots.series().symbols()), simulation_.state(),
+                         simulation_.progress());
+}
+
+void Recorder::write_reduced(std::optional<double> before) {
+  const auto due = [&](const SeriesSettings& series) {
+    return !before || (series.every && passed(*before, *series.every));
+  };
+  for (Snapshots& slice : slices_) {
+    if (due(slice.series())) write_series(slice);
+  }
+  const Mesh& mesh = simulation_.mesh();
   const Progress& progress = simulation_.progress();
-  return snapshots_.write(simulation_.reader(kState), {progress.time, progress.dt, progress.step});
+  for (size_t n = 0; n < averages_.size(); ++n) {
+    const SeriesSettings& average = settings_.output.averages[n];
+    if (!due(average)) continue;
+    const int d = mesh.grid.storage_axis(average.along);
+    const std::vector<double>& faces = mesh.grid.axis(d).faces;
+    std::vector<std::vector<double>> rows;
+    for (size_t i = 1; i < faces.size(); ++i)
+      rows.push_back({progress.time, (faces[i - 1] + faces[i]) / 2});
+    const StateReader reader = simulation_.reader(average.symbols());
+    for (const OutputVariable& variable : average.variables) {
+      const std::vector<double> means = profile(mesh, variable.value, d, reader, progress.time);
+      for (size_t i = 0; i < rows.size(); ++i) rows[i].push_back(means[i]);
+    }
+    averages_[n].append(progress.step, rows);
+  }
 }
 
 void Recorder::write_checkpoint() {
   record_.progress = simulation_.progress();
-  record_.snapshots = snapshots_.records();
+
   record_.problem = settings_.resolved;
   record_.number += 1;
   history_.flush();
+  for (const History& average : averages_) average.flush();
   mhd::write_checkpoint(directory_.checkpoint(record_.number), simulation_.mesh(),
                         simulation_.state(), record_);
   checkpoint_step_ = record_.progress.step;
-  if (settings_.output.checkpoints) directory_.keep_checkpoints(settings_.output.keep);
+  prune_checkpoints();
 }
 
 }  // namespace mhd

@@ -22,12 +22,16 @@ class Recorder {
   void after_step(double before, double landing, bool checkpoint_due);
   /// Ends the history and writes a checkpoint, unless that is done or turned off.
   void close(bool finished);
-  Path write_snapshot();
+  Path write_snapshot() { return write_series(snapshots_); }
 
  private:
   [[nodiscard]] bool passed(double before, double every) const;
+  Path write_series(Snapshots& snapshots);
+  /// Slices and averages: those that are due after a step from `before`, or all.
+  void write_reduced(std::optional<double> before);
   void write_row();
   void write_checkpoint();
+  void prune_checkpoints() const;
 
   Simulation& simulation_;
   const Settings& settings_;
@@ -36,6 +40,8 @@ class Recorder {
   std::int64_t checkpoint_step_;
   History history_;
   Snapshots snapshots_;
+  std::vector<Snapshots> slices_;
+  std::vector<History> averages_;
 };
 
 }  // namespace mhd

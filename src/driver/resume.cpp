@@ -24,6 +24,16 @@ RunRecord load(Simulation& simulation, const Path& path, Console& console) {
   return record;
 }
 
+void refuse_changed_layout(const SeriesSettings& series, const RunRecord& record,
+                           const std::string& key) {
+  const auto found = record.series.find(series.name);
+  if (found == record.series.end() || found->second.snapshots.empty() ||
+      found->second.layout == layout_of(series))
+    return;
+  throw InputError(fmt::format("{}: the files so far have {}, which a restart cannot change", key,
+                               found->second.layout));
+}
+
 /// Whether the checkpoint was named, and lies outside the run's directory.
 bool from_elsewhere(const RunDirectory& directory, const CommandLine& line) {
   std::error_code missing;
@@ -61,7 +71,12 @@ std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& dire
 void make_way(const RunDirectory& directory, const CommandLine& line, const OutputSettings& output,
               std::optional<RunRecord>& resumed, Console& console) {
   if (resumed && !from_elsewhere(directory, line)) {
-    directory.rewind(resumed->snapshots.size(), resumed->number);
+    refuse_changed_layout(output.snapshots, *resumed, "output.snapshots");
+    for (const SeriesSettings& slice : output.slices)
+      refuse_changed_layout(slice, *resumed, "output.slices." + slice.name);
+    std::map<std::string, size_t> counts;
+    for (const auto& [name, series] : resumed->series) counts[name] = series.snapshots.size();
+    directory.rewind(counts, resumed->number);
     return;
   }
   // A run that branches off another starts its own numbering and history.

@@ -9,12 +9,11 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
                        const Communicator& communicator)
     : settings_(settings),
       mesh_(settings, decomposition, communicator),
-      rule_(choose_face_rule(mesh_, settings.initial, settings.time.start)),
+      rule_(choose_face_rule(mesh_, settings)),
       boundaries_(mesh_, rule_),
       stepper_(mesh_, settings, boundaries_),
-      state_(put_on_grid(mesh_, boundaries_, settings.initial, rule_, settings.time.start)),
+      state_(initial_state(mesh_, boundaries_, settings, rule_)),
       progress_{settings.time.start} {
-  refuse_broken_seam(mesh_, state_, settings.initial);
   // A mistake in the exact solution should not wait for the end of the run.
   if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
   stepper_.hold(state_, progress_.time);

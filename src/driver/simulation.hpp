@@ -1,4 +1,4 @@
-// A problem on its grid: the state, and all that advances it. It reads and writes no files.
+// A problem on its grid: the state, and all that advances it. It writes no files.
 #pragma once
 
 #include "driver/stepper.hpp"

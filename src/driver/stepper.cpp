@@ -57,7 +57,7 @@ Stepper::Stepper(const Mesh& mesh, const Settings& settings, Boundaries& boundar
   if (settings.internal_boundary) held_.emplace(mesh, *settings.internal_boundary);
   if (!settings.physics.frozen_fluid) hyperbolic_.emplace(mesh, settings, boundaries.poles());
   if (settings.physics.diffuses()) {
-    diffusion_.emplace(mesh, settings.physics, boundaries, held_ ? &*held_ : nullptr);
+    diffusion_.emplace(mesh, settings.physics, boundaries, sound_, held_ ? &*held_ : nullptr);
   }
   if (!mesh.model.staggered) least_width_ = least_width(mesh);
 }
@@ -113,7 +113,7 @@ StepPlan Stepper::plan(const State& state, double time) {
 }
 
 double Stepper::explicit_step(const State& state, double time) {
-  diffusion_->load(state, sound_.squared(time));
+  diffusion_->load(state);
   const double bound = diffusion_->restart(time);
   diffusion_->unload();
   return super_stepper_.explicit_step(bound);
@@ -191,7 +191,7 @@ bool Stepper::attempt(Attempt& attempt, double time, double end) {
 
 bool Stepper::diffuse(Attempt& attempt, double time, double dt, double end) {
   const State before = attempt.state;
-  diffusion_->load(before, sound_.squared(time));
+  diffusion_->load(before);
   const std::optional<int> stages = super_stepper_.advance(*diffusion_, time, dt);
   attempt.state = diffusion_->finish();
   if (!stages) return false;
@@ -251,7 +251,7 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool with_rat
 std::optional<State> Stepper::explicit_rates(Attempt& attempt, const Stage& stage) {
   State rates;
   if (diffusion_ && unsplit()) {
-    diffusion_->load(stage.from, stage.sound_squared);
+    diffusion_->load(stage.from);
     const double bound = diffusion_->restart(stage.time);
     rates = diffusion_->rates(stage.dt);
     attempt.stages += 1;

@@ -7,7 +7,6 @@
 
 #include "diffusion/magnetic_diffusion.hpp"
 #include "driver/floors.hpp"
-#include "driver/sound_speed.hpp"
 #include "hyperbolic/hyperbolic.hpp"
 #include "state/progress.hpp"
 

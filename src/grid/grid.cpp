@@ -36,7 +36,8 @@ double inner_squeeze(const GridSettings& settings, int user_axis, int ghosts) {
 
 Index storage_order(const GridSettings& settings) {
   Index order{0, 1, 2};
-  std::ranges::stable_partition(order, [&](int a) { return settings.axes[a].present(); });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](int a) { return settings.axes[a].present(); });
   return order;
 }
 

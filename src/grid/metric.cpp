@@ -68,6 +68,10 @@ double Metric::value(int d, int power, double x) const {
   return power == 1 ? x : x * x;
 }
 
+double Metric::volume_coordinate(int d, double x) const {
+  return is_theta(d) ? -std::cos(x) : x * jacobian(d, x) / (power(kAllAxes, d) + 1);
+}
+
 Separable Metric::product(AxisSet scales, AxisSet integrated, AxisSet location) const {
   Separable result;
   for (int d = 0; d < 3; ++d) {

@@ -51,6 +51,8 @@ class Metric {
   [[nodiscard]] bool bends(int a, int b) const { return power(face(b), a) > 0; }
   /// The factor of the volume element that depends on axis d, at coordinate x.
   [[nodiscard]] double jacobian(int d, double x) const { return value(d, power(kAllAxes, d), x); }
+  /// Its integral over x.
+  [[nodiscard]] double volume_coordinate(int d, double x) const;
   [[nodiscard]] bool flat(int d) const { return power(kAllAxes, d) == 0; }
 
   [[nodiscard]] Difference difference(int d, int first, Separable weight,

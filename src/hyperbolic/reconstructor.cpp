@@ -38,8 +38,12 @@ template <class Method, bool Uniform, bool Positive>
 /// are mirror images and no mass passes.
 double mirrored_jacobian(const Mesh& mesh, int d, double x) {
   const AxisSettings& axis = mesh.grid.axis(d);
-  if (x < axis.faces.front() && mirrors(axis.sides[0].base)) x = 2 * axis.faces.front() - x;
-  if (x > axis.faces.back() && mirrors(axis.sides[1].base)) x = 2 * axis.faces.back() - x;
+  for (int side = 0; side < 2; ++side) {
+    const double wall = side == 0 ? axis.faces.front() : axis.faces.back();
+    if ((side == 0 ? x < wall : x > wall) && mirrors(axis.sides[side].base)) {
+      return mirrored_jacobian(mesh, d, 2 * wall - x);
+    }
+  }
   return std::abs(mesh.metric.jacobian(d, x));
 }
 

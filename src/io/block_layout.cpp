@@ -9,16 +9,31 @@ Box owned_points(const Grid& grid, AxisSet location) {
   return grid.interior(location);
 }
 
-Slab slab_of(const Grid& grid, std::string name, const Box& points, AxisSet location) {
-  const Box whole = grid.points({{}, grid.decomposition().cells()}, location);
+Slab slab_of(const Grid& grid, std::string name, const Box& points, AxisSet location,
+             std::optional<Box> region) {
+  const Box whole = grid.points(region.value_or(Box{{}, grid.decomposition().cells()}), location);
   Slab slab{std::move(name), {}, {}, {}};
   for (int axis = grid.user_axis(grid.dimensions() - 1); axis >= 0; --axis) {
     const int d = grid.storage_axis(axis);
     slab.whole.push_back(whole.size(d));
-    slab.start.push_back(grid.global_box().lo[d] + points.lo[d]);
-    slab.count.push_back(points.size(d));
+    slab.start.push_back(points.empty() ? 0 : grid.global_box().lo[d] + points.lo[d] - whole.lo[d]);
+    slab.count.push_back(points.empty() ? 0 : points.size(d));
   }
   return slab;
+}
+
+Hdf5Content::Array array_of(const Grid& grid, std::string name, const Field& values,
+                            AxisSet location) {
+  const Box points = owned_points(grid, location);
+  return {slab_of(grid, std::move(name), points, location),
+          [=](std::span<double> out) { pack(values, points, out); }};
+}
+
+void read_into(const Hdf5Reader& file, const Grid& grid, std::string name, const Box& points,
+               AxisSet location, const Field& values) {
+  const std::vector<double> stored = file.read(slab_of(grid, std::move(name), points, location));
+  auto value = stored.begin();
+  for_each(points, [&](const Index& at) { values[at] = *value++; });
 }
 
 void pack(const Field& values, const Box& points, std::span<double> out, size_t stride) {

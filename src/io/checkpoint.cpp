@@ -12,8 +12,9 @@ namespace mhd {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Progress, time, step, dt, stages, needed_floors,
                                    diffusion_stages, fallback_cells, floored_cells, retried_steps)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SnapshotRecord, time, dt, step)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, progress, snapshots, history_step, number, problem)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SnapshotRecord, time, dt, step, variables)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SeriesRecord, layout, snapshots)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, progress, series, history_step, number, problem)
 
 namespace {
 
@@ -112,16 +113,16 @@ void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
   const std::vector<std::string> names = variable_names(mesh);
   for (const Variable& variable : state.variables(mesh.model)) {
     const std::string& name = names[content.arrays.size()];
-    const Box points = owned_points(mesh.grid, variable.location);
+
     header["checksums"][name] = checksum(mesh.grid, variable);
-    content.arrays.push_back({slab_of(mesh.grid, "/state/" + name, points, variable.location),
-                              [=](std::span<double> out) { pack(variable.values, points, out); }});
+    content.arrays.push_back(
+        array_of(mesh.grid, "/state/" + name, variable.values, variable.location));
   }
   const std::string text = header.dump(-1, ' ', true, Json::error_handler_t::replace);
   content.texts = {{"header", text}, {"header_checksum", text_checksum(text)}};
   content.attributes = {{"/", "format_version", kFormatVersion},
                         {"/", "Time", record.progress.time}};
-  write_hdf5(path, content, mesh.communicator(), true);
+  write_hdf5(path, content, mesh.communicator());
 }
 
 RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state) {
@@ -132,11 +133,9 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state
     header = read_header(path, mesh);
     const Hdf5Reader file(path);
     for (size_t v = 0; v < variables.size(); ++v) {
-      const Box points = mesh.grid.interior(variables[v].location);
-      const auto values =
-          file.read(slab_of(mesh.grid, "/state/" + names[v], points, variables[v].location));
-      auto value = values.begin();
-      for_each(points, [&](const Index& at) { variables[v].values[at] = *value++; });
+      const AxisSet location = variables[v].location;
+      read_into(file, mesh.grid, "/state/" + names[v], mesh.grid.interior(location), location,
+                variables[v].values);
     }
   });
   for (size_t v = 0; v < variables.size(); ++v) {

@@ -9,7 +9,8 @@ namespace mhd {
 
 struct RunRecord {
   Progress progress;
-  std::vector<SnapshotRecord> snapshots;
+  /// The snapshots under "", and each slice under its name.
+  std::map<std::string, SeriesRecord> series;
   /// The step of the last row that the history had.
   std::int64_t history_step = -1;
   /// The checkpoint's number in its run.

@@ -4,6 +4,7 @@
 #include <hdf5.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <numeric>
 #include <utility>
@@ -59,9 +60,9 @@ bool lay_out(const Path& path, const Hdf5Content& content) {
     const Handle set(H5Dcreate(file, name.c_str(), type, scalar, links, layout, H5P_DEFAULT));
     good &= H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.c_str()) >= 0;
   }
-  for (const auto& [slab, fill] : content.arrays) {
-    good &= Handle(H5Dcreate(file, slab.name.c_str(), H5T_IEEE_F64LE, space_of(slab.whole), links,
-                             layout, H5P_DEFAULT))
+  for (const auto& [slab, fill, single] : content.arrays) {
+    good &= Handle(H5Dcreate(file, slab.name.c_str(), single ? H5T_IEEE_F32LE : H5T_IEEE_F64LE,
+                             space_of(slab.whole), links, layout, H5P_DEFAULT))
                 .close();
   }
   for (const auto& [group, name, value] : content.attributes) {
@@ -95,12 +96,15 @@ bool write_arrays(const Path& path, const Hdf5Content& content, const Communicat
   Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
   bool good = true;
   std::vector<double> values;
-  for (const auto& [slab, fill] : content.arrays) {
+  for (const auto& [slab, fill, single] : content.arrays) {
     values.resize(slab.size() + 1);
     fill(std::span(values).first(slab.size()));
+    // Converted here, since a conversion by the library would end the collective write.
+    const std::vector<float> narrow(values.begin(), single ? values.end() : values.begin());
     Handle set(H5Dopen(file, slab.name.c_str(), H5P_DEFAULT));
-    good &= H5Dwrite(set, H5T_NATIVE_DOUBLE, space_of(slab.count), select(slab), transfer,
-                     values.data()) >= 0;
+    good &= H5Dwrite(set, single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, space_of(slab.count),
+                     select(slab), transfer,
+                     single ? static_cast<const void*>(narrow.data()) : values.data()) >= 0;
     good &= set.close();
   }
   return file.close() && good;
@@ -118,8 +122,7 @@ size_t Slab::size() const {
   return std::accumulate(count.begin(), count.end(), size_t{1}, std::multiplies<>());
 }
 
-void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator,
-                bool durable) {
+void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator) {
   communicator.on_root([&] {
     errno = 0;
     if (!lay_out(draft_of(path), content)) fail_to_write(path, errno);
@@ -130,9 +133,9 @@ void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator
   const int error = errno;
   communicator.together([&] {
     if (!good) fail_to_write(path, error);
-    if (durable && !communicator.is_root()) flush_to_disk(draft_of(path));
+    if (!communicator.is_root()) flush_to_disk(draft_of(path));
   });
-  communicator.on_root([&] { publish(path, durable); });
+  communicator.on_root([&] { publish(path, true); });
 }
 
 Hdf5Reader::Hdf5Reader(const Path& path) {
@@ -154,6 +157,23 @@ std::string Hdf5Reader::text(const std::string& name) const {
     throw RunError("its '" + name + "' cannot be read");
   }
   return text.substr(0, text.find('\0'));
+}
+
+std::vector<std::string> Hdf5Reader::names() const {
+  std::vector<std::string> found;
+  std::array<char, 256> name{};
+  while (H5Lget_name_by_idx(file_, ".", H5_INDEX_NAME, H5_ITER_INC, found.size(), name.data(),
+                            name.size(), H5P_DEFAULT) >= 0) {
+    found.emplace_back(name.data());
+  }
+  return found;
+}
+
+Shape Hdf5Reader::shape(const std::string& name) const {
+  const Handle space(H5Dget_space(Handle(H5Dopen(file_, name.c_str(), H5P_DEFAULT))));
+  std::vector<hsize_t> extent(std::max(H5Sget_simple_extent_ndims(space), 0));
+  H5Sget_simple_extent_dims(space, extent.data(), nullptr);
+  return {extent.begin(), extent.end()};
 }
 
 std::vector<double> Hdf5Reader::read(const Slab& slab) const {

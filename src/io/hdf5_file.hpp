@@ -33,6 +33,7 @@ struct Hdf5Content {
     Slab slab;
     /// Called once, on every rank, just before the write, so only one array is in memory at a time.
     std::function<void(std::span<double>)> fill;
+    bool single_precision = false;
   };
   struct Attribute {
     std::string group, name;
@@ -44,9 +45,9 @@ struct Hdf5Content {
   std::map<std::string, std::string> texts;
 };
 
-/// Collective. The file appears whole or not at all; a failure throws RunError on every rank.
-void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator,
-                bool durable);
+/// Collective. The file appears whole and on the disk, or not at all; a failure throws RunError on
+/// every rank.
+void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator);
 
 /// Each rank reads for itself, so that a damaged file cannot leave ranks waiting for each other.
 /// Throws RunError on the rank that fails.
@@ -58,6 +59,10 @@ class Hdf5Reader {
   Hdf5Reader& operator=(const Hdf5Reader&) = delete;
 
   [[nodiscard]] std::string text(const std::string& name) const;
+  /// The names in the root group.
+  [[nodiscard]] std::vector<std::string> names() const;
+  /// Empty if there is no such array.
+  [[nodiscard]] Shape shape(const std::string& name) const;
   [[nodiscard]] std::vector<double> read(const Slab& slab) const;
 
  private:

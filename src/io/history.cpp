@@ -32,28 +32,32 @@ std::uintmax_t length_up_to(const Path& path, const std::string& header, std::in
 
 }  // namespace
 
-History::History(Path path, const std::vector<Column>& columns, const Communicator& communicator,
-                 std::optional<std::int64_t> resumed_step)
+History::History(Path path, const std::vector<std::string>& columns,
+                 const Communicator& communicator, std::optional<std::int64_t> resumed_step)
     : path_(std::move(path)), communicator_(communicator) {
-  std::string header = fmt::format("{}", fmt::join(kStandardColumns, ","));
-  for (const Column& column : columns) header += "," + csv_field(column.name);
+  std::string header;
+  for (const std::string& name : columns) header += (header.empty() ? "" : ",") + csv_field(name);
   communicator_.on_root([&] {
     if (resumed_step && std::filesystem::exists(path_)) {
       if (const std::uintmax_t length = length_up_to(path_, header, *resumed_step); length > 0) {
         std::filesystem::resize_file(path_, length);
         return;
       }
-      std::filesystem::rename(path_, unused_name(path_.parent_path() / "history", ".csv"));
+      std::filesystem::rename(path_, unused_name(path_.parent_path() / path_.stem(), ".csv"));
     }
     write_file(path_, header + "\n");
   });
 }
 
-void History::append(std::int64_t step, const std::vector<double>& values) {
+void History::append(std::int64_t step, const std::vector<std::vector<double>>& rows) {
   communicator_.on_root([&] {
-    std::string row = std::to_string(step);
-    for (const double value : values) row += std::isnan(value) ? ",nan" : fmt::format(",{}", value);
-    append_to_file(path_, row + "\n");
+    std::string text;
+    for (const std::vector<double>& row : rows) {
+      text += std::to_string(step);
+      for (const double value : row) text += std::isnan(value) ? ",nan" : fmt::format(",{}", value);
+      text += "\n";
+    }
+    append_to_file(path_, text);
   });
 }
 

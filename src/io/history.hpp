@@ -1,11 +1,12 @@
-// history.csv. All member functions are collective.
+// A CSV file whose rows start with the step: the history, or an average. All member functions are
+// collective.
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "config/settings.hpp"
 #include "io/files.hpp"
 #include "parallel/communicator.hpp"
 
@@ -15,11 +16,11 @@ class History {
  public:
   /// Keeps the rows up to `resumed_step` of a file that is already there. If its columns are other
   /// ones, it is kept under another name.
-  History(Path path, const std::vector<Column>& columns, const Communicator& communicator,
+  History(Path path, const std::vector<std::string>& columns, const Communicator& communicator,
           std::optional<std::int64_t> resumed_step);
 
-  /// `values` are the columns after the step.
-  void append(std::int64_t step, const std::vector<double>& values);
+  /// One or more rows, each with the columns after the step.
+  void append(std::int64_t step, const std::vector<std::vector<double>>& rows);
   void flush() const;
 
  private:

@@ -29,13 +29,17 @@ int number_in(const Path& file, const std::string& prefix, const std::string& en
   return numbered ? std::stoi(digits) : -1;
 }
 
-int snapshot_number(const Path& file) { return number_in(file, "data.", ".dbl.h5"); }
+int snapshot_number(const Path& file) {
+  return std::max(number_in(file, "data.", ".dbl.h5"), number_in(file, "data.", ".flt.h5"));
+}
 int checkpoint_number(const Path& file) { return number_in(file, "checkpoint.", ".h5"); }
 
 bool is_run_file(const Path& file) {
-  constexpr std::array kFixed{"history.csv", "summary.json", "data.xmf",
-                              "grid.out",    "grid.h5",      "dbl.h5.out"};
-  return std::ranges::count(kFixed, file.filename()) > 0 || snapshot_number(file) >= 0 ||
+  constexpr std::array kFixed{"history.csv", "summary.json", "data.xmf",  "grid.out",
+                              "grid.h5",     "dbl.h5.out",   "flt.h5.out"};
+  const bool average =
+      file.filename().string().starts_with("average.") && file.extension() == ".csv";
+  return average || std::ranges::count(kFixed, file.filename()) > 0 || snapshot_number(file) >= 0 ||
          checkpoint_number(file) >= 0 || number_in(file, "history.", ".csv") >= 0;
 }
 
@@ -66,19 +70,29 @@ void RunDirectory::claim() {
     if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
       throw InputError("output.directory: another run is writing to " + path_.string());
     }
-    for (const auto& entry : fs::directory_iterator(path_)) {
-      if (is_run_file(drafted(entry.path()))) fs::remove(entry.path());
-    }
+    for (const Path& draft : run_files(true)) remove(draft);
   });
 }
 
-std::vector<Path> RunDirectory::run_files() const {
+std::vector<Path> RunDirectory::run_files(bool drafts) const {
   std::vector<Path> files;
-  std::error_code missing;
-  for (const auto& entry : fs::directory_iterator(path_, missing)) {
-    if (is_run_file(entry.path())) files.push_back(entry.path());
+  std::vector<Path> folders{path_};
+  for (size_t n = 0; n < folders.size(); ++n) {
+    std::error_code missing;
+    for (const auto& entry : fs::directory_iterator(folders[n], missing)) {
+      const Path& path = entry.path();
+      if (n == 0 && path.filename().string().starts_with("slice.")) folders.push_back(path);
+      if (is_run_file(drafts ? drafted(path) : path)) files.push_back(path);
+    }
   }
   return files;
+}
+
+/// A slice's folder goes with its last file.
+void RunDirectory::remove(const Path& file) const {
+  fs::remove(file);
+  std::error_code not_empty;
+  if (!fs::equivalent(file.parent_path(), path_)) fs::remove(file.parent_path(), not_empty);
 }
 
 bool RunDirectory::root_finds(const std::function<bool()>& test) const {
@@ -114,7 +128,7 @@ std::vector<int> RunDirectory::checkpoints() const {
 
 void RunDirectory::remove_run() const {
   communicator_.on_root([&] {
-    for (const Path& file : run_files()) fs::remove(file);
+    for (const Path& file : run_files()) remove(file);
   });
 }
 
@@ -122,22 +136,26 @@ Path RunDirectory::set_run_aside() const {
   Path aside;
   communicator_.on_root([&] {
     aside = unused_name(path_ / "earlier", "");
-    fs::create_directory(aside);
-    for (const Path& file : run_files()) fs::rename(file, aside / file.filename());
+    for (const Path& file : run_files()) {
+      const Path place = aside / file.lexically_relative(path_);
+      fs::create_directories(place.parent_path());
+      fs::rename(file, place);
+    }
     std::error_code missing;
     fs::copy_file(path_ / "config.yaml", aside / "config.yaml", missing);
   });
   return aside;
 }
 
-void RunDirectory::rewind(size_t snapshots, int checkpoint) const {
+void RunDirectory::rewind(const std::map<std::string, size_t>& counts, int checkpoint) const {
   communicator_.on_root([&] {
     fs::remove(path_ / "summary.json");
     for (const Path& file : run_files()) {
-      if (snapshot_number(file) >= static_cast<int>(snapshots) ||
-          checkpoint_number(file) > checkpoint) {
-        fs::remove(file);
+      int kept = 0;
+      for (const auto& [name, count] : counts) {
+        if (series(name) / file.filename() == file) kept = static_cast<int>(count);
       }
+      if (snapshot_number(file) >= kept || checkpoint_number(file) > checkpoint) remove(file);
     }
   });
 }

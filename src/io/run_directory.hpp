@@ -1,6 +1,7 @@
 // The directory of a run: its lock, and which of its files are ours to list, move or remove.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "io/files.hpp"
@@ -19,6 +20,13 @@ class RunDirectory {
 
   [[nodiscard]] const Path& path() const { return path_; }
   [[nodiscard]] Path checkpoint(int number) const;
+  /// Where a slice of that name goes; the snapshots have the name "".
+  [[nodiscard]] Path series(const std::string& name) const {
+    return name.empty() ? path_ : path_ / ("slice." + name);
+  }
+  [[nodiscard]] Path average(const std::string& name) const {
+    return path_ / ("average." + name + ".csv");
+  }
 
   /// Makes the directory and locks it until this process ends. Throws InputError if another run
   /// has it.
@@ -34,11 +42,14 @@ class RunDirectory {
   /// Moves the run's files to a new subdirectory, and returns that.
   [[nodiscard]] Path set_run_aside() const;
   /// Removes what was written after a checkpoint, which the resumed run will write again.
-  void rewind(size_t snapshots, int checkpoint) const;
+  /// `counts` has the number of snapshots that each series had then.
+  void rewind(const std::map<std::string, size_t>& counts, int checkpoint) const;
   void keep_checkpoints(int count) const;
 
  private:
-  [[nodiscard]] std::vector<Path> run_files() const;
+  /// Those of slices included; or the drafts of such files.
+  [[nodiscard]] std::vector<Path> run_files(bool drafts = false) const;
+  void remove(const Path& file) const;
   [[nodiscard]] bool root_finds(const std::function<bool()>& test) const;
 
   Path path_;

@@ -12,25 +12,7 @@ namespace {
 
 constexpr double kSnapshotFormat = 1;
 
-/// An array of formulas on cells or nodes; more than one formula adds a last index.
-Hdf5Content::Array sampled(const Mesh& mesh, std::string name, const std::vector<Formula>& formulas,
-                           AxisSet location, const StateReader& state) {
-  const Box points = owned_points(mesh.grid, location);
-  Slab slab = slab_of(mesh.grid, std::move(name), points, location);
-  if (formulas.size() > 1) {
-    slab.whole.push_back(formulas.size());
-    slab.start.push_back(0);
-    slab.count.push_back(formulas.size());
-  }
-  return {
-      slab, [=, &mesh](std::span<double> out) {
-        const Field values = mesh.grid.field();
-        for (size_t n = 0; n < formulas.size(); ++n) {
-          mesh.sampler.sample(formulas[n], {points, location, 0, Require::nothing, state}, values);
-          pack(values, points, out.subspan(n), formulas.size());
-        }
-      }};
-}
+const char* pluto_type(bool single_precision) { return single_precision ? "flt" : "dbl"; }
 
 std::vector<Formula> in_cartesian_basis(Symbol first, Geometry geometry) {
   const auto units = unit_vectors(geometry);
@@ -50,14 +32,14 @@ std::vector<double> faces_of(const GridSettings& grid, int axis) {
   return {centre - half, centre + half};
 }
 
-std::string pluto_grid(const Grid& grid) {
+std::string pluto_grid(const GridSettings& grid) {
   // PLUTO calls (R, phi, z) polar.
   constexpr std::array kGeometries{"CARTESIAN", "POLAR", "SPHERICAL"};
-  std::string text =
-      fmt::format("# DIMENSIONS: {}\n# GEOMETRY: {}\n", grid.user_axis(grid.dimensions() - 1) + 1,
-                  kGeometries.at(static_cast<size_t>(grid.geometry())));
+  std::string text = fmt::format("# DIMENSIONS: {}\n# GEOMETRY: {}\n",
+                                 storage_order(grid)[grid.dimensions() - 1] + 1,
+                                 kGeometries.at(static_cast<size_t>(grid.geometry)));
   for (int axis = 0; axis < 3; ++axis) {
-    const std::vector<double> faces = faces_of(grid.settings(), axis);
+    const std::vector<double> faces = faces_of(grid, axis);
     text += fmt::format("{}\n", faces.size() - 1);
     for (size_t i = 1; i < faces.size(); ++i) {
       text += fmt::format(" {} {:.16e} {:.16e}\n", i, faces[i - 1], faces[i]);
@@ -68,70 +50,141 @@ std::string pluto_grid(const Grid& grid) {
 
 }  // namespace
 
-std::string snapshot_name(size_t number) { return fmt::format("data.{:04}.dbl.h5", number); }
-
-Snapshots::Snapshots(const Mesh& mesh, std::string title, Path directory,
-                     std::vector<SnapshotRecord> earlier)
-    : mesh_(mesh),
-      title_(std::move(title)),
-      directory_(std::move(directory)),
-      records_(std::move(earlier)) {
-  if (!records_.empty()) write_indexes();
+bool SnapshotRecord::has_vector(const std::string& name) const {
+  return std::ranges::all_of(std::array{"x1", "x2", "x3"}, [&](const char* axis) {
+    return std::ranges::count(variables, name + axis) > 0;
+  });
 }
 
-Path Snapshots::write(const StateReader& state, const SnapshotRecord& record) {
-  if (records_.empty()) write_grid();
-  const std::string group = fmt::format("/Timestep_{}", records_.size());
-  Hdf5Content content;
-  for (const auto& [name, symbol] : kSnapshotVariables) {
+std::string snapshot_name(size_t number, bool single_precision) {
+  return fmt::format("data.{:04}.{}.h5", number, pluto_type(single_precision));
+}
+
+std::string layout_of(const SeriesSettings& series) {
+  std::string layout = series.single_precision ? "single precision" : "double precision";
+  for (size_t axis = 0; axis < 3; ++axis) {
+    if (series.cuts.at(axis))
+      layout += fmt::format(", cell {} of x{}", *series.cuts.at(axis), axis + 1);
+  }
+  return layout;
+}
+
+std::string face_field_name(int user_axis) { return fmt::format("stag_vars/Bx{}s", user_axis + 1); }
+
+Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title,
+                     Path directory, SeriesRecord& record)
+    : mesh_(mesh),
+      series_(series),
+      title_(std::move(title)),
+      directory_(std::move(directory)),
+      record_(record),
+      region_{{}, mesh.grid.decomposition().cells()},
+      grid_(mesh.grid.settings()) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::optional<int> cell = series.cuts.at(axis);
+    if (!cell) continue;
+    region_ = region_.layer(mesh.grid.storage_axis(axis), *cell);
+    AxisSettings& line = grid_.axes.at(axis);
+    line.widths = {line.widths[*cell]};
+    line.faces = {line.faces[*cell], line.faces[*cell + 1]};
+  }
+  record_.layout = layout_of(series);
+  if (!record_.snapshots.empty()) write_indexes();
+}
+
+/// More than one formula adds a last index.
+Hdf5Content::Array Snapshots::sampled(std::string name, const std::vector<Formula>& formulas,
+                                      Sampling how) const {
+  const Grid& grid = mesh_.grid;
+  Box local = grid.points(region_, how.location);
+  for (int d = 0; d < 3; ++d)
+    local = local.grown(d, grid.global_box().lo[d], -grid.global_box().lo[d]);
+  how.box = intersection(local, owned_points(grid, how.location));
+  how.require = Require::nothing;
+  Slab slab = slab_of(grid, std::move(name), how.box, how.location, region_);
+  if (formulas.size() > 1) {
+    slab.whole.push_back(formulas.size());
+    slab.start.push_back(0);
+    slab.count.push_back(formulas.size());
+  }
+  return {slab,
+          [this, formulas, how](std::span<double> out) {
+            const Field values = mesh_.grid.field();
+            for (size_t n = 0; n < formulas.size() && !out.empty(); ++n) {
+              mesh_.sampler.sample(formulas[n], how, values);
+              pack(values, how.box, out.subspan(n), formulas.size());
+            }
+          },
+          series_.single_precision && how.location == kCentre};
+}
+
+void Snapshots::add_faces(Hdf5Content& content, const std::string& group) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double> faces = grid_.axes[axis].faces;
+    if (faces.empty()) faces = {absent_coordinate(grid_.geometry, axis)};
+    const Shape count{mesh_.communicator().is_root() ? faces.size() : 0};
     content.arrays.push_back(
-        sampled(mesh_, group + "/vars/" + name, {Formula(symbol)}, kCentre, state));
+        {{fmt::format("{}/x{}", group, axis + 1), {faces.size()}, {0}, count},
+         [faces](std::span<double> out) { std::copy_n(faces.begin(), out.size(), out.begin()); }});
   }
-  if (const Geometry geometry = mesh_.grid.geometry(); geometry != Geometry::cartesian) {
-    for (const auto& [name, first] : {std::pair("v", Symbol::v1), std::pair("B", Symbol::B1)}) {
-      content.arrays.push_back(sampled(mesh_, group + "/cartesian/" + name,
-                                       in_cartesian_basis(first, geometry), kCentre, state));
-    }
+}
+
+Path Snapshots::write(const StateReader& reader, const State& state, const Progress& progress) {
+  const size_t number = record_.snapshots.size();
+  if (number == 0) write_grid();
+  const std::string group = fmt::format("/Timestep_{}/", number);
+  const Sampling how{{}, kCentre, progress.time, Require::nothing, reader};
+  SnapshotRecord record{progress.time, progress.dt, progress.step};
+  Hdf5Content content;
+  for (const auto& [name, value] : series_.variables) {
+    content.arrays.push_back(sampled(fmt::format("{}vars/{}", group, name), {value}, how));
+    record.variables.push_back(name);
   }
+  for (const auto& [name, first] : {std::pair("v", Symbol::v1), std::pair("B", Symbol::B1)}) {
+    if (grid_.geometry == Geometry::cartesian || !record.has_vector(name)) continue;
+    content.arrays.push_back(
+        sampled(group + "cartesian/" + name, in_cartesian_basis(first, grid_.geometry), how));
+  }
+  for (int d = 0; series_.complete && mesh_.model.staggered && d < mesh_.grid.dimensions(); ++d) {
+    content.arrays.push_back(array_of(mesh_.grid, group + face_field_name(mesh_.grid.user_axis(d)),
+                                      state.B[d], face(d)));
+  }
+  add_faces(content, "/grid");
+  content.texts["/grid/geometry"] = name_of(grid_.geometry);
   content.attributes = {{group, "Time", record.time}, {"/", "format_version", kSnapshotFormat}};
-  Path path = directory_ / snapshot_name(records_.size());
-  write_hdf5(path, content, mesh_.communicator(), false);
-  records_.push_back(record);
+  Path path = directory_ / snapshot_name(number, series_.single_precision);
+  write_hdf5(path, content, mesh_.communicator());
+  record_.snapshots.push_back(record);
   write_indexes();
   return path;
 }
 
 void Snapshots::write_grid() const {
-  const Grid& grid = mesh_.grid;
+  mesh_.communicator().on_root([&] {
+    std::filesystem::create_directories(directory_);
+    write_file(directory_ / "grid.out", pluto_grid(grid_));
+  });
   Hdf5Content content;
-  for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> faces = grid.settings().axes[axis].faces;
-    if (faces.empty()) faces = {absent_coordinate(grid.geometry(), axis)};
-    const Shape count{grid.communicator().is_root() ? faces.size() : 0};
+  add_faces(content, "");
+  if (grid_.geometry != Geometry::cartesian) {
+    const auto names = coordinate_formulas(grid_.geometry);
     content.arrays.push_back(
-        {{fmt::format("x{}", axis + 1), {faces.size()}, {0}, count},
-         [faces](std::span<double> out) { std::copy_n(faces.begin(), out.size(), out.begin()); }});
+        sampled("nodes", {names.at("x"), names.at("y"), names.at("z")}, {{}, kAllAxes}));
   }
-  if (grid.geometry() != Geometry::cartesian) {
-    const auto names = coordinate_formulas(grid.geometry());
-    content.arrays.push_back(
-        sampled(mesh_, "nodes", {names.at("x"), names.at("y"), names.at("z")}, kAllAxes, {}));
-  }
-  write_hdf5(directory_ / kGridFile, content, grid.communicator(), false);
-  grid.communicator().on_root([&] { write_file(directory_ / "grid.out", pluto_grid(grid)); });
+  write_hdf5(directory_ / kGridFile, content, mesh_.communicator());
 }
 
 void Snapshots::write_indexes() const {
   mesh_.communicator().on_root([&] {
     std::string rows;
-    for (size_t n = 0; n < records_.size(); ++n) {
-      rows += fmt::format("{} {:.16e} {:.16e} {} single_file little", n, records_[n].time,
-                          records_[n].dt, records_[n].step);
-      for (const auto& [name, symbol] : kSnapshotVariables) rows += fmt::format(" {}", name);
-      rows += "\n";
+    int number = 0;
+    for (const SnapshotRecord& record : record_.snapshots) {
+      rows += fmt::format("{} {:.16e} {:.16e} {} single_file little {}\n", number++, record.time,
+                          record.dt, record.step, fmt::join(record.variables, " "));
     }
-    write_file(directory_ / "dbl.h5.out", rows);
-    write_file(directory_ / "data.xmf", xdmf_series(mesh_.grid, title_, records_));
+    write_file(directory_ / fmt::format("{}.h5.out", pluto_type(series_.single_precision)), rows);
+    write_file(directory_ / "data.xmf",
+               xdmf_series(grid_, title_, series_.single_precision, record_.snapshots));
   });
 }
 

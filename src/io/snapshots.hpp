@@ -4,49 +4,59 @@
 #include <cstdint>
 #include <vector>
 
-#include "io/files.hpp"
+#include "io/hdf5_file.hpp"
 #include "state/mesh.hpp"
+#include "state/progress.hpp"
 
 namespace mhd {
 
 struct SnapshotRecord {
   double time = 0, dt = 0;
   std::int64_t step = 0;
+  std::vector<std::string> variables{};
+
+  /// Whether it has all components of "v" or "B".
+  [[nodiscard]] bool has_vector(const std::string& name) const;
 };
 
-/// The data sets under `vars`, in the order of PLUTO.
-inline constexpr std::array<std::pair<const char*, Symbol>, 8> kSnapshotVariables{
-    {{"rho", Symbol::rho},
-     {"vx1", Symbol::v1},
-     {"vx2", Symbol::v2},
-     {"vx3", Symbol::v3},
-     {"Bx1", Symbol::B1},
-     {"Bx2", Symbol::B2},
-     {"Bx3", Symbol::B3},
-     {"prs", Symbol::p}}};
+struct SeriesRecord {
+  /// The cells and the precision, in words; all snapshots of a series share them.
+  std::string layout;
+  std::vector<SnapshotRecord> snapshots;
+};
 
 inline constexpr const char* kGridFile = "grid.h5";
-std::string snapshot_name(size_t number);
+std::string snapshot_name(size_t number, bool single_precision);
+std::string layout_of(const SeriesSettings& series);
+/// The data set of the field on the faces of a user's axis.
+std::string face_field_name(int user_axis);
 
-/// All member functions are collective.
+/// A series of the whole grid or of a slice. All member functions are collective.
 class Snapshots {
  public:
-  /// `earlier` are those that a run being resumed has written.
-  Snapshots(const Mesh& mesh, std::string title, Path directory,
-            std::vector<SnapshotRecord> earlier);
+  /// `record` holds what a run being resumed has written, and is kept up to date.
+  Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title, Path directory,
+            SeriesRecord& record);
 
   /// Returns the file's path.
-  Path write(const StateReader& state, const SnapshotRecord& record);
-  [[nodiscard]] const std::vector<SnapshotRecord>& records() const { return records_; }
+  Path write(const StateReader& reader, const State& state, const Progress& progress);
+  [[nodiscard]] const SeriesSettings& series() const { return series_; }
 
  private:
+  [[nodiscard]] Hdf5Content::Array sampled(std::string name, const std::vector<Formula>& formulas,
+                                           Sampling how) const;
+  void add_faces(Hdf5Content& content, const std::string& group) const;
   void write_grid() const;
   void write_indexes() const;
 
   const Mesh& mesh_;
+  const SeriesSettings& series_;
   std::string title_;
   Path directory_;
-  std::vector<SnapshotRecord> records_;
+  SeriesRecord& record_;
+  /// The cells that are written, in global indices and as a grid.
+  Box region_;
+  GridSettings grid_;
 };
 
 }  // namespace mhd

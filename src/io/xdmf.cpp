@@ -18,10 +18,10 @@ std::string escaped(const std::string& text) {
 }
 
 std::string data_item(const std::string& dimensions, const std::string& file,
-                      const std::string& set) {
+                      const std::string& set, int bytes = 8) {
   return fmt::format(
-      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="8" Format="HDF">{}:{}</DataItem>)",
-      dimensions, file, set);
+      R"(<DataItem Dimensions="{}" NumberType="Float" Precision="{}" Format="HDF">{}:{}</DataItem>)",
+      dimensions, bytes, file, set);
 }
 
 std::string attribute(const std::string& name, const char* type, const std::string& item) {
@@ -46,8 +46,7 @@ std::string counts(const GridSettings& grid, int extra) {
   return fmt::format("{}", fmt::join(sizes, " "));
 }
 
-std::string mesh_of(const Grid& grid) {
-  const GridSettings& settings = grid.settings();
+std::string mesh_of(const GridSettings& settings) {
   const bool box = is_box(settings);
   std::string items = box ? "" : data_item(counts(settings, 1) + " 3", kGridFile, "/nodes");
   for (int axis = 0; axis < 3 && box; ++axis) {
@@ -57,36 +56,38 @@ std::string mesh_of(const Grid& grid) {
             ? data_item(std::to_string(cells + 1), kGridFile, fmt::format("/x{}", axis + 1))
             : fmt::format(
                   R"(<DataItem Dimensions="2" NumberType="Float" Precision="8" Format="XML">-{0} {0}</DataItem>)",
-                  grid.axis(0).widths[0] / 2);
+                  settings.axes[storage_order(settings)[0]].widths[0] / 2);
   }
   return fmt::format(
       "    <Topology TopologyType=\"{}\" Dimensions=\"{}\"/>\n"
       "    <Geometry GeometryType=\"{}\">{}</Geometry>\n",
-      box ? "3DRectMesh" : fmt::format("{}DSMesh", grid.dimensions()), counts(settings, 1),
+      box ? "3DRectMesh" : fmt::format("{}DSMesh", settings.dimensions()), counts(settings, 1),
       box ? "VXVYVZ" : "XYZ", items);
 }
 
 }  // namespace
 
-std::string xdmf_series(const Grid& grid, const std::string& title,
+std::string xdmf_series(const GridSettings& grid, const std::string& title, bool single_precision,
                         const std::vector<SnapshotRecord>& records) {
-  const std::string cells = counts(grid.settings(), 0);
+  const std::string cells = counts(grid, 0);
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
       "<Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
       escaped(title.empty() ? "mhd" : title));
   for (size_t n = 0; n < records.size(); ++n) {
     const auto item = [&](const std::string& dimensions, const std::string& set) {
-      return data_item(dimensions, snapshot_name(n), fmt::format("/Timestep_{}/{}", n, set));
+      return data_item(dimensions, snapshot_name(n, single_precision),
+                       fmt::format("/Timestep_{}/{}", n, set), single_precision ? 4 : 8);
     };
     text += fmt::format("  <Grid Name=\"mesh\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}",
                         records[n].time, mesh_of(grid));
-    for (const auto& [name, symbol] : kSnapshotVariables) {
-      text += attribute(name, "Scalar", item(cells, std::string("vars/") + name));
+    for (const std::string& name : records[n].variables) {
+      text += attribute(name, "Scalar", item(cells, "vars/" + name));
     }
     for (const std::string name : {"v", "B"}) {
+      if (!records[n].has_vector(name)) continue;
       std::string vector = item(cells + " 3", "cartesian/" + name);
-      if (grid.geometry() == Geometry::cartesian) {
+      if (grid.geometry == Geometry::cartesian) {
         vector = fmt::format(
             R"xml(<DataItem ItemType="Function" Function="JOIN($0, $1, $2)" Dimensions="{} 3">{}{}{}</DataItem>)xml",
             cells, item(cells, "vars/" + name + "x1"), item(cells, "vars/" + name + "x2"),

@@ -5,7 +5,7 @@
 
 namespace mhd {
 
-std::string xdmf_series(const Grid& grid, const std::string& title,
+std::string xdmf_series(const GridSettings& grid, const std::string& title, bool single_precision,
                         const std::vector<SnapshotRecord>& records);
 
 }  // namespace mhd

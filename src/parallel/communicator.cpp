@@ -16,6 +16,8 @@ MpiSession::MpiSession() {
   }
   if (!launched) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // All such runs would share one session directory, and remove it under each other.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }

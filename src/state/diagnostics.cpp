@@ -171,6 +171,24 @@ double reduce(const Mesh& mesh, const Column& column, const StateReader& state, 
   return reduce_values(mesh, column.reduction, sample(column.value), sample(column.where));
 }
 
+std::vector<double> profile(const Mesh& mesh, const Formula& formula, int d,
+                            const StateReader& state, double time) {
+  const Grid& grid = mesh.grid;
+  const Field values = grid.field();
+  mesh.sampler.sample(formula, {grid.interior(), kCentre, time, Require::nothing, state}, values);
+  const auto cells = static_cast<size_t>(grid.axis(d).cells());
+  std::vector<double> sums(2 * cells);
+  for_each(grid.interior(), [&](const Index& at) {
+    const double volume = mesh.metric.volume()[at];
+    sums[grid.global_box().lo[d] + at[d]] += values[at] * volume;
+    sums[cells + grid.global_box().lo[d] + at[d]] += volume;
+  });
+  mesh.communicator().sum(sums);
+  for (size_t n = 0; n < cells; ++n) sums[n] /= sums[cells + n];
+  sums.resize(cells);
+  return sums;
+}
+
 std::map<std::string, Norms> errors(const Mesh& mesh, const StateReader& state,
                                     const StateReader& exact) {
   const Box cells = mesh.grid.interior();

@@ -29,6 +29,10 @@ VectorField centred_current(const Mesh& mesh, const Poles& poles, const VectorFi
 /// NaN if a selected value is NaN, and for a mean or an extreme over no cells.
 double reduce(const Mesh& mesh, const Column& column, const StateReader& state, double time);
 
+/// For each cell along a storage axis of the whole grid, the mean by volume over the other axes.
+std::vector<double> profile(const Mesh& mesh, const Formula& formula, int d,
+                            const StateReader& state, double time);
+
 struct Norms {
   double l1, l2, linf;
 };

@@ -75,8 +75,9 @@ void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
 
 void diffusion_stage(benchmark::State& timer, const char* physics) {
   Block block(vortex(timer, physics));
-  MagneticDiffusion diffusion(block.mesh, block.settings.physics, block.boundaries, nullptr);
-  diffusion.load(block.state, {});
+  MagneticDiffusion diffusion(block.mesh, block.settings.physics, block.boundaries, block.sound,
+                              nullptr);
+  diffusion.load(block.state);
   diffusion.restart(0);
   const auto stage = [&] { diffusion.stage({0.5, 0.25, 1e-9, 1e-9, 0}, 0, 0); };
   for (int warm = 0; warm < 3; ++warm) stage();

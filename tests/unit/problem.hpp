@@ -1,6 +1,7 @@
 // A small valid problem, for tests and benchmarks to change by overrides.
 #pragma once
 
+#include "boundary/sound_speed.hpp"
 #include "driver/initial_state.hpp"
 
 namespace mhd {
@@ -24,6 +25,7 @@ struct Block {
       : settings(problem(overrides)),
         mesh(settings, one_block(settings), Communicator::self()),
         boundaries(mesh, FaceRule::centre),
+        sound(mesh, settings.physics, boundaries),
         state(put_on_grid(mesh, boundaries, settings.initial, FaceRule::centre, 0)) {
     boundaries.fill(state, 0, {});
   }
@@ -31,6 +33,7 @@ struct Block {
   Settings settings;
   Mesh mesh;
   Boundaries boundaries;
+  SoundSpeed sound;
   State state;
 };
 

@@ -1,4 +1,4 @@
-#include "driver/sound_speed.hpp"
+#include "boundary/sound_speed.hpp"
 
 #include <cmath>
 

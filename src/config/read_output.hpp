@@ -1,0 +1,12 @@
+// Reads the `output` section.
+#pragma once
+
+#include "config/entry.hpp"
+#include "config/settings.hpp"
+
+namespace mhd {
+
+/// Needs the grid and the time in `settings`. `file` is the problem file's path.
+void read_output(const Entry& entry, const std::string& file, Scope& scope, Settings& settings);
+
+}  // namespace mhd

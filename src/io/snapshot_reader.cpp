@@ -1,0 +1,100 @@
+#include "io/snapshot_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "grid/remap.hpp"
+#include "io/block_layout.hpp"
+#include "io/snapshots.hpp"
+
+namespace mhd {
+namespace {
+
+/// The problem's grid with the snapshot's faces.
+GridSettings stored_grid(const Hdf5Reader& file, GridSettings grid) {
+  if (file.shape("/grid/x1").empty()) throw std::runtime_error("it is not a snapshot of mhd");
+  if (const std::string geometry = file.text("/grid/geometry");
+      geometry != name_of(grid.geometry)) {
+    throw std::runtime_error("its grid is " + geometry);
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::string name = fmt::format("/grid/x{}", axis + 1);
+    const Shape shape = file.shape(name);
+    AxisSettings& line = grid.axes.at(axis);
+    if (shape.size() != 1 || shape[0] > 20000000 || (shape[0] > 1) != line.present()) {
+      throw std::runtime_error(
+          fmt::format("it does not agree on whether there is an axis x{}", axis + 1));
+    }
+    if (!line.present()) continue;
+    std::vector<double> faces = file.read({name, shape, {0}, shape});
+    const double low = line.faces.front();
+    const double high = line.faces.back();
+    if (!(std::abs(faces.front() - low) + std::abs(faces.back() - high) <= 1e-12 * (high - low))) {
+      throw std::runtime_error(
+          fmt::format("its x{} runs from {} to {}, but the domain must be the same", axis + 1,
+                      faces.front(), faces.back()));
+    }
+    faces.front() = low;
+    faces.back() = high;
+    line.widths.clear();
+    for (size_t i = 1; i < faces.size(); ++i) {
+      if (!(faces[i] > faces[i - 1])) throw std::runtime_error("its grid is damaged");
+      line.widths.push_back(faces[i] - faces[i - 1]);
+    }
+    line.faces = std::move(faces);
+  }
+  return grid;
+}
+
+std::string snapshot_group(const Hdf5Reader& file) {
+  for (const std::string& name : file.names()) {
+    if (name.starts_with("Timestep_")) return "/" + name + "/";
+  }
+  throw std::runtime_error("it is not a snapshot of mhd");
+}
+
+}  // namespace
+
+void read_snapshot(const Path& path, const Mesh& mesh, const State& state) {
+  read_file(path, 1);
+  const Hdf5Reader file(path);
+  const GridSettings settings = stored_grid(file, mesh.grid.settings());
+  const Grid stored(settings, 1, {global_cells(settings), 1, 1}, Communicator::self());
+  const Metric metric(stored);
+  const Remap remap(metric, stored, mesh.metric, mesh.grid);
+  const std::string group = snapshot_group(file);
+  const auto read = [&](const std::string& name, AxisSet location = kCentre) {
+    if (path.string().ends_with(".flt.h5") || file.shape(group + name).empty()) {
+      throw std::runtime_error(fmt::format(
+          "it lacks {} in double precision{}", name,
+          location == kCentre
+              ? ""
+              : ", which a run with constrained transport and the standard variables writes"));
+    }
+    const Box points = stored.points(remap.source_cells(), location);
+    Field values(points);
+    read_into(file, stored, group + name, points, location, values);
+    return values;
+  };
+
+  const Field rho = read("vars/rho");
+  remap.density(rho, state.rho);
+  if (state.energy) remap.density(read("vars/prs"), state.energy);
+  for (int a = 0; a < 3; ++a) {
+    const int axis = stored.user_axis(a);
+    const Field momentum = read(fmt::format("vars/vx{}", axis + 1));
+    for_each(remap.source_cells(), [&](const Index& at) { momentum[at] *= rho[at]; });
+    remap.density(momentum, state.momentum[a]);
+    const bool on_faces = mesh.model.staggered && stored.present(a);
+    const Field field =
+        on_faces ? read(face_field_name(axis), face(a)) : read(fmt::format("vars/Bx{}", axis + 1));
+    if (mesh.model.staggered) {
+      remap.face_field(field, a, state.B[a]);
+    } else {
+      remap.density(field, state.B[a]);
+    }
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,38 @@
+// For libFuzzer: any bytes, as a problem file, as an override and as a formula, give a result or an
+// InputError. What was accepted must be accepted again from its resolved form.
+#include <cstdint>
+#include <cstdlib>
+
+#include "base/error.hpp"
+#include "config/read_setup.hpp"
+#include "formula/evaluator.hpp"
+
+namespace {
+
+constexpr const char* kProblem =
+    "{grid: {x1: {range: [0, 1], cells: 4, boundary: outflow}}, initial: {rho: 1, p: 1}, time: {end: 1}}";
+
+void try_problem(const std::string& bytes, const std::vector<std::string>& overrides) {
+  mhd::Settings settings;
+  try {
+    settings = mhd::read_settings(bytes, "fuzz.yaml", overrides);
+  } catch (const mhd::InputError&) {
+    return;
+  }
+  if (mhd::read_settings(settings.resolved, "fuzz.yaml", {}).resolved != settings.resolved) std::abort();
+  if (settings.initial.rho) mhd::Evaluator(*settings.initial.rho, mhd::kPosition, 2).evaluate(0);
+}
+
+}  // namespace
+
+std::map<std::string, mhd::SetupFunction> mhd::built_in_setups() { return {}; }
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {
+  const std::string bytes(data, data + size);
+  if (bytes.find("library") != std::string::npos) return 0;  // it would load code
+  try_problem(bytes, {});
+  const std::string line = bytes.substr(0, bytes.find('\n'));
+  try_problem(kProblem, {line});
+  try_problem(kProblem, {"initial.rho=" + line});
+  return 0;
+}

@@ -1,0 +1,34 @@
+"""Files that earlier releases wrote. Fixtures are added for each format, and never made again."""
+import shutil
+from pathlib import Path
+
+import pytest
+
+from run_harness import Run, assert_same
+
+FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("format*/*/"))
+assert FIXTURES
+each_fixture = pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+
+
+@each_fixture
+def test_a_checkpoint_holds_the_stored_state(mhd, fixture):
+    run = mhd(fixture / "config.yaml", flags=["--restart", fixture / "checkpoint.0000.h5"])
+    assert_same(run.snapshot(), Run(None, fixture).snapshot(1), 1e-14)
+
+
+@each_fixture
+def test_a_run_goes_on_with_its_numbering(mhd, fixture, tmp_path):
+    copy = shutil.copytree(fixture, tmp_path / "copy")
+    run = mhd(copy / "config.yaml", {"time.end": 0.2}, flags=["--restart"], into=copy)
+    assert [run.snapshot(number)["t"] for number in range(3)] == [0, 0.1, 0.2]
+    before = Run(None, fixture).history
+    assert list(run.history[:len(before)]) == list(before)
+    assert run.drift("mass") < 1e-14
+
+
+@each_fixture
+def test_a_snapshot_starts_a_run(mhd, fixture):
+    run = mhd(fixture / "config.yaml",
+              {"initial": {"file": str(fixture / "data.0001.dbl.h5")}, "time.end": 0})
+    assert_same(run.snapshot(), Run(None, fixture).snapshot(1), 1e-13)

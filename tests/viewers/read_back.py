@@ -1,0 +1,68 @@
+"""Reads snapshots of each geometry back with ParaView and with yt.
+
+Run by hand, with python3-paraview and python3-yt installed:
+    /usr/bin/python3 -m pytest tests/viewers/read_back.py
+"""
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+sys.path.insert(0, str(ROOT / "scripts"))
+SLOPE = np.array([1, 0.5, -1])
+GRIDS = [("cartesian", "2"), ("cartesian", "12"), ("cartesian", "13"), ("cartesian", "123"),
+         ("cylindrical", "12"), ("cylindrical", "13"), ("cylindrical", "123"),
+         ("spherical", "1"), ("spherical", "12"), ("spherical", "123")]
+
+
+@pytest.fixture(params=GRIDS, ids="-".join)
+def run(request, tmp_path):
+    """A density that tells each cell's place, and a uniform velocity."""
+    geometry, axes = request.param
+    lines = "".join(f", x{n}: {{range: [1, 2], cells: {20 + int(n)}, boundary: outflow}}"
+                    for n in axes)
+    (tmp_path / "problem.yaml").write_text(f"""
+grid: {{geometry: {geometry}{lines}}}
+initial: {{basis: cartesian, rho: 9 + x + y/2 - z, p: 1, v: [1, 2, 3]}}
+time: {{end: 1e-12}}
+output: {{directory: run, slices: {{cut: {{x{axes[0]}: 1.3, precision: single}}}}}}
+""")
+    subprocess.run([os.environ.get("MHD", ROOT / "build/mhd"), "problem.yaml", "--quiet"],
+                   cwd=tmp_path, check=True)
+    return tmp_path / "run"
+
+
+@pytest.mark.parametrize("series", [".", "slice.cut"])
+def test_paraview(run, series):
+    from paraview import servermanager, simple
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    reader = simple.XDMFReader(FileNames=[str(run / series / "data.xmf")])
+    cells = servermanager.Fetch(simple.CellCenters(Input=reader))
+    cells = cells.GetBlock(0) if cells.IsA("vtkMultiBlockDataSet") else cells
+    places = vtk_to_numpy(cells.GetPoints().GetData())
+    rho, v = (vtk_to_numpy(cells.GetPointData().GetArray(name)) for name in ("rho", "v"))
+    assert list(reader.TimestepValues) == [0, 1e-12]
+    # ParaView's cells have straight edges, which moves their centres by a fiftieth of a cell.
+    assert np.abs(rho - 9 - places @ SLOPE).max() < 2e-3
+    assert np.abs(v - [1, 2, 3]).max() < 1e-6
+
+
+def test_yt(run):
+    import mhdtools
+
+    loaded = mhdtools.load(run)
+    data = loaded.to_yt().all_data()
+
+    names = {"cartesian": "xyz", "cylindrical": ("r", "theta", "z"),
+             "spherical": ("r", "theta", "phi")}[loaded.grid.geometry]
+    a, b, c = (data["index", name].d if axis in loaded.grid.axes else loaded.grid.centres[axis]
+               for axis, name in enumerate(names))
+    x, y, z = {"cartesian": (a, b, c), "cylindrical": (a * np.cos(b), a * np.sin(b), c),
+               "spherical": (a * np.sin(b) * np.cos(c), a * np.sin(b) * np.sin(c), a * np.cos(b)),
+               }[loaded.grid.geometry]
+    assert np.abs(data["gas", "density"].d - (9 + x + y / 2 - z)).max() < 1e-9
