@@ -85,7 +85,8 @@ std::string xdmf_series(const GridSettings& grid, const std::string& title, bool
       text += attribute(name, "Scalar", item(cells, "vars/" + name));
     }
     for (const std::string name : {"v", "B"}) {
-      if (!records[n].has_vector(name)) continue;
+      // ParaView crashes on a JOIN of single values.
+      if (!records[n].has_vector(name) || cells == "1 1 1") continue;
       std::string vector = item(cells + " 3", "cartesian/" + name);
       if (grid.geometry == Geometry::cartesian) {
         vector = fmt::format(
