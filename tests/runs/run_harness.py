@@ -48,7 +48,7 @@ class Run:
         finally:
             self.stop()
         report = f"{self.process.args}\n{self.out}\n{self.err}"
-        assert self.process.returncode in np.atleast_1d(status), report
+        assert self.process.returncode == status, report
         return self
 
     def stop(self):

@@ -125,11 +125,10 @@ def test_conservation_with_gravity(mhd, name, changes):
     assert np.ptp(history["binding"]) > 1e-7
 
 
-def test_walls_two_cells_apart_hold_the_gas_or_are_refused(mhd):
+def test_walls_two_cells_apart_hold_the_gas(mhd):
     """The stencil is wider than the grid, so a ghost cell is mirrored in both walls."""
-    run = mhd(closed_noise(cylinder(2, 4, 0, inner=0.5)), scheme(reconstruction="wenoz"),
-              status=(0, 2))
-    assert "grid.x1" in run.message if run.err else run.drift("mass") < 1e-14
+    run = mhd(closed_noise(cylinder(2, 4, 0, inner=0.5)), scheme(reconstruction="wenoz"))
+    assert run.drift("mass") < 1e-14
 
 
 def crossing(geometry, n):
