@@ -24,6 +24,8 @@ physics:
   eos: {type: isothermal, sound_speed: c0*Omega}
   ambipolar: {eta: eta0*R^1.5}
   gravity: {acceleration: [-1/R^2, 0, 0]}
+  # After saturation gas drains from between the channels, which would stall the step.
+  floors: {rho: 0.01}
 scheme:
   riemann: hlld
   reconstruction: parabolic

@@ -3,10 +3,10 @@
 #
 # case L_Ohm: parameters.eta=0.01
 # case H_Ohm: parameters.eta=1
-# case T_Ohm: 'physics.ohmic.eta=[2,2,1]'
-# case A_Ohm: 'physics.ohmic.eta=[0.1,0.1,1]'
-# case L_ad: physics.ohmic=null 'physics.ambipolar={gamma: 10, ion_density: 1}'
-# case H_ad: physics.ohmic=null 'physics.ambipolar={gamma: 0.5, ion_density: 1}'
+# case T_Ohm: parameters=null 'physics.ohmic.eta=[2,2,1]'
+# case A_Ohm: parameters=null 'physics.ohmic.eta=[0.1,0.1,1]'
+# case L_ad: parameters=null physics.ohmic=null 'physics.ambipolar={gamma: 10, ion_density: 1}'
+# case H_ad: parameters=null physics.ohmic=null 'physics.ambipolar={gamma: 0.5, ion_density: 1}'
 title: Orszag-Tang vortex with strong Ohmic diffusion
 parameters: {eta: 1.0}
 grid:

@@ -56,8 +56,8 @@ def converge(variants: Sequence[tuple[dict[str, str], Problem]], series: Refinem
     plots: dict[str, dict[str, Any]] = {}
     for n, (choices, _) in enumerate(variants):
         own = results[n * size:(n + 1) * size]
-        block = [{**choices, series.kind: count, **result.row()}
-                 for count, result in zip(series.counts, own)]
+        block: list[dict[str, Any]] = [{**choices, series.kind: count, **result.row()}
+                                       for count, result in zip(series.counts, own)]
         # The solver cuts a step that is too long for the method, so its own count is the one used.
         counts = [row[series.kind] or count for row, count in zip(block, series.counts)]
         for name in series.fields or STORED:

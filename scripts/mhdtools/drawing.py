@@ -64,6 +64,13 @@ def curve_figure(plots: Mapping[str, Curves], columns: int = 3, **settings: Any)
     figure, all_axes = panels(len(plots), columns, *((5.4, 3.6) if len(plots) == 1 else ()))
     for axes, (title, curves) in zip(all_axes, plots.items()):
         draw_curves(axes, curves, title=literal(title), **settings)
+    # Panels with the same curves share one legend, which stands beside them and hides nothing.
+    if len({tuple(curves) for curves in plots.values()}) == 1 and all_axes[0].get_legend():
+        for axes in all_axes:
+            axes.get_legend().remove()
+        all_axes[min(columns, len(plots)) - 1].legend(fontsize=8, loc="upper left",
+                                                      bbox_to_anchor=(1, 1), frameon=False)
+        figure.set_figwidth(figure.get_figwidth() + 0.6)
     return figure
 
 
@@ -121,7 +128,7 @@ def map_figure(snapshots: Mapping[str, Snapshot], field: str, at: Position | Non
 
 
 def cuts(snapshots: Mapping[str, Snapshot], field: str,
-         at: Position | None = None) -> tuple[Curves, dict[str, str]]:
+         at: Position | None = None) -> tuple[Curves, dict[str, Any]]:
     """The same cut through each snapshot, and the labels of the axes."""
     curves, labels = {}, {}
     for label, state in snapshots.items():

@@ -14,6 +14,5 @@ def require_known(kind: str, name: str, known: Iterable[str]) -> str:
     if name in names:
         return name
     nearest = difflib.get_close_matches(name, names, n=1)
-    hint = f" did you mean '{nearest[0]}'?" if nearest else ""
-    choices = "The choices are " + ", ".join(names) if names else "There are none to choose from"
-    raise ToolError(f"unknown {kind} '{name}';{hint} {choices if hint else 't' + choices[1:]}")
+    hint = f"; did you mean '{nearest[0]}'?" if nearest else ""
+    raise ToolError(f"unknown {kind} '{name}' (known: {', '.join(names) or 'none'}){hint}")

@@ -1,6 +1,7 @@
 """mhd-tools plot: maps, cuts, histories and movies of one run."""
 
 import io
+import sys
 from collections.abc import Iterator
 
 from PIL import Image
@@ -21,7 +22,8 @@ def _frames(run: Run, name: str, view: View, quiet: bool) -> Iterator[Image.Imag
     at = view.plane if dimensions == 2 else view.cut
     low, high = value_range((run.grid.section(state[name], dimensions, at)[2]
                              for state in run.snapshots), view.log)
-    for state in tqdm(run.snapshots, desc=f"movie of {name}", leave=False, disable=quiet or None):
+    for state in tqdm(run.snapshots, desc=f"movie of {name}", leave=False,
+                      disable=quiet or not sys.stderr.isatty()):
         title = f"t = {state.time:.4g}"
         if dimensions == 2:
             figure = map_figure({title: state}, name, at, view.log, limits=(low, high))

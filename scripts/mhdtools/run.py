@@ -114,7 +114,7 @@ class Run:
             raise ToolError(f"{self.directory} has no snapshots")
         if time is None:
             return self.snapshots[-1]
-        return min(self.snapshots, key=lambda snapshot: abs(snapshot.time - time))
+        return self.snapshots[np.argmin([abs(state.time - time) for state in self.snapshots])]
 
     def to_yt(self) -> Any:
         """The last snapshot as a yt data set."""

@@ -30,7 +30,7 @@ def find_program(given: str | None = None) -> str:
     """The solver: the one given, else $MHD, else mhd on the PATH or in the checkout's build/."""
     given = given or os.environ.get("MHD")
     built = Path(__file__).resolve().parents[2] / "build" / "mhd"
-    found = shutil.which(given) if given else shutil.which("mhd") or shutil.which(built)
+    found = shutil.which(given) if given else shutil.which("mhd") or shutil.which(str(built))
     if not found:
         raise ToolError(f"the solver '{given}' is not a program that can be run" if given else
                         "cannot find the solver: put mhd on the PATH, build it, or give --mhd")
@@ -103,7 +103,8 @@ class Runner:
         command = [*self._launcher, find_program(self._program)]
         places = [directory / "runs" / job.directory_name() for job in jobs]
         shares = [0.0] * len(jobs)
-        bar = tqdm(total=len(jobs), desc=directory.name, leave=False, disable=self._quiet or None,
+        bar = tqdm(total=len(jobs), desc=directory.name, leave=False,
+                   disable=self._quiet or not sys.stderr.isatty(),
                    bar_format="{l_bar}{bar}| {n:.1f}/{total} runs, {elapsed}{postfix}")
 
         def one(index: int) -> Result:

@@ -42,9 +42,8 @@ def run(bench: Bench) -> None:
     counts = bench.series((16, 32, 64), (32, 64, 128, 256, 512))
     if any(count % 2 for count in counts):
         raise ToolError("Barenblatt's spike needs an even number of cells")
-    problems: dict[tuple[Any, ...], Problem] = {
-        (case, method): bench.variant(case, method)
-        for case in bench.cases() for method in bench.methods(["expl", "rkg"])}
+    problems = {(case, method): bench.variant(case, method)
+                for case in bench.cases() for method in bench.methods(["expl", "rkg"])}
     series = Refinement("cells", counts, fields=["B3"])
     blocks = bench.converge(problems, ("case", "method"), series)
     plots: dict[str, dict[str, Any]] = {"L1 error": {}, "L1 error / M": {}}

@@ -76,7 +76,7 @@ class Bench:
         self.done.update(results)
         return results
 
-    def converge(self, problems: Mapping[tuple[Any, ...], Problem], columns: Sequence[str],
+    def converge(self, problems: Mapping[Key, Problem], columns: Sequence[str],
                  series: Refinement) -> list[list[dict[str, Any]]]:
         """Refines each problem, whose key fills `columns`, and returns the rows of each series.
 

@@ -72,8 +72,8 @@ def run(bench: Bench) -> None:
     longest = (cases[0], methods[-1])
     linear = {key: problem.set(f"time.end={_QUICK[key[0]][1]}")
               for key, problem in problems.items()}
-    results = bench.run(problems if bench.selection.full else
-                        {**linear, longest: problems[longest]})
+    saturating = problems[longest].set(f"time.end={min(2 * _QUICK[cases[0]][1], 314)}")
+    results = bench.run(problems if bench.selection.full else {**linear, longest: saturating})
     bench.report.table("growth", "Growth of max |B_R| near the inner edge, in units of Ω at R = 1.",
                        _growth_table(results))
     plots: dict[str, dict[str, Any]] = {}
@@ -90,7 +90,7 @@ def run(bench: Bench) -> None:
         if (result := results[case, methods[-1]]).finished:
             end = result.run.snapshot().time
             states = {f"t = {state.time:g}": state
-                      for state in map(result.run.snapshot, (0.16 * end, 0.32 * end, end))}
+                      for state in map(result.run.snapshot, (0.5 * end, 0.7 * end, end))}
             for field, name in (("magnetisation", "B²/ρ"), ("B1", "B_R"),
                                 ("vorticity2", "The azimuthal vorticity")):
                 bench.report.figure(f"{field}_{case}", f"{name} in {result.job.label}.",

@@ -48,6 +48,6 @@ def run(bench: Bench) -> None:
             ("beta_lower_edge", "beta", {1: -math.pi}, "log", "β along the lower edge."),
             ("beta_left_edge", "beta", {0: -math.pi}, "log", "β along the left edge.")):
         drawn = {case: cuts(states, field, at) for case, states in ends.items()}
-        labels: dict[str, Any] = next(iter(drawn.values()))[1]
+        labels = next(iter(drawn.values()))[1]
         bench.report.figure(name, caption, curve_figure(
             {case: curves for case, (curves, _) in drawn.items()}, yscale=scale, **labels))

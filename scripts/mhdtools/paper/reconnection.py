@@ -16,6 +16,11 @@ _PAPER_MINUTES = {("S1e3", "expl"): 1476, ("S1e3", "rkg"): 1588,
 _LINEAR_PHASE = (3e-4, 3e-3)
 # The flux that an island must enclose: it is then about half as wide as the sheet.
 _LEAST_FLUX = 0.008
+# A uniform grid as cheap as this one would not resolve the sheet, and the mode would hardly grow.
+_FINE_SHEET = ("grid.x2={boundary: reflective, patches: ["
+               "{range: [-6.4, -0.6], cells: 20, spacing: stretched}, "
+               "{range: [-0.6, 0.6], cells: 24}, "
+               "{range: [0.6, 6.4], cells: 20, spacing: stretched}]}",)
 
 
 def count_plasmoids(state: Snapshot) -> int:
@@ -29,8 +34,9 @@ def count_plasmoids(state: Snapshot) -> int:
 
 def run(bench: Bench) -> None:
     """Fits all methods of a case over the same span of time, which the first one sets."""
-    cases, cells = bench.cases(), bench.cells(192, 1536)
-    results = bench.run({(case, method): bench.variant(case, method).with_cells(cells)
+    cases, cells = bench.cases(), bench.cells(64, 1536)
+    quick = () if bench.selection.full or bench.selection.cells else _FINE_SHEET
+    results = bench.run({(case, method): bench.variant(case, method).with_cells(cells).set(*quick)
                          for case in cases for method in bench.methods(["expl", "rkg"])})
     rows = []
     firsts: dict[str, tuple[tuple[float, float], float]] = {}
@@ -46,9 +52,10 @@ def run(bench: Bench) -> None:
                 row.update(rate=rate, percent_off_first=percent_off(rate, first_rate),
                            fit_from=window[0], fit_to=window[1])
             counts = [count_plasmoids(state) for state in result.run.snapshots]
-            row.update(most_plasmoids=max(counts), final_plasmoids=counts[-1])
+            row.update(most_plasmoids=max(counts), final_plasmoids=counts[-1],
+                       cells="{2} × {1}".format(*result.run.grid.shape))
         rows.append({**row, **result.row(), "paper_minutes": _PAPER_MINUTES.get((case, method))})
-    bench.report.table("growth", f"Growth of the mean |B_y| with {cells} cells along x.", rows)
+    bench.report.table("growth", "Growth of the mean |B_y|, and the islands along y = 0.", rows)
 
     for case in cases:
         runs = {method: result.run for method, result in of_case(results, case).items()}
