@@ -150,8 +150,15 @@ def test_a_uniform_field_crosses_the_axis(mhd, geometry, changes):
     coarse, fine = (mhd(crossing(geometry, n), changes) for n in (8, 16))
     assert_order(1.5, coarse.error(), fine.error())
     assert_below(0.05, max(fine.error(name, norm="linf") for name in ("rho", "v1", "B1", "B2")))
-    # The cells on the axis converge slowly; there the error must at least not grow.
+    # The error on the axis has not settled this early; the next test measures its order.
     assert fine.error(norm="linf") < 1.1 * coarse.error(norm="linf")
+
+
+@pytest.mark.parametrize("changes", [{}, TRANSPORTS["glm"]], ids=["ct", "glm"])
+def test_the_cells_on_the_axis_converge(mhd, changes):
+    plane = {"grid.x3": None, "exact.A": [0, 0, "y"], "exact.v": None, "time.end": 0.1}
+    assert_order(1, *(mhd(crossing("cylindrical", n), plane, changes).error("p", norm="linf")
+                      for n in (24, 48)))
 
 
 @pytest.mark.parametrize("changes", [{}, NON_IDEAL, TRANSPORTS["glm"] | NON_IDEAL,

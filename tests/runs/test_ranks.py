@@ -67,3 +67,11 @@ TERMS = {"ohmic": {"physics.ohmic.eta": [0.1, 0.2, "0.1*p"]},
 def test_every_mix_runs_on_one_and_two_ranks(mhd, gas, term, name):
     assert_identical(*(mhd(noise(box(9, 8), 2), GASES[gas], TERMS[term], method(name), ranks=ranks)
                        for ranks in (1, 2)))
+
+
+def test_64_ranks(mhd):
+    problem = noise(box(9, 13, 11), steps=1)
+    many = mhd(problem, NON_IDEAL, ranks=64)
+    assert "idle" not in many.err and final_state(many) == final_state(mhd(problem, NON_IDEAL))
+    # Two neighbours on each axis, for each stage and for the few exchanges between the stages.
+    assert many.summary["per_step_on_rank_0"]["messages"] <= 6 * (many.history["stages"][-1] + 6)

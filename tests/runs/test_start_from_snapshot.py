@@ -27,7 +27,8 @@ def test_the_same_grid_gets_the_same_state(mhd, changes):
 ], ids=["box", "plane", "cylinder", "sphere"])
 def test_another_resolution_keeps_mass_and_divergence(mhd, problem, factor):
     first = mhd(problem)
-    counts = [round(factor * problem["grid"].get(f"x{n}", {"cells": 0})["cells"]) for n in (1, 2, 3)]
+    lines = (problem["grid"].get(f"x{n}") for n in (1, 2, 3))
+    counts = [line and round(factor * line["cells"]) for line in lines]
     second = mhd(problem, cells(*counts), start_from(first))
     for name in ("mass", "momentum1", "momentum3"):
         assert second.history[name] == pytest.approx(first.history[name][-1], abs=1e-13)
