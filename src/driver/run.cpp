@@ -198,6 +198,11 @@ void run_on(const Settings& settings, const CommandLine& line, const Decompositi
   if (line.restart) plan = preview();
   if (!line.check) make_way(directory, line, settings.output, resumed, console);
   for (const std::string& warning : settings.warnings) console.warn(warning);
+  if (settings.time.step &&
+      settings.scheme.cfl * plan.dt * settings.grid.dimensions() > plan.hyperbolic_dt) {
+    console.warn(fmt::format("{}: its Courant number is above 1/{}, so the scheme can be unstable",
+                             settings.time.step_origin, settings.grid.dimensions()));
+  }
   if (line.check) console.say(settings.resolved);
   console.say(describe_run(simulation, plan, ranks, bytes));
   if (line.check) return;

@@ -158,7 +158,7 @@ TYPED_TEST(RiemannSolver, StaysContinuousWhereWavesCoincide) {
     for (const double size : {0.0, 1e-300, 1e-15, 1e-11, 1e-7, 1e-3}) {
       for (int trial = 0; trial < 50; ++trial) {
         const auto nudge = [&] { return size * this->uniform(-1, 1); };
-        const auto near = [&] {
+        const auto near = [&, bt = bt] {
           return Gas{1 + nudge(),
                      nudge(),
                      nudge(),
