@@ -40,7 +40,7 @@ class Snapshot:
         if require_known("field", name, FIELDS) in DERIVED:
             return DERIVED[name](self)
         values = _read_hdf5(self.path, f"Timestep_{self.number}/vars/{STORED[name]}")
-        return values.reshape(self.grid.shape)
+        return np.asarray(values, float).reshape(self.grid.shape)
 
     def to_yt(self) -> Any:
         """This snapshot as a yt data set."""

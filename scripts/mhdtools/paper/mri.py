@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..drawing import curve_figure, map_figure
 from ..measures import growth_rate, growth_window
 from ..problem import Problem
@@ -29,7 +27,11 @@ def thinned(problem: Problem, factor: float = _THIN) -> Problem:
 
 
 def measure(result: Result) -> dict[str, Any]:
-    """A run's growth rate, the radius at which its mode peaks, and both theories' rates."""
+    """A run's growth rate, and those of theory.
+
+    The field drifts inward as the mode grows, so global theory is also taken at the mean field of
+    the inner quarter, half way through the fit.
+    """
     eta, b_phi, b_z, sound, height, width = (
         result.job.problem.number(f"parameters.{name}")
         for name in ("eta0", "B_phi", "B_z", "c0", "height", "width"))
@@ -38,9 +40,11 @@ def measure(result: Result) -> dict[str, Any]:
         curve = result.run.history["time"], result.run.history["max_BR"] / b_z
         if window := growth_window(*curve, *_LINEAR_PHASE):
             state = result.run.snapshot(sum(window) / 2)
-            peak = float(state.grid.centres[0][np.argmax((state["B1"]**2).sum(axis=(0, 1)))])
-            rate = growth_rate(*curve, window)
-            found = {"rate": rate, "peak_R": peak, "rate_over_peak_Omega": rate * peak**1.5}
+            inner = state.grid.centres[0] < 1 + width / 4
+            later_phi, later_z = (float(state[name][..., inner].mean()) for name in ("B2", "B3"))
+            drifted = Disc(eta, later_phi, later_z, sound)
+            found = {"rate": growth_rate(*curve, window), "B_z_gain": later_z / b_z,
+                     "global_theory_drifted": drifted.global_rate(height, 1 + width)}
     return {**found, "global_theory": disc.global_rate(height, 1 + width),
             "local_theory": disc.local_rate(height)}
 
@@ -94,7 +98,7 @@ def run(bench: Bench) -> None:
             for field, name in (("magnetisation", "B²/ρ"), ("B1", "B_R"),
                                 ("vorticity2", "The azimuthal vorticity")):
                 bench.report.figure(f"{field}_{case}", f"{name} in {result.job.label}.",
-                                    map_figure(states, field))
+                                    map_figure(states, field, log=field == "magnetisation"))
 
     thin = bench.run({(case, methods[-1], "thin"): thinned(linear[case, methods[-1]])
                       for case in cases})

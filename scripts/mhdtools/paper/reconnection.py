@@ -17,10 +17,12 @@ _LINEAR_PHASE = (3e-4, 3e-3)
 # The flux that an island must enclose: it is then about half as wide as the sheet.
 _LEAST_FLUX = 0.008
 # A uniform grid as cheap as this one would not resolve the sheet, and the mode would hardly grow.
+# The run ends before the islands outgrow the fine cells.
 _FINE_SHEET = ("grid.x2={boundary: reflective, patches: ["
                "{range: [-6.4, -0.6], cells: 20, spacing: stretched}, "
                "{range: [-0.6, 0.6], cells: 24}, "
-               "{range: [0.6, 6.4], cells: 20, spacing: stretched}]}",)
+               "{range: [0.6, 6.4], cells: 20, spacing: stretched}]}",
+               "time.end=240", "output.snapshots.every=40")
 
 
 def count_plasmoids(state: Snapshot) -> int:
