@@ -30,6 +30,9 @@ endif()
 if(MHD_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+  # Checks on each of the solvers' thousands of temporaries would take many minutes to compile.
+  set_source_files_properties(src/hyperbolic/riemann_rows.cpp PROPERTIES COMPILE_OPTIONS
+    "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,pointer-overflow,object-size")
 endif()
 
 include(cmake/BuiltInSetups.cmake)
