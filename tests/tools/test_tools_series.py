@@ -111,12 +111,11 @@ def test_the_users_text_stays_text(tools, table):
 
 
 def test_converge_in_cells_against_the_exact_solution(tools, table):
-    assert tools("converge", "decay.yaml", "--cells", "64,16,32", "scheme.diffusion.order=1,2",
+    assert tools("converge", "decay.yaml", "--cells", "64,16,32", "scheme.diffusion.method=rkl,rkg",
                  "--norm", "linf", "--jobs", 2) == 0
     rows = table(CONVERGED)
     assert [row["steps"] for row in rows] == [4, 8, 16] * 2
-    assert rows[5]["order_B2"] == pytest.approx(2, abs=0.03)
-    assert rows[2]["error_B2"] > 2 * rows[5]["error_B2"]
+    assert [rows[2]["order_B2"], rows[5]["order_B2"]] == pytest.approx([2, 2], abs=0.03)
     assert "error_rho" not in rows[0]
 
 

@@ -9,7 +9,6 @@ from ..drawing import curve_figure
 from ..errors import ToolError
 from ..grid import Array
 from ..measures import orders
-from ..problem import Problem
 from .bench import Bench, column_curve
 
 
