@@ -35,11 +35,12 @@ class Snapshot:
     number: int
     time: float
     grid: Grid
+    variables: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
-        if require_known("field", name, FIELDS) in DERIVED:
+        if name not in self.variables and require_known("field", name, FIELDS) in DERIVED:
             return DERIVED[name](self)
-        values = _read_hdf5(self.path, f"Timestep_{self.number}/vars/{STORED[name]}")
+        values = _read_hdf5(self.path, f"Timestep_{self.number}/vars/{STORED.get(name, name)}")
         return np.asarray(values, float).reshape(self.grid.shape)
 
     def to_yt(self) -> Any:
@@ -98,15 +99,16 @@ class Run:
     @cached_property
     def snapshots(self) -> list[Snapshot]:
         """All snapshots, in the order of time."""
-        index = self.directory / "dbl.h5.out"
-        if not index.exists():
+        index = next(self.directory.glob("???.h5.out"), None)
+        if index is None:
             return []
         try:
-            times = [float(row.split()[1]) for row in index.read_text().splitlines()]
+            rows = [row.split() for row in index.read_text().splitlines()]
+            return [Snapshot(self.directory / f"data.{number:04}.{index.stem}", number,
+                             float(row[1]), self.grid, tuple(row[6:]))
+                    for number, row in enumerate(rows)]
         except (ValueError, IndexError) as error:
             raise ToolError(f"{index} is damaged: {error}") from error
-        return [Snapshot(self.directory / f"data.{number:04}.dbl.h5", number, time, self.grid)
-                for number, time in enumerate(times)]
 
     def snapshot(self, time: float | None = None) -> Snapshot:
         """The snapshot nearest to `time`, or the last."""

@@ -30,10 +30,14 @@ MHD_INLINE UctCoefficients<T> uct_hlld(const Face<T, Ideal>& face, const Fan<T>&
   };
   const T left = speed - reach(fan.left - speed, middle.through_left);
   const T right = speed + reach(fan.right - speed, middle.through_right);
-  // The slope of |x| between two speeds, smoothed where both vanish, so that round-off on a plane
-  // of symmetry cannot choose a side.
-  const T scale = 1e-3 * (fan.right - fan.left);
-  const auto slope = [&](const T& a, const T& b) { return (a + b) / max(abs(a) + abs(b), scale); };
+  // The slope of |x| between two speeds. It is zero where both are round-off, which must not choose
+  // a side on a plane of symmetry. That zone stays narrow: without upwinding, density noise grows
+  // in a quiet field.
+  const T scale = 1e-9 * (fan.right - fan.left);
+  const auto slope = [&](const T& a, const T& b) {
+    const T size = abs(a) + abs(b);
+    return choose(size > scale, a + b, T(0.0)) / max(size, scale);
+  };
   const T lean = slope(left, right);
   const auto diffusion = [&](const T& wave, const T& alfven, const T& vn) {
     const T chi = (vn - speed) * (wave - speed) / ((alfven - speed) + (wave - speed));

@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize_scalar
 
-from run_harness import CONFIGS, assert_below, assert_order, assert_same, cells, scheme
+from run_harness import CONFIGS, ROOT, assert_below, assert_order, assert_same, cells, scheme
 from run_problems import METHODS, TRANSPORTS, method
 
 
@@ -125,3 +125,12 @@ def test_keplerian_disc_lasts_ten_orbits(mhd, reconstruction):
     assert_below(1e-3, np.abs(last["v3"] / first["v3"] - 1).max(), "change of v_phi")
     assert_below(3e-3, run.history["meridional_mach"].max(), "rms Mach number")
     assert_below(3e-3, run.drift("angular_momentum"), "angular momentum through open ends")
+
+
+def test_the_field_beside_a_current_sheet_stays_quiet(mhd):
+    """Too little upwinding in UCT-HLLD lets density noise grow there, in proportion to time."""
+    run = mhd(ROOT / "configs/paper/reconnection.yaml", cells(32, 64), {
+        "time.end": 100, "output": {"history": {"columns": {
+            "noise": {"rms": "rho - 1", "where": "abs(y) > 3"}}}}})
+    late = run.history["time"] > 50
+    assert_below(1, run.history["noise"][late].mean() / run.history["noise"][~late].max(), "growth")

@@ -132,3 +132,11 @@ def test_a_half_written_history_row_is_left_out(simulate):
     with open(run.directory / "history.csv", "a") as file:
         file.write("2,0.5,")
     assert list(run.history["step"]) == [0, 1]
+
+
+def test_chosen_variables_in_single_precision(simulate):
+    run = simulate({"x1": AROUND}, rho=4, p=3, B=[0, 2, 0],
+                   snapshots={"precision": "single", "variables": ["rho", "beta", "x"]})
+    np.testing.assert_allclose(run["beta"], 1.5)
+    np.testing.assert_allclose(run["x"], run.grid.coordinates[0], rtol=1e-6)
+    assert run["rho"].dtype == np.float32

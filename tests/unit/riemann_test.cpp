@@ -246,8 +246,7 @@ TYPED_TEST_SUITE(HlldSolver, HlldCases, );
 TYPED_TEST(HlldSolver, EdgeCoefficientsRebuildItsInductionFlux) {
   for (int trial = 0; trial < 2000; ++trial) {
     auto face = this->any_problem();
-    // Away from standing Alfven waves, where the coefficients are smoothed on purpose.
-    face.bn = face.bn / 4 + std::copysign(0.1, face.bn);
+    face.bn /= 4;
     const auto [lean, d_left, d_right] = uct_hlld(face, outer_speeds(face));
     const double left = this->exact_flux(face.left, face.bn)[4];
     const double right = this->exact_flux(face.right, face.bn)[4];
