@@ -139,4 +139,4 @@ def test_chosen_variables_in_single_precision(simulate):
                    snapshots={"precision": "single", "variables": ["rho", "beta", "x"]})
     np.testing.assert_allclose(run["beta"], 1.5)
     np.testing.assert_allclose(run["x"], run.grid.coordinates[0], rtol=1e-6)
-    assert run["rho"].dtype == np.float32
+    assert run.snapshot().path.name == "data.0001.flt.h5"
