@@ -87,7 +87,8 @@ def least_stages() -> None:
                    f"scheme.diffusion.method={method}",
                    problem=str(ROOT / "configs/paper/reconnection.yaml"))["wall_seconds"]
 
-    rkg, explicit = map(min, zip(*[(seconds("rkg"), seconds("expl")) for _ in range(3)]))
+    pairs = [(seconds("rkg"), seconds("expl")) for _ in range(3)]
+    rkg, explicit = min(pair[0] for pair in pairs), min(pair[1] for pair in pairs)
     show("RKG over EXPL, reconnection, 768 x 384", 100 * (rkg / explicit - 1), "% dearer")
 
 

@@ -10,7 +10,8 @@
 namespace {
 
 constexpr const char* kProblem =
-    "{grid: {x1: {range: [0, 1], cells: 4, boundary: outflow}}, initial: {rho: 1, p: 1}, time: {end: 1}}";
+    "{grid: {x1: {range: [0, 1], cells: 4, boundary: outflow}}, initial: {rho: 1, p: 1}, time: "
+    "{end: 1}}";
 
 void try_problem(const std::string& bytes, const std::vector<std::string>& overrides) {
   mhd::Settings settings;
@@ -19,7 +20,8 @@ void try_problem(const std::string& bytes, const std::vector<std::string>& overr
   } catch (const mhd::InputError&) {
     return;
   }
-  if (mhd::read_settings(settings.resolved, "fuzz.yaml", {}).resolved != settings.resolved) std::abort();
+  if (mhd::read_settings(settings.resolved, "fuzz.yaml", {}).resolved != settings.resolved)
+    std::abort();
   if (settings.initial.rho) mhd::Evaluator(*settings.initial.rho, mhd::kPosition, 2).evaluate(0);
 }
 
