@@ -15,9 +15,20 @@ constexpr Names<3> names_of(Geometry /*tag*/) { return {"cartesian", "cylindrica
 enum class Spacing { uniform, log, stretched };
 constexpr Names<3> names_of(Spacing /*tag*/) { return {"uniform", "log", "stretched"}; }
 
-enum class BoundaryType { periodic, outflow, reflective, axis, equator, fixed, exact, setup };
-constexpr Names<8> names_of(BoundaryType /*tag*/) {
-  return {"periodic", "outflow", "reflective", "axis", "equator", "fixed", "exact", "setup"};
+enum class BoundaryType {
+  periodic,
+  outflow,
+  reflective,
+  axis,
+  equator,
+  fixed,
+  exact,
+  setup,
+  shear_periodic
+};
+constexpr Names<9> names_of(BoundaryType /*tag*/) {
+  return {"periodic", "outflow", "reflective", "axis",          "equator",
+          "fixed",    "exact",   "setup",      "shear_periodic"};
 }
 
 enum class Basis { grid, cartesian };
@@ -47,6 +58,16 @@ constexpr Names<3> names_of(Emf /*tag*/) { return {"uct_hll", "uct_hlld", "uct_c
 
 enum class DiffusionMethod { expl, sts, rkl, rkg };
 constexpr Names<4> names_of(DiffusionMethod /*tag*/) { return {"expl", "sts", "rkl", "rkg"}; }
+
+/// The parabolic terms, each of which may have a method of its own.
+enum class Term { ohmic, ambipolar, viscosity, conduction };
+constexpr Names<4> names_of(Term /*tag*/) {
+  return {"ohmic", "ambipolar", "viscosity", "conduction"};
+}
+inline constexpr std::array kTerms{Term::ohmic, Term::ambipolar, Term::viscosity, Term::conduction};
+
+enum class Outside { warn, error };
+constexpr Names<2> names_of(Outside /*tag*/) { return {"warn", "error"}; }
 
 enum class Reduction { mean, integral, rms, min, max };
 constexpr Names<5> names_of(Reduction /*tag*/) { return {"mean", "integral", "rms", "min", "max"}; }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <utility>
 #include <xsimd/xsimd.hpp>
 
@@ -37,6 +38,15 @@ MHD_INLINE T square(const T& x) {
 
 MHD_INLINE Lanes load(const double* from) { return Lanes::load_unaligned(from); }
 MHD_INLINE void store(double* to, const Lanes& value) { value.store_unaligned(to); }
+
+MHD_INLINE Lanes load_or_zero(const double* row, int i) {
+  return row != nullptr ? load(row + i) : Lanes(0.0);
+}
+
+/// For a denominator that is not negative.
+MHD_INLINE Lanes ratio_or_zero(const Lanes& a, const Lanes& b) {
+  return choose(b < Lanes(std::numeric_limits<double>::min()), Lanes(0.0), a / b);
+}
 
 MHD_INLINE void store_where(const LaneMask& chosen, double* to, const Lanes& value) {
   store(to, choose(chosen, value, load(to)));

@@ -62,4 +62,23 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ca
   return nearest != nullptr ? fmt::format("; did you mean '{}'?", *nearest) : "";
 }
 
+std::string plain_signs(std::string_view pasted) {
+  std::string text(pasted);
+  for (const auto& [sign, plain] :
+       std::initializer_list<std::pair<std::string_view, std::string_view>>{{"\u2212", "-"},
+                                                                            {"\u2013", "-"},
+                                                                            {"\u00d7", "*"},
+                                                                            {"\u00b7", "*"},
+                                                                            {"\u22c5", "*"},
+                                                                            {"\u00a0", " "},
+                                                                            {"\u2009", " "},
+                                                                            {"\u202f", " "},
+                                                                            {"\u03c0", "pi"}}) {
+    for (size_t at = text.find(sign); at != std::string::npos; at = text.find(sign, at)) {
+      text.replace(at, sign.size(), plain);
+    }
+  }
+  return text;
+}
+
 }  // namespace mhd

@@ -1,4 +1,4 @@
-// Helpers for messages to users.
+// Helpers for text from users, and for messages to them.
 #pragma once
 
 #include <string>
@@ -8,6 +8,9 @@
 namespace mhd {
 
 std::string lower_case(std::string_view text);
+
+/// Replaces the signs that arrive by pasting from a paper.
+std::string plain_signs(std::string_view pasted);
 
 /// The text in single quotes, cut short if long, with control characters made visible.
 std::string in_quotes(std::string_view text);

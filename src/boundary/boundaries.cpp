@@ -16,20 +16,23 @@ Box ghost_cells(const Grid& grid, const Box& across, int d, int side, int depth)
 }  // namespace
 
 Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
-    : mesh_(mesh), rule_(rule), halo_(mesh.grid), poles_(mesh) {
+    : mesh_(mesh), rule_(rule), halo_(mesh.grid), poles_(mesh), shear_(mesh) {
   for (int d = 0; d < mesh.grid.dimensions(); ++d) {
     order_.push_back(d);
     for (const SideSettings& side : mesh.grid.axis(d).sides) {
-      for (const Solution& layer : side.layers) field_varies_ |= layer.field_varies();
+      for (const Solution& layer : side.layers) {
+        field_varies_ |= layer.field_varies();
+        varies_ |= field_varies_ || (layer.fluid_symbols() & kTime) != 0;
+      }
     }
   }
   std::stable_partition(order_.begin(), order_.end(),
                         [&](int d) { return !mesh.grid.axis(d).periodic(); });
 }
 
-void Boundaries::fill(const State& state, double time, const Field& sound_squared) {
+void Boundaries::fill(const State& state, double time, const Field& sound_squared, int depth) {
   set_axis_faces(state.B, mesh_.grid.interior());
-  run({state, state.variables(mesh_.model), time, mesh_.grid.ghosts(), sound_squared});
+  run({state, state.variables(mesh_.model), time, depth, sound_squared});
 }
 
 void Boundaries::fill_field(const VectorField& field, double time, int depth) {
@@ -74,6 +77,10 @@ void Boundaries::run(const Request& request) {
         copy_images(variable.values, variable.values, d, grid.points(across, variable.location),
                     images);
       }
+    }
+    if (grid.axis(d).sheared()) {
+      shear_.fill(request.state, request.variables, across, request.depth);
+      continue;
     }
     for (int side = 0; side < 2; ++side) {
       if (grid.at_boundary(d, side)) fill_side(request, d, side);

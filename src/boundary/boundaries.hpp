@@ -7,6 +7,7 @@
 
 #include "boundary/halo.hpp"
 #include "boundary/poles.hpp"
+#include "boundary/shear.hpp"
 #include "state/prescribed.hpp"
 
 namespace mhd {
@@ -17,13 +18,16 @@ class Boundaries {
   Boundaries(const Mesh& mesh, FaceRule rule);
 
   /// `sound_squared` lets an isothermal gas's boundary formulas see the pressure.
-  void fill(const State& state, double time, const Field& sound_squared);
+  void fill(const State& state, double time, const Field& sound_squared, int depth);
   void fill_field(const VectorField& field, double time, int depth);
   /// A coefficient or a flag. With `keep_open`, the ghosts at outflow sides stay as they are.
   void fill_scalar(const Field& values, int depth, bool keep_open = false);
 
   /// Whether any boundary of the domain prescribes a field that changes with time.
   [[nodiscard]] bool field_varies() const { return field_varies_; }
+  /// The same for any variable.
+  [[nodiscard]] bool varies() const { return varies_; }
+  [[nodiscard]] Shear& shear() { return shear_; }
   [[nodiscard]] const Poles& poles() const { return poles_; }
 
  private:
@@ -52,10 +56,12 @@ class Boundaries {
   FaceRule rule_;
   Halo halo_;
   Poles poles_;
+  Shear shear_;
   /// Periodic axes come last, so that corners are exact copies across a periodic seam.
   std::vector<int> order_;
   std::map<Index, std::vector<Prescribed>> layers_;
   bool field_varies_ = false;
+  bool varies_ = false;
 };
 
 }  // namespace mhd

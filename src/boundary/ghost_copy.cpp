@@ -7,8 +7,7 @@ double parity(const Grid& grid, const Variable& variable, int d, BoundaryType ty
   const bool normal = variable.component == d;
   const bool is_vector = variable.kind == Kind::velocity || variable.kind == Kind::field;
   if (type == BoundaryType::axis) {
-    const int phi = grid.storage_axis(grid.geometry() == Geometry::spherical ? 2 : 1);
-    return is_vector && (normal || variable.component == phi) ? -1 : 1;
+    return is_vector && (normal || variable.component == grid.azimuth()) ? -1 : 1;
   }
   const double as_velocity = is_vector && normal ? -1 : 1;
   // A conducting wall mirrors the field like a velocity; an equator, which it crosses, does not.

@@ -24,7 +24,7 @@ Poles::Poles(const Mesh& mesh) : mesh_(mesh) {
   const Grid& grid = mesh.grid;
   const bool spherical = grid.geometry() == Geometry::spherical;
   away_ = grid.storage_axis(spherical ? 1 : 0);
-  around_ = grid.storage_axis(spherical ? 2 : 1);
+  around_ = grid.azimuth();
   bool any = false;
   for (int side = 0; side < 2; ++side) {
     if (grid.axis(away_).sides[side].base != BoundaryType::axis) continue;

@@ -1,6 +1,7 @@
 // Every key of a problem file.
 #include "base/choices.hpp"
 #include "config/option.hpp"
+#include "config/units.hpp"
 
 namespace mhd {
 namespace {
@@ -47,6 +48,13 @@ Options variables(SymbolSet fluid_sees = 0) {
   };
 }
 
+/// The same with tracers, for all but `initial`.
+Options variables_and_tracers(SymbolSet fluid_sees = 0) {
+  return variables(fluid_sees) +
+         Options{section("tracers", "Concentrations")
+                     .with({formula("*", "That of the tracer of this name").seeing(fluid_sees)})};
+}
+
 Options patch() {
   return {
       number("range", "Lower and upper end").times(Count::two).only("without patches"),
@@ -68,13 +76,119 @@ Option axis(std::string key, const std::string& coordinates) {
                                   .with(patch_keys),
                               choice<BoundaryType>("boundary", "Both ends, or [lower, upper]")
                                   .times(Count::one_or_two)
-                                  .with(Options{base} + variables(kState))});
+                                  .with(Options{base} + variables_and_tracers(kState))});
 }
 
 Option grid() {
   return section("grid", "The mesh and its boundaries")
       .with({choice<Geometry>("geometry", "The coordinates").defaults_to("cartesian"),
              axis("x1", "x, R or r"), axis("x2", "y, phi or theta"), axis("x3", "z, z or phi")});
+}
+
+Option coefficient(std::string key, std::string meaning) {
+  return formula(std::move(key), std::move(meaning)).at_least(0).seeing(kState);
+}
+
+Option cap(const std::string& diffusivity) {
+  return formula("cap", "The largest diffusivity, " + diffusivity)
+      .above(0)
+      .seeing(kState)
+      .defaults_by("none");
+}
+
+Option ohmic() {
+  return section("ohmic", "Ohmic diffusion")
+      .with({coefficient("eta", "Resistivity: E_i = eta_i J_i along the grid's axes")
+                 .times(Count::one_or_three),
+             cap("eta")});
+}
+
+Option ambipolar() {
+  return section("ambipolar", "Ambipolar diffusion")
+      .with(
+          {coefficient(
+               "eta",
+               "The coefficient in E = -eta (J x B) x B. It is not a diffusivity: that is eta B^2"),
+           coefficient("gamma", "Drag coefficient: eta = 1/(gamma ion_density rho)")
+               .above(0)
+               .only("without eta"),
+           coefficient("ion_density", "Density of the ions").above(0).only("without eta"),
+           coefficient("diffusivity", "eta B^2, as chemistry codes give it")
+               .only("without eta and gamma"),
+           cap("eta B^2")});
+}
+
+Option hall() {
+  return section("hall", "The Hall term; it needs constrained transport")
+      .with({formula("eta", "The coefficient in E = eta J x B, of either sign").seeing(kState),
+             formula("diffusivity", "eta |B|, as chemistry codes give it")
+                 .seeing(kState)
+                 .only("without eta"),
+             cap("|eta B|")});
+}
+
+Option viscosity() {
+  return section("viscosity", "Shear viscosity")
+      .with({coefficient("nu", "Kinematic viscosity"), cap("nu")});
+}
+
+Option conduction() {
+  return section("conduction", "Thermal conduction, with the temperature T = p/rho")
+      .only("for an ideal gas")
+      .with({coefficient("kappa", "Conductivity in all directions: the heat flux is -kappa grad T")
+                 .defaults_by("0 beside kappa_parallel"),
+             coefficient("kappa_parallel", "Further conductivity along the field")
+                 .defaults_by("none"),
+             cap("(gamma - 1) kappa/rho, for each of the two")});
+}
+
+Option relaxation() {
+  return section("relaxation", "Heating and cooling at the rate dT/dt = (temperature - T)/time")
+      .only("for an ideal gas")
+      .with({coefficient("temperature", "The T = p/rho that the gas tends to").above(0),
+             coefficient("time", "The time scale; 0 is instant")});
+}
+
+Option shearing_box() {
+  return section("shearing_box", "A patch of a disc: x1 is radial, x2 along the orbit, x3 vertical")
+      .only("when the fluid moves")
+      .with({number("omega", "Angular velocity of the frame").defaults_to("1"),
+             number("q", "Shear: the orbits have v2 = -q omega x1").defaults_to("3/2"),
+             flag("stratified", "Add the vertical gravity, -omega^2 x3").defaults_to("false")});
+}
+
+Option units() {
+  const auto unit = [](std::string key, std::string meaning) {
+    return number(std::move(key), std::move(meaning)).above(0);
+  };
+  return section("units",
+                 "The code's units in cgs, for tables. They may use au, pc, km, year, M_sun, G, "
+                 "m_u and k_B, but no parameters")
+      .with({unit("length", "In cm"), unit("density", "In g/cm^3"), unit("velocity", "In cm/s"),
+             unit("molecular_weight", "Mean mass of a particle in atomic mass units")
+                 .defaults_by("none; temperatures and number densities need it")});
+}
+
+Option tables() {
+  const char* in_code_units = "code, if the problem has no units";
+  return section("tables", "Functions from files, interpolated in the logarithm")
+      .with({section("*", "A table that formulas call by that name")
+                 .with({text("file",
+                             "CSV or HDF5, beside the problem file or in the working directory"),
+                        text("arguments",
+                             "The columns or arrays of its arguments, in the order of a call")
+                            .times(Count::many),
+                        text("value", "The column or array of its values")
+                            .defaults_by("the table's name"),
+                        text("argument_units", "The unit of each argument in the file")
+                            .times(Count::many)
+                            .defaults_by(in_code_units),
+                        text("unit", "The unit of the values in the file: " + unit_names())
+                            .defaults_by(in_code_units),
+                        choice<Outside>(
+                            "outside",
+                            "An argument out of range takes the nearest end, or ends the run")
+                            .defaults_to("warn")})});
 }
 
 Option physics() {
@@ -89,25 +203,13 @@ Option physics() {
                      formula("sound_speed", "The sound speed c")
                          .above(0)
                          .only("for an isothermal gas")}),
-          section("ohmic", "Ohmic diffusion")
-              .with({formula("eta", "Resistivity: E_i = eta_i J_i along the grid's axes")
-                         .times(Count::one_or_three)
-                         .at_least(0)
-                         .seeing(kState)}),
-          section("ambipolar", "Ambipolar diffusion")
-              .with({formula("eta",
-                             "The coefficient in E = -eta (J x B) x B. It is not a diffusivity: "
-                             "that is eta B^2")
-                         .at_least(0)
-                         .seeing(kState),
-                     formula("gamma", "Drag coefficient: eta = 1/(gamma ion_density rho)")
-                         .above(0)
-                         .seeing(kState)
-                         .only("without eta"),
-                     formula("ion_density", "Density of the ions")
-                         .above(0)
-                         .seeing(kState)
-                         .only("without eta")}),
+          ohmic(),
+          ambipolar(),
+          hall(),
+          viscosity(),
+          conduction(),
+          relaxation(),
+          shearing_box(),
           section("gravity", "External gravity")
               .only("when the fluid moves")
               .with({formula("potential", "The potential; with it, energy is conserved"),
@@ -126,10 +228,17 @@ Option physics() {
 }
 
 Option diffusion() {
+  Options terms;
+  for (const std::string_view name : names_of(Term{})) {
+    terms.push_back(choice<DiffusionMethod>(std::string(name), "Its method")
+                        .defaults_by("scheme.diffusion.method")
+                        .only("with that term"));
+  }
   return section("diffusion", "How diffusion is advanced")
       .with({
           choice<DiffusionMethod>("method", "Explicit and unsplit, or a super-step")
               .defaults_to("rkg"),
+          section("method_for", "Terms with a method of their own").with(terms),
           integer("order", "Order in time of RKL and RKG").at_least(1).at_most(2).defaults_to("2"),
           number("alpha", "RKG's Gegenbauer index").above(-0.5).at_most(1000).defaults_to("10"),
           number("nu", "STS's damping").above(0).below(1).defaults_to("0.01"),
@@ -167,6 +276,11 @@ Option scheme() {
               .above(0)
               .at_most(1)
               .defaults_by("0.8, 0.4 and 0.3 in one, two and three dimensions"),
+          flag("orbital_advection",
+               "Carry each ring along its orbit exactly, so that only the motion relative to it "
+               "limits the step")
+              .defaults_by("true in a shearing box with the axis x2, else false")
+              .only("when the fluid moves"),
           diffusion(),
       });
 }
@@ -211,9 +325,9 @@ Options series(const std::string& timing) {
               .defaults_by("only the start and the end"),
           text("variables",
                "What is written: rho, vx1 to vx3, Bx1 to Bx3, prs, J1 to J3, J, beta, "
-               "magnetisation, or the name of a parameter")
+               "magnetisation, or the name of a tracer or a parameter")
               .times(Count::many)
-              .defaults_by("rho, the velocity, the field and prs")};
+              .defaults_by("rho, the velocity, the field, prs and the tracers")};
 }
 
 Option precision() {
@@ -281,15 +395,20 @@ Option root() {
           text("title", "A line that describes the problem"),
           section("parameters", "Names for use in formulas")
               .with({formula("*", "A number or a formula; it may use other parameters")}),
+          units(),
+          tables(),
           grid(),
           physics(),
           scheme(),
           initial(),
+          section("tracers", "Passive scalars that the gas carries; formulas see them by name")
+              .with({formula("*", "The initial concentration of a tracer of that name")}),
           section("exact", "A known solution; the run reports its errors")
-              .with(variables())
+              .with(variables_and_tracers())
               .only("where no C++ set-up gives it"),
           section("internal_boundary", "A region in which variables are held")
-              .with(Options{formula("where", "The region").defaults_to("1")} + variables(kState)),
+              .with(Options{formula("where", "The region").defaults_to("1")} +
+                    variables_and_tracers(kState)),
           section("problem", "A set-up written in C++")
               .with({text("name", "Its name"),
                      text("library", "The shared library that holds it, if built outside the tree"),

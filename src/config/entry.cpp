@@ -44,6 +44,7 @@ Node& Entry::make() const {
 
 bool Entry::given() const { return find() != nullptr && find()->kind != Node::Kind::null; }
 bool Entry::is_map() const { return given() && find()->kind == Node::Kind::map; }
+bool Entry::is_list() const { return given() && find()->kind == Node::Kind::list; }
 
 std::string Entry::path() const {
   if (!parent_) return "";
@@ -172,7 +173,7 @@ std::optional<double> Entry::optional_number() const {
 
 VectorFormula Entry::vector() const {
   const std::vector<Entry> parts = items();
-  if (find()->kind == Node::Kind::list) {
+  if (is_list()) {
     return {parts[0].formula(), parts[1].formula(), parts[2].formula()};
   }
   const Formula shared = formula();
@@ -204,7 +205,7 @@ void Entry::refuse_unknown() const {
   const bool may_be_single = is_item || option_->may_be_single();
   bool fits = may_be_single && option_->type != Option::Type::section;
   if (is_map()) fits = may_be_single && !option_->members.empty();
-  if (find()->kind == Node::Kind::list) fits = count != Count::one;
+  if (is_list()) fits = count != Count::one;
   if (!fits) {
     std::vector<std::string> names;
     for (const Option& option : option_->members) names.push_back(option.key);

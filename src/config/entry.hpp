@@ -22,6 +22,7 @@ class Entry {
   Entry operator[](const std::string& key) const;
   [[nodiscard]] bool given() const;
   [[nodiscard]] bool is_map() const;
+  [[nodiscard]] bool is_list() const;
   /// The items of a list, checked for their count; a single value is repeated where that is
   /// allowed.
   [[nodiscard]] std::vector<Entry> items() const;
@@ -29,6 +30,9 @@ class Entry {
 
   /// Sets a default that depends on other keys.
   const Entry& otherwise(std::string_view value) const;  // NOLINT(modernize-use-nodiscard)
+
+  /// Replaces the value in the resolved problem file.
+  void resolve_to(std::string value) const { scalar().text = std::move(value); }
 
   [[nodiscard]] std::string text() const;
   [[nodiscard]] bool flag() const;

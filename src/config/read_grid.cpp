@@ -12,8 +12,11 @@ namespace mhd {
 namespace {
 
 using std::numbers::pi;
-constexpr std::array kAxisKeys{"x1", "x2", "x3"};
 constexpr double kMaxAxisCells = 1e7;
+
+Entry axis_entry(const Entry& grid, int axis) {
+  return grid[std::string(name_of(static_cast<Axis>(axis)))];
+}
 
 bool is_radius(Geometry geometry, int axis) { return geometry != Geometry::cartesian && axis == 0; }
 bool is_theta(Geometry geometry, int axis) { return geometry == Geometry::spherical && axis == 1; }
@@ -104,10 +107,11 @@ SideSettings read_side(const Entry& entry, const std::optional<Solution>& from_s
   }
   if (!side.layers.empty()) side.base = BoundaryType::outflow;
   if (entry.is_map()) {
-    if (side.base == BoundaryType::periodic || side.base == BoundaryType::axis) {
+    if (side.base == BoundaryType::periodic || side.base == BoundaryType::shear_periodic ||
+        side.base == BoundaryType::axis) {
       base.fail("a periodic boundary or an axis takes no formulas");
     }
-    side.layers.push_back(read_values(entry, settings.grid.geometry, settings.physics.eos));
+    side.layers.push_back(read_values(entry, settings));
   }
   return side;
 }
@@ -137,6 +141,23 @@ void check_place(const Entry& entry, Geometry geometry, int axis, double x, Side
   }
 }
 
+void check_shear(const Entry& grid, int axis, const Settings& settings) {
+  const Entry boundary = axis_entry(grid, axis)["boundary"];
+  const AxisSettings& line = settings.grid.axes.at(axis);
+  const auto& box = settings.physics.shearing_box;
+  if (line.sheared() != (line.sides[1].base == BoundaryType::shear_periodic))
+    boundary.fail("an axis is shear_periodic at both ends or at neither");
+  if (line.sheared() && (axis != 0 || !box))
+    boundary.fail("'shear_periodic' is for x1, with physics.shearing_box");
+  if (axis == 0 && line.periodic() && box && box->shear() != 0)
+    boundary.fail("the orbits at the two ends differ in speed; choose 'shear_periodic'");
+  if (line.sheared() && line.cells() < settings.scheme.ghosts())
+    boundary.fail(
+        fmt::format("'shear_periodic' needs at least {} cells", settings.scheme.ghosts()));
+  if (axis == 1 && settings.grid.axes[0].sheared() && !(line.periodic() && line.uniform))
+    boundary.fail("beside a shear_periodic x1, x2 must be periodic and have equal cells");
+}
+
 }  // namespace
 
 GridSettings read_axes(const Entry& grid) {
@@ -144,7 +165,7 @@ GridSettings read_axes(const Entry& grid) {
   settings.geometry = grid["geometry"].choice<Geometry>();
   settings.origin = grid.origin();
   for (int axis = 0; axis < 3; ++axis) {
-    const Entry entry = grid[kAxisKeys.at(axis)];
+    const Entry entry = axis_entry(grid, axis);
     if (entry.given()) settings.axes.at(axis) = read_axis(entry, settings.geometry, axis);
   }
   if (settings.dimensions() == 0) grid.fail("needs at least one of the axes x1, x2 and x3");
@@ -159,7 +180,7 @@ void read_boundaries(const Entry& grid, const std::optional<Solution>& from_setu
   for (int axis = 0; axis < 3; ++axis) {
     AxisSettings& line = settings.grid.axes.at(axis);
     if (!line.present()) continue;
-    const Entry boundary = grid[kAxisKeys.at(axis)]["boundary"];
+    const Entry boundary = axis_entry(grid, axis)["boundary"];
     const std::vector<Entry> ends = boundary.items();
     for (int side = 0; side < 2; ++side) {
       line.sides.at(side) = read_side(ends[side], from_setup, settings);
@@ -169,6 +190,7 @@ void read_boundaries(const Entry& grid, const std::optional<Solution>& from_setu
     if (line.periodic() != (line.sides[1].base == BoundaryType::periodic)) {
       boundary.fail("an axis is periodic at both ends or at neither");
     }
+    check_shear(grid, axis, settings);
   }
 }
 

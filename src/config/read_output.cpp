@@ -67,8 +67,9 @@ OutputVariable read_variable(const Entry& item, Scope& scope) {
   return {name, scope.parse(name)};
 }
 
-SeriesSettings read_series(const Entry& entry, Scope& scope, const TimeSettings& time,
+SeriesSettings read_series(const Entry& entry, Scope& scope, const Settings& settings,
                            bool has_precision) {
+  const TimeSettings& time = settings.time;
   SeriesSettings series;
   series.every = entry["every"].optional_number();
   if (series.every && (time.end - time.start) / *series.every > 1e6)
@@ -79,6 +80,8 @@ SeriesSettings read_series(const Entry& entry, Scope& scope, const TimeSettings&
     for (const auto& [stored, formula] : std::span(kVariables).first(kStandardVariables)) {
       series.variables.push_back({std::string(stored), scope.parse(formula)});
     }
+    for (const std::string& name : settings.physics.tracers)
+      series.variables.push_back({name, scope.parse(name)});
   } else {
     for (const Entry& item : entry["variables"].items()) {
       const OutputVariable variable = read_variable(item, scope);
@@ -99,10 +102,10 @@ SeriesSettings read_series(const Entry& entry, Scope& scope, const TimeSettings&
 
 /// The name becomes part of a file's.
 SeriesSettings read_named_series(const Entry& entry, const std::string& name, Scope& scope,
-                                 const TimeSettings& time, bool has_precision) {
+                                 const Settings& settings, bool has_precision) {
   if (!is_formula_name(name) || name.size() > 64)
     entry.fail("a name has up to 64 letters, digits and '_', and starts with a letter");
-  SeriesSettings series = read_series(entry, scope, time, has_precision);
+  SeriesSettings series = read_series(entry, scope, settings, has_precision);
   series.name = name;
   series.complete = false;
   return series;
@@ -126,6 +129,10 @@ void read_cuts(const Entry& entry, const GridSettings& grid, SeriesSettings& sli
 
 }  // namespace
 
+bool is_stored_name(const std::string& name) {
+  return std::ranges::any_of(kVariables, [&](const auto& known) { return known.first == name; });
+}
+
 void read_output(const Entry& entry, const std::string& file, Scope& scope, Settings& settings) {
   OutputSettings& output = settings.output;
   const std::string usual = "output" / std::filesystem::path(file).stem();
@@ -135,7 +142,7 @@ void read_output(const Entry& entry, const std::string& file, Scope& scope, Sett
 
   const Entry snapshots = entry["snapshots"];
   output.write_snapshots = snapshots.is_map() || snapshots.flag();
-  output.snapshots = read_series(snapshots, scope, settings.time, true);
+  output.snapshots = read_series(snapshots, scope, settings, true);
   if (!output.snapshots.every && snapshots["times"].given()) {
     for (const Entry& item : snapshots["times"].items()) {
       output.snapshot_times.push_back(item.number());
@@ -144,14 +151,13 @@ void read_output(const Entry& entry, const std::string& file, Scope& scope, Sett
   }
   for (const std::string& name : entry["slices"].keys()) {
     const Entry slice = entry["slices"][name];
-    read_cuts(
-        slice, settings.grid,
-        output.slices.emplace_back(read_named_series(slice, name, scope, settings.time, true)));
+    read_cuts(slice, settings.grid,
+              output.slices.emplace_back(read_named_series(slice, name, scope, settings, true)));
   }
   for (const std::string& name : entry["averages"].keys()) {
     const Entry average = entry["averages"][name];
     SeriesSettings& series =
-        output.averages.emplace_back(read_named_series(average, name, scope, settings.time, false));
+        output.averages.emplace_back(read_named_series(average, name, scope, settings, false));
     series.along = static_cast<int>(average["along"].choice<Axis>());
     if (!settings.grid.axes.at(series.along).present())
       average["along"].fail("the grid lacks that axis");

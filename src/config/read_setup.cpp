@@ -88,7 +88,7 @@ class SetupReader final : public Setup {
   void ambipolar(OfCell<double> eta, unsigned dependence) override {
     require(!settings_.physics.ambipolar,
             "the set-up gives the ambipolar coefficient; remove physics.ambipolar");
-    settings_.physics.ambipolar = wrap(eta, symbols_for(dependence), "ambipolar eta");
+    settings_.physics.ambipolar = {wrap(eta, symbols_for(dependence), "ambipolar eta")};
   }
 
   void source(OfCell<Source> rates) override {
@@ -126,7 +126,7 @@ class SetupReader final : public Setup {
       arguments.push_back(coordinates.at(name));
     }
     for (int a = 0; a < 3; ++a) arguments.emplace_back(component(Symbol::i1, a));
-    for (int s = static_cast<int>(Symbol::rho); s < kSymbols; ++s) {
+    for (int s = static_cast<int>(Symbol::rho); s < kNamedSymbols; ++s) {
       arguments.push_back(seen(static_cast<Symbol>(s)));
     }
     struct Arguments {

@@ -1,10 +1,14 @@
 #include "config/read_solution.hpp"
 
+#include <algorithm>
+
+#include "base/text.hpp"
 #include "formula/coordinates.hpp"
 
 namespace mhd {
+namespace {
 
-Solution read_values(const Entry& entry, Geometry geometry, Eos eos) {
+Solution read_gas_and_field(const Entry& entry, Geometry geometry, Eos eos) {
   const bool cartesian =
       entry["basis"].given() && entry["basis"].choice<Basis>() == Basis::cartesian;
   const auto vector = [&](const char* key) {
@@ -20,8 +24,28 @@ Solution read_values(const Entry& entry, Geometry geometry, Eos eos) {
   return solution;
 }
 
-Solution read_whole_solution(const Entry& entry, Geometry geometry, Eos eos) {
-  Solution solution = read_values(entry, geometry, eos);
+}  // namespace
+
+void read_tracers(const Entry& entry, const Settings& settings, Solution& solution) {
+  const std::vector<std::string>& declared = settings.physics.tracers;
+  for (const std::string& name : entry["tracers"].keys()) {
+    const Entry one = entry["tracers"][name];
+    const auto found = std::ranges::find(declared, name);
+    if (found == declared.end())
+      one.fail("is not in the section 'tracers'" + suggestion(name, declared));
+    solution.tracers[static_cast<int>(found - declared.begin())] = one.formula();
+  }
+}
+
+Solution read_values(const Entry& entry, const Settings& settings) {
+  Solution solution = read_gas_and_field(entry, settings.grid.geometry, settings.physics.eos);
+  read_tracers(entry, settings, solution);
+  return solution;
+}
+
+Solution read_whole_solution(const Entry& entry, const Settings& settings) {
+  const Eos eos = settings.physics.eos;
+  Solution solution = read_gas_and_field(entry, settings.grid.geometry, eos);
   solution.rho = entry["rho"].formula();
   if (eos == Eos::ideal) solution.p = entry["p"].formula();
   if (!solution.v) solution.v.emplace();

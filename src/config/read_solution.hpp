@@ -1,4 +1,4 @@
-// Reads the keys rho, p, v, A, B and basis, which several sections share.
+// Reads the keys rho, p, v, A, B, basis and tracers, which several sections share.
 #pragma once
 
 #include "config/entry.hpp"
@@ -7,9 +7,12 @@
 namespace mhd {
 
 /// Only the variables that are given.
-Solution read_values(const Entry& entry, Geometry geometry, Eos eos);
+Solution read_values(const Entry& entry, const Settings& settings);
 
-/// Every variable: rho and p must be given, and the vectors default to zero.
-Solution read_whole_solution(const Entry& entry, Geometry geometry, Eos eos);
+/// Every variable but the tracers: rho and p must be given, and the vectors default to zero.
+Solution read_whole_solution(const Entry& entry, const Settings& settings);
+
+/// Adds those that the entry's key `tracers` gives.
+void read_tracers(const Entry& entry, const Settings& settings, Solution& solution);
 
 }  // namespace mhd

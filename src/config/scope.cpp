@@ -14,9 +14,9 @@
 namespace mhd {
 namespace {
 
-constexpr std::array<const char*, kSymbols> kSymbolNames{"t",  "x1",  "x2", "x3", "random", "",
-                                                         "",   "rho", "p",  "v1", "v2",     "v3",
-                                                         "B1", "B2",  "B3", "J1", "J2",     "J3"};
+constexpr std::array<const char*, kNamedSymbols> kSymbolNames{
+    "t",  "x1", "x2", "x3", "random", "",   "",   "rho", "p",
+    "v1", "v2", "v3", "B1", "B2",     "B3", "J1", "J2",  "J3"};
 constexpr size_t kMaxParameterChain = 100;
 
 [[noreturn]] void fail(const Node& parameter, const std::string& cause) {
@@ -25,9 +25,11 @@ constexpr size_t kMaxParameterChain = 100;
 
 }  // namespace
 
-Scope::Scope(Geometry geometry, Node* parameters) : known_(coordinate_formulas(geometry)) {
+Scope::Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary)
+    : known_(coordinate_formulas(geometry)), tables_(std::move(vocabulary.tables)) {
+  known_.merge(vocabulary.names);
   known_["pi"] = std::numbers::pi;
-  for (int s = 0; s < kSymbols; ++s) {
+  for (int s = 0; s < kNamedSymbols; ++s) {
     const auto symbol = static_cast<Symbol>(s);
     if ((set_of(symbol) & kPosition) == 0) known_[kSymbolNames.at(s)] = Formula(symbol);
   }
@@ -37,7 +39,7 @@ Scope::Scope(Geometry geometry, Node* parameters) : known_(coordinate_formulas(g
   for (Node& parameter : parameters->children) {
     parameter.read = true;
     if (!is_formula_name(parameter.key) || parameter.key == "and" || parameter.key == "or") {
-      fail(parameter, "a name has letters, digits and '_', and does not start with a digit");
+      fail(parameter, kNameRule);
     }
     if (known_.contains(parameter.key)) fail(parameter, "formulas already use that name");
     if (parameter.kind != Node::Kind::scalar) fail(parameter, "expected a number or a formula");
@@ -60,11 +62,14 @@ void Scope::define(const Node& parameter, const std::map<std::string, const Node
   try {
     // The names are collected first, so that the parser's recursion and this one do not nest.
     std::vector<const Node*> needed;
-    parse_formula(parameter.text, [&](const std::string& name) {
+    const auto note = [&](const std::string& name) {
       if (const auto found = declared.find(name); found != declared.end()) {
         needed.push_back(found->second);
       }
       return Formula();
+    };
+    parse_formula(parameter.text, note, [&](const std::string& name, const auto& /*arguments*/) {
+      return tables_.contains(name) ? std::optional(Formula()) : std::nullopt;
     });
     for (const Node* other : needed) define(*other, declared, chain);
     known_[parameter.key] = parse(parameter.text);
@@ -84,18 +89,29 @@ Formula Scope::lookup(const std::string& name) {
   throw FormulaError("unknown name " + in_quotes(name) + suggestion(name, names));
 }
 
+std::optional<Formula> Scope::call_table(const std::string& name,
+                                         const std::vector<Formula>& arguments) {
+  const auto found = tables_.find(name);
+  if (found == tables_.end()) return std::nullopt;
+  called_.insert(name);
+  check_arity(name, found->second->declaration().arguments.size(), arguments.size());
+  return Formula(std::bind_front(&Table::evaluate, found->second), arguments);
+}
+
 Formula Scope::parse(const std::string& text) {
-  return parse_formula(text, [this](const std::string& name) { return lookup(name); });
+  return parse_formula(text, std::bind_front(&Scope::lookup, this),
+                       std::bind_front(&Scope::call_table, this));
 }
 
 std::vector<std::string> Scope::unused() const { return {unused_.begin(), unused_.end()}; }
 
 std::string symbol_names(SymbolSet symbols) {
   std::vector<std::string_view> names;
-  for (int s = 0; s < kSymbols; ++s) {
+  for (int s = 0; s < kNamedSymbols; ++s) {
     const std::string_view name = kSymbolNames.at(s);
     if ((symbols & set_of(static_cast<Symbol>(s))) != 0 && !name.empty()) names.push_back(name);
   }
+  if ((symbols & kTracers) != 0) names.emplace_back("tracers");
   return fmt::format("{}", fmt::join(names, ", "));
 }
 

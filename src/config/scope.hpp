@@ -1,7 +1,8 @@
-// The names that formulas may use: coordinates, the state, and the file's parameters.
+// The names that formulas may use: coordinates, the state, and what the file defines.
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -9,13 +10,20 @@
 #include "base/choices.hpp"
 #include "config/document.hpp"
 #include "formula/formula.hpp"
+#include "formula/table.hpp"
 
 namespace mhd {
+
+/// What a problem file defines besides its parameters.
+struct Vocabulary {
+  std::map<std::string, Formula> names;
+  std::map<std::string, std::shared_ptr<Table>> tables;
+};
 
 class Scope {
  public:
   /// Checks every parameter, used or not. `parameters` may be null.
-  Scope(Geometry geometry, Node* parameters);
+  Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary);
 
   /// Throws FormulaError.
   Formula parse(const std::string& text);
@@ -24,14 +32,17 @@ class Scope {
 
   /// Parameters that no formula has used, and so are probably misspelt.
   [[nodiscard]] std::vector<std::string> unused() const;
+  [[nodiscard]] bool calls(const std::string& table) const { return called_.contains(table); }
 
  private:
   Formula lookup(const std::string& name);
+  std::optional<Formula> call_table(const std::string& name, const std::vector<Formula>& arguments);
   void define(const Node& parameter, const std::map<std::string, const Node*>& declared,
               std::vector<std::string>& chain);
 
   std::map<std::string, Formula> known_;
-  std::set<std::string> unused_;
+  std::map<std::string, std::shared_ptr<Table>> tables_;
+  std::set<std::string> unused_, called_;
 };
 
 /// The names of these symbols as a user writes them.

@@ -9,38 +9,56 @@
 #include "config/entry.hpp"
 #include "config/read_grid.hpp"
 #include "config/read_output.hpp"
+#include "config/read_physics.hpp"
 #include "config/read_setup.hpp"
 #include "config/read_solution.hpp"
-#include "formula/functions.hpp"
+#include "config/read_vocabulary.hpp"
 
 namespace mhd {
 namespace {
 
-Formula read_ambipolar(const Entry& entry) {
-  if (entry["eta"].given() || !entry["gamma"].given()) return entry["eta"].formula();
-  const Formula drag = entry["gamma"].formula() * entry["ion_density"].formula();
-  return (1.0 / (drag * Formula(Symbol::rho))).from(entry.origin());
+void read_diffusion(const Entry& entry, Settings& settings) {
+  SchemeSettings& scheme = settings.scheme;
+  scheme.diffusion = {entry["method"].choice<DiffusionMethod>(),
+                      static_cast<int>(entry["order"].number()),
+                      entry["alpha"].number(),
+                      entry["nu"].number(),
+                      entry["safety"].number(),
+                      entry["max_ratio"].optional_number(),
+                      entry["overestimate"].optional_number()};
+  if (scheme.diffusion.overestimate.value_or(1) > 1) {
+    settings.warnings.push_back(
+        entry["overestimate"].origin() +
+        ": the diffusion step is unstable on purpose; do not trust the result");
+  }
+  bool first_lobe = scheme.diffusion.only_first_lobe();
+  for (const Term term : kTerms) {
+    const Entry own = entry["method_for"][std::string(name_of(term))];
+    if (!own.given() || !settings.physics.has(term)) continue;
+    scheme.method_for[term] = own.choice<DiffusionMethod>();
+    first_lobe = first_lobe || scheme.diffusion_of(term).only_first_lobe();
+  }
+  if (first_lobe) {
+    settings.warnings.push_back(
+        entry["alpha"].origin() +
+        ": below 0, RKG is stable for one explicit step only, so steps are that short");
+  }
 }
 
-PhysicsSettings read_physics(const Entry& entry) {
-  PhysicsSettings physics;
-  physics.eos = entry["eos"]["type"].choice<Eos>();
-  physics.gamma = physics.ideal() ? entry["eos"]["gamma"].number() : 1;
-  if (!physics.ideal()) physics.sound_speed = entry["eos"]["sound_speed"].formula();
-  if (entry["ohmic"].given()) physics.ohmic = entry["ohmic"]["eta"].vector();
-  if (entry["ambipolar"].given()) physics.ambipolar = read_ambipolar(entry["ambipolar"]);
-  physics.frozen_fluid = entry["frozen_fluid"].flag();
-  if (const Entry gravity = entry["gravity"]; gravity.given() && !physics.frozen_fluid) {
-    if (gravity["potential"].given() || !gravity["acceleration"].given()) {
-      physics.potential = gravity["potential"].formula();
-    } else {
-      physics.acceleration = gravity["acceleration"].vector();
-    }
+/// Needs the boundaries.
+bool read_orbital_advection(const Entry& entry, const Settings& settings) {
+  const GridSettings& grid = settings.grid;
+  const AxisSettings& orbit = grid.axes.at(grid.azimuth());
+  const bool possible =
+      grid.axes[0].present() && orbit.present() && orbit.periodic() && orbit.uniform;
+  if (!entry.given() && !settings.physics.shearing_box) return false;
+  if (settings.physics.frozen_fluid) return false;
+  const bool wanted = entry.otherwise(possible ? "true" : "false").flag();
+  if (wanted && !possible) {
+    entry.fail(fmt::format("needs the axis x1, and a periodic axis x{} with equal cells",
+                           grid.azimuth() + 1));
   }
-  const Entry floors = entry["floors"];
-  if (floors["rho"].given()) physics.density_floor = floors["rho"].formula();
-  if (physics.ideal() && floors["p"].given()) physics.pressure_floor = floors["p"].formula();
-  return physics;
+  return wanted;
 }
 
 SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::string>& warnings) {
@@ -59,24 +77,6 @@ SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::
   if (scheme.cfl * dimensions > 1) {
     warnings.push_back(fmt::format("{}: above 1/{}, the scheme can be unstable in {} dimensions",
                                    entry["cfl"].origin(), dimensions, dimensions));
-  }
-  const Entry diffusion = entry["diffusion"];
-  scheme.diffusion = {diffusion["method"].choice<DiffusionMethod>(),
-                      static_cast<int>(diffusion["order"].number()),
-                      diffusion["alpha"].number(),
-                      diffusion["nu"].number(),
-                      diffusion["safety"].number(),
-                      diffusion["max_ratio"].optional_number(),
-                      diffusion["overestimate"].optional_number()};
-  if (scheme.diffusion.overestimate.value_or(1) > 1) {
-    warnings.push_back(diffusion["overestimate"].origin() +
-                       ": the diffusion step is unstable on purpose; do not trust the result");
-  }
-  if (scheme.diffusion.only_first_lobe()) {
-    scheme.diffusion.max_ratio = std::min(scheme.diffusion.max_ratio.value_or(1), 1.0);
-    warnings.push_back(
-        diffusion["alpha"].origin() +
-        ": below 0, RKG is stable for one explicit step only, so steps are that short");
   }
   return scheme;
 }
@@ -113,10 +113,9 @@ TimeSettings read_time(const Entry& entry) {
 }
 
 void read_solutions(const Entry& root, const SetupValues& setup, Settings& settings) {
-  const Geometry geometry = settings.grid.geometry;
-  const Eos eos = settings.physics.eos;
   if (!settings.exact && root["exact"].given()) {
-    settings.exact = read_whole_solution(root["exact"], geometry, eos);
+    settings.exact = read_whole_solution(root["exact"], settings);
+    read_tracers(root["exact"], settings, *settings.exact);
   }
   const Entry initial = root["initial"];
   if (setup.initial) {
@@ -129,17 +128,28 @@ void read_solutions(const Entry& root, const SetupValues& setup, Settings& setti
     settings.initial_file_origin = initial["file"].origin();
     if (settings.initial_file.empty()) initial["file"].fail("must not be empty");
   } else {
-    settings.initial = read_whole_solution(initial, geometry, eos);
+    settings.initial = read_whole_solution(initial, settings);
   }
+  read_tracers(root, settings, settings.initial);
   if (const Entry entry = root["internal_boundary"]; entry.given()) {
-    const Solution held = read_values(entry, geometry, eos);
-    if (!held.rho && !held.p && !held.v && !held.field) entry.fail("names no variable to hold");
+    const Solution held = read_values(entry, settings);
+    if (!held.sets_fluid() && !held.field) entry.fail("names no variable to hold");
     if (held.field && settings.scheme.staggered()) {
       entry.fail(
           "holding B in a region would give it a divergence that constrained transport cannot "
           "remove; hold v, or choose scheme.divergence: glm");
     }
     settings.internal_boundary = {entry["where"].formula(), held};
+  }
+}
+
+void check_physics(const Entry& entry, const Settings& settings) {
+  const PhysicsSettings& physics = settings.physics;
+  if (physics.frozen_fluid && !physics.diffuses() && !physics.hall && !physics.relaxation) {
+    entry["frozen_fluid"].fail("nothing would change without a diffusion term");
+  }
+  if (physics.hall && !settings.scheme.staggered()) {
+    entry["hall"].fail("the Hall term needs constrained transport, scheme.divergence: ct");
   }
 }
 
@@ -151,27 +161,33 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   const Entry bare(document, nullptr);
   bare.refuse_unknown();
-  Scope scope(bare["grid"]["geometry"].choice<Geometry>(), document.find("parameters"));
+  Settings settings;
+  Scope scope(bare["grid"]["geometry"].choice<Geometry>(), document.find("parameters"),
+              read_vocabulary(document, file, settings));
   const Entry root(document, &scope);
 
-  Settings settings;
   if (root["title"].given()) settings.title = root["title"].text();
   settings.grid = read_axes(root["grid"]);
-  settings.physics = read_physics(root["physics"]);
+  read_physics(root["physics"], settings);
   settings.scheme = read_scheme(root["scheme"], settings.grid.dimensions(), settings.warnings);
   settings.time = read_time(root["time"]);
   const SetupValues setup =
       root["problem"].given() ? read_setup(root["problem"], settings) : SetupValues{};
-  if (settings.physics.frozen_fluid && !settings.physics.diffuses()) {
-    root["physics"]["frozen_fluid"].fail("nothing would change without a diffusion term");
-  }
+  check_physics(root["physics"], settings);
+  read_diffusion(root["scheme"]["diffusion"], settings);
   read_solutions(root, setup, settings);
   read_boundaries(root["grid"], setup.boundary, settings);
+  settings.scheme.orbital_advection =
+      read_orbital_advection(root["scheme"]["orbital_advection"], settings);
   read_output(root["output"], file, scope, settings);
   root.refuse_unread();
 
   for (const std::string& name : scope.unused()) {
     settings.warnings.push_back(root["parameters"][name].origin() + ": no formula uses it");
+  }
+  for (const auto& table : settings.tables) {
+    if (!scope.calls(table->declaration().name))
+      settings.warnings.push_back(table->declaration().origin + ": no formula calls it");
   }
   settings.resolved = to_yaml(document);
   return settings;

@@ -3,12 +3,14 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "base/choices.hpp"
 #include "formula/formula.hpp"
+#include "formula/table.hpp"
 
 namespace mhd {
 
@@ -22,7 +24,17 @@ struct Solution {
   std::optional<Magnetic> field;
   /// If set, the formulas see this time whatever the run's.
   std::optional<double> frozen_time;
+  /// The concentrations that are given, by the tracer's number.
+  std::map<int, Formula> tracers;
 
+  /// What the formulas of the fluid use.
+  [[nodiscard]] SymbolSet fluid_symbols() const {
+    SymbolSet used = rho.value_or(0).symbols() | p.value_or(0).symbols() |
+                     symbols_of(v.value_or(VectorFormula{}));
+    for (const auto& [number, formula] : tracers) used |= formula.symbols();
+    return frozen_time ? used & ~kTime : used;
+  }
+  [[nodiscard]] bool sets_fluid() const { return rho || p || v || !tracers.empty(); }
   [[nodiscard]] bool field_varies() const {
     return field && !frozen_time && ((symbols_of(field->A) | symbols_of(field->B)) & kTime) != 0;
   }
@@ -30,7 +42,7 @@ struct Solution {
 
 /// One end of an axis: ghost cells are copied as `base` says, then take each layer's values.
 struct SideSettings {
-  /// One of periodic, outflow, reflective, axis and equator.
+  /// One of periodic, shear_periodic, outflow, reflective, axis and equator.
   BoundaryType base = BoundaryType::periodic;
   std::vector<Solution> layers;
   std::string name;
@@ -45,6 +57,9 @@ struct AxisSettings {
   [[nodiscard]] bool present() const { return !widths.empty(); }
   [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
   [[nodiscard]] bool periodic() const { return sides[0].base == BoundaryType::periodic; }
+  [[nodiscard]] bool sheared() const { return sides[0].base == BoundaryType::shear_periodic; }
+  /// Whether the cells beyond one end are images of those at the other.
+  [[nodiscard]] bool repeats() const { return periodic() || sheared(); }
 };
 
 struct GridSettings {
@@ -56,6 +71,8 @@ struct GridSettings {
     return static_cast<int>(axes[0].present()) + static_cast<int>(axes[1].present()) +
            static_cast<int>(axes[2].present());
   }
+  /// The axis along which a disc orbits: phi, or y in a box.
+  [[nodiscard]] int azimuth() const { return geometry == Geometry::spherical ? 2 : 1; }
 };
 
 /// Rates per unit volume that a C++ set-up adds to the fluid's equations.
@@ -64,12 +81,45 @@ struct Sources {
   VectorFormula momentum;
 };
 
+/// Of the ambipolar or the Hall term, whose diffusivity is eta B^2 or eta |B|.
+struct FieldCoefficient {
+  Formula value;
+  /// Whether `value` is that diffusivity, and not eta.
+  bool is_diffusivity = false;
+  /// On the size of the diffusivity.
+  std::optional<Formula> cap{};
+};
+
+/// The heat flux is -isotropic grad T - parallel b (b . grad T), with T = p / rho.
+struct ConductionSettings {
+  Formula isotropic;
+  std::optional<Formula> parallel;
+};
+
+struct RelaxationSettings {
+  Formula temperature, time;
+};
+
+/// Its tide and its vertical gravity are part of the potential or the acceleration.
+struct ShearingBox {
+  double omega = 0, q = 0;
+
+  /// dv_y/dx of the orbits.
+  [[nodiscard]] double shear() const { return -q * omega; }
+};
+
 struct PhysicsSettings {
   Eos eos = Eos::ideal;
   double gamma = 0;
   Formula sound_speed;
   std::optional<VectorFormula> ohmic;
-  std::optional<Formula> ambipolar;
+  std::optional<FieldCoefficient> ambipolar, hall;
+  /// Kinematic.
+  std::optional<Formula> viscosity;
+  std::optional<ConductionSettings> conduction;
+  std::optional<RelaxationSettings> relaxation;
+  std::optional<ShearingBox> shearing_box;
+  std::vector<std::string> tracers;
   std::optional<Formula> potential;
   std::optional<VectorFormula> acceleration;
   std::optional<Sources> sources;
@@ -77,7 +127,12 @@ struct PhysicsSettings {
   bool frozen_fluid = false;
 
   [[nodiscard]] bool ideal() const { return eos == Eos::ideal; }
-  [[nodiscard]] bool diffuses() const { return ohmic || ambipolar; }
+  [[nodiscard]] bool has(Term term) const {
+    return std::array{ohmic.has_value(), ambipolar.has_value(), viscosity.has_value(),
+                      conduction.has_value()}
+        .at(static_cast<size_t>(term));
+  }
+  [[nodiscard]] bool diffuses() const { return ohmic || ambipolar || viscosity || conduction; }
 };
 
 struct DiffusionSettings {
@@ -99,6 +154,16 @@ struct SchemeSettings {
   Emf emf{};
   double cfl = 0;
   DiffusionSettings diffusion;
+  /// The terms that have a method of their own.
+  std::map<Term, DiffusionMethod> method_for;
+  bool orbital_advection = false;
+
+  [[nodiscard]] DiffusionSettings diffusion_of(Term term) const {
+    DiffusionSettings own = diffusion;
+    if (method_for.contains(term)) own.method = method_for.at(term);
+    if (own.only_first_lobe()) own.max_ratio = std::min(own.max_ratio.value_or(1), 1.0);
+    return own;
+  }
 
   /// Whether B lives on faces (constrained transport) or in cells (GLM).
   [[nodiscard]] bool staggered() const { return emf != Emf::none; }
@@ -173,7 +238,8 @@ struct Settings {
   GridSettings grid;
   PhysicsSettings physics;
   SchemeSettings scheme;
-  /// Empty if the run starts from the snapshot `initial_file`.
+  std::vector<std::shared_ptr<Table>> tables;
+  /// Has only the tracers if the run starts from the snapshot `initial_file`.
   Solution initial;
   std::string initial_file, initial_file_origin;
   std::optional<Solution> exact;

@@ -1,35 +1,32 @@
-// The Ohmic and ambipolar coefficients at cell centres, with one layer of ghosts.
+// The coefficients of a diffusion term at cell centres, with one layer of ghosts.
 #pragma once
 
-#include "boundary/boundaries.hpp"
+#include "boundary/conditions.hpp"
 
 namespace mhd {
 
 class Coefficients {
  public:
-  Coefficients(const Mesh& mesh, const PhysicsSettings& physics, Boundaries& boundaries);
+  explicit Coefficients(Conditions& conditions) : conditions_(conditions) {}
 
+  /// The field that refresh() keeps up to date.
+  Field add(const Formula& formula, Require require = Require::non_negative);
   /// Evaluates those that use a symbol in `changed`, or the time if it is another. Collective.
-  void refresh(SymbolSet changed, double time, const StateReader& state);
+  void refresh(SymbolSet changed, double time, const State& state);
 
   [[nodiscard]] bool uses(SymbolSet symbols) const { return (symbols_ & symbols) != 0; }
-  [[nodiscard]] bool has_ambipolar() const { return static_cast<bool>(ambipolar_); }
-  [[nodiscard]] bool is_tensor() const { return tensor_; }
-  /// Ohmic diffusion alone, the same everywhere and always.
-  [[nodiscard]] bool constant() const { return symbols_ == 0 && !has_ambipolar(); }
-  [[nodiscard]] const Field& ohmic(int a) const { return ohmic_[a]; }
-  [[nodiscard]] const Field& ambipolar() const { return ambipolar_; }
 
  private:
-  Field add(const Formula& formula);
+  struct Entry {
+    Formula formula;
+    SymbolSet symbols;
+    Require require;
+    Field values;
+  };
 
-  const Mesh& mesh_;
-  Boundaries& boundaries_;
-  std::vector<std::pair<Formula, Field>> variable_;
-  VectorField ohmic_;
-  Field ambipolar_;
+  Conditions& conditions_;
+  std::vector<Entry> variable_;
   SymbolSet symbols_ = 0;
-  bool tensor_ = false;
   std::optional<double> time_;
 };
 

@@ -12,6 +12,12 @@ namespace {
 constexpr int kTileCells = 4096;
 /// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a.
 constexpr int kCross = 3;
+/// Whistlers on the scale of the grid are damped by a hyper-resistivity of this times
+/// |eta_H B| dx^2. Like the upwinding of a Riemann solver, it is of second order.
+constexpr double kWhistlerDamping = 1.0 / 16;
+/// With that, Runge-Kutta steps are stable up to omega dt = 1, as they are for lambda dt = 2 in
+/// diffusion.
+constexpr double kWhistlerBound = 2;
 
 /// The sum of a cell value over the four cells around an edge along A.
 template <int Dim, int A>
@@ -49,6 +55,51 @@ class CrossTerm {
   std::array<Current, 2> current_;
 };
 
+/// Twice -d/dB (chi dJ_A/dB), in units of cells. A cell holds chi in slot 0.
+template <int Dim, int A, int B>
+class Roughness {
+ public:
+  MHD_INLINE Roughness(const RowRing& tensors, const RowRing& currents, const Index& start)
+      : chi_{Chi(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(0)),
+             Chi(start, -1, tensors.rows_of(0))},
+        below_(currents.at(neighbour<Dim>(start, B, -1), A)),
+        above_(currents.at(neighbour<Dim>(start, B, 1), A)) {}
+
+  MHD_INLINE Lanes operator()(const Lanes& current, int i) const {
+    if constexpr (B >= Dim) return 0.0;
+    return chi_[0](i) * (current - load(below_ + i)) + chi_[1](i) * (current - load(above_ + i));
+  }
+
+ private:
+  using Chi = PairRow<Dim, 3 - A - B>;
+  std::array<Chi, 2> chi_;
+  const double* below_;
+  const double* above_;
+};
+
+/// The eta of the ambipolar or the Hall term, whose diffusivity is eta times `strength`.
+class NonlinearRow {
+ public:
+  MHD_INLINE NonlinearRow(const FieldCoefficients& coefficients, const Index& start)
+      : given_(coefficients.nonlinear ? coefficients.nonlinear.at(start) : nullptr),
+        cap_(coefficients.cap ? coefficients.cap.at(start) : nullptr),
+        is_diffusivity_(coefficients.is_diffusivity) {}
+
+  MHD_INLINE Lanes operator()(const Lanes& strength, int i) const {
+    Lanes eta = load(given_ + i);
+    if (cap_ != nullptr) {
+      const Lanes size = abs(is_diffusivity_ ? eta : eta * strength);
+      eta *= load(cap_ + i) / max(size, load(cap_ + i));
+    }
+    return is_diffusivity_ ? ratio_or_zero(eta, strength) : eta;
+  }
+
+ private:
+  const double* given_;
+  const double* cap_;
+  bool is_diffusivity_;
+};
+
 /// Applies the recursion to a row of edges whose electric field is `emf(i)`.
 template <class Emf>
 MHD_INLINE void integrate_row(const FieldStage& stage, int a, const Index& start, int count,
@@ -76,20 +127,19 @@ MHD_INLINE void integrate_row(const FieldStage& stage, int a, const Index& start
 
 }  // namespace
 
-FieldSweep::FieldSweep(const Mesh& mesh, const Coefficients& coefficients, const Poles& poles)
+FieldSweep::FieldSweep(const Mesh& mesh, const FieldCoefficients& coefficients,
+                       Boundaries& boundaries)
     : mesh_(mesh),
       coefficients_(coefficients),
-      poles_(poles),
-      bound_(mesh, poles, coefficients.is_tensor()),
-      tile_rows_(mesh.grid.interior(kAllAxes).size(1)) {
+      poles_(boundaries.poles()),
+      shear_(boundaries.shear()),
+      bound_(mesh, poles_, coefficients.tensor),
+      tile_rows_(rows_per_tile(mesh.grid.interior(kAllAxes), kTileCells)) {
   const Grid& grid = mesh.grid;
-  if (grid.dimensions() == 3)
-    tile_rows_ = even_share(tile_rows_, std::max(kTileCells / grid.cells(0), 16));
   const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
   const int pitch = padded(extent.size(0)) + 2 * kRowAlignment;
-  const Index two{0, grid.present(1) ? 2 : 0, grid.present(2) ? 2 : 0};
-  tensors_ = {extent, coefficients.has_ambipolar() ? 6 : 3, pitch, {0, two[1] / 2, two[2] / 2}};
-  currents_ = {extent, 3, pitch, two};
+  tensors_ = {extent, coefficients.nonlinear ? 6 : 3, pitch, grid.lag(1)};
+  currents_ = {extent, 3, pitch, grid.lag(2)};
   for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
       if (grid.at_boundary(d, side) && grid.axis(d).sides[side].base == BoundaryType::reflective) {
@@ -103,14 +153,12 @@ void FieldSweep::advance(const FieldStage& stage) {
   const Grid& grid = mesh_.grid;
   stage_ = &stage;
   for (const int side : poles_.sides()) axis_current_[side] = poles_.axis_current(stage.from, side);
-  const Terms terms = coefficients_.has_ambipolar() ? Terms::ambipolar
-                      : coefficients_.constant()    ? Terms::constant
-                                                    : Terms::ohmic;
   dispatch_flag(grid.uniform(), [&](auto uniform) {
     dispatch_dimensions(grid.dimensions(), [&](auto dim) {
-      dispatch<Terms::constant, Terms::ohmic, Terms::ambipolar>(terms, [&](auto kind) {
-        run<decltype(uniform)::value, decltype(dim)::value, decltype(kind)::value>();
-      });
+      dispatch<Terms::constant, Terms::ohmic, Terms::ambipolar, Terms::hall>(
+          coefficients_.kind, [&](auto kind) {
+            run<decltype(uniform)::value, decltype(dim)::value, decltype(kind)::value>();
+          });
     });
   });
   stage_ = nullptr;
@@ -120,6 +168,24 @@ void FieldSweep::advance(const FieldStage& stage) {
     const Box ring = grid.interior().layer(poles_.away(), poles_.first_cell(side));
     add_curl(grid, mesh_.metric.curl(), stage.integral, -1, stage.base, stage.out, ring);
   }
+  if (!shear_.sides().empty()) match_ends(stage);
+}
+
+void FieldSweep::match_ends(const FieldStage& stage) const {
+  const Grid& grid = mesh_.grid;
+  const auto for_edges = [&](const auto& visit) {
+    for (const int side : shear_.sides()) {
+      for (int a = 1; a < 3; ++a) {
+        for_each(grid.interior(edge(a)).layer(0, side * grid.cells(0)), [&](const Index& at) {
+          visit(stage.integral[a][at], side, placed(at, 0, a - 1));
+        });
+      }
+    }
+  };
+  Shear::Sheets sheets = shear_.new_sheets(shear_.emf_box());
+  for_edges([&](double& edge, int side, const Index& at) { sheets[side][at] = edge; });
+  shear_.match_emf(sheets, 1, stage.out);
+  for_edges([&](double& edge, int side, const Index& at) { edge += sheets[side][at]; });
 }
 
 void FieldSweep::measure(const VectorField& faces) {
@@ -128,8 +194,8 @@ void FieldSweep::measure(const VectorField& faces) {
   const Box cells = mesh_.grid.grown(mesh_.grid.interior(), 1);
   tensors_.move_to(placed(cells.lo, 0, -kRowAlignment));
   dispatch_flag(mesh_.grid.uniform(), [&](auto uniform) {
-    dispatch_flag(coefficients_.has_ambipolar(), [&](auto ambipolar) {
-      constexpr Terms kKind = decltype(ambipolar)::value ? Terms::ambipolar : Terms::ohmic;
+    dispatch<Terms::hall, Terms::ambipolar, Terms::ohmic>(coefficients_.kind, [&](auto kind) {
+      constexpr Terms kKind = decltype(kind)::value;
       for_rows(cells, [&](const Index& start) {
         tensors<decltype(uniform)::value, kKind>(start, cells.size(0));
       });
@@ -142,7 +208,7 @@ template <bool Uniform, int Dim, FieldSweep::Terms Kind>
 void FieldSweep::run() {
   const Grid& grid = mesh_.grid;
   const Box nodes = grid.interior(kAllAxes);
-  const auto lag = [](int rows) { return Index{0, Dim > 1 ? rows : 0, Dim > 2 ? rows : 0}; };
+  constexpr bool kMixes = Kind == Terms::ambipolar || Kind == Terms::hall;
   // Each edge belongs to one tile, since G changes in place. The tiles run downward, so that the
   // edges above a tile's last faces are ready.
   for (int top = nodes.hi[1]; top > 0; top -= tile_rows_) {
@@ -150,22 +216,23 @@ void FieldSweep::run() {
     Box cells = grid.grown(own, 1);
     for (int d = 0; d < Dim; ++d) cells.hi[d] = own.hi[d];
     Box edges_read = own;
-    if (Kind == Terms::ambipolar && !stage_->planar) edges_read = grid.grown(own, 1);
+    if (kMixes && !stage_->planar) edges_read = grid.grown(own, 1);
     for (RowRing* ring : {&tensors_, &currents_})
       ring->move_to(placed(cells.lo, 0, -kRowAlignment));
     std::vector<RowTask> tasks;
     if (Kind != Terms::constant) {
-      tasks.push_back({cells, lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
+      tasks.push_back(
+          {cells, grid.lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
     }
-    tasks.push_back({edges_read, lag(Kind == Terms::ambipolar ? 0 : 1),
+    tasks.push_back({edges_read, grid.lag(kMixes ? 0 : 1),
                      std::bind_front(&FieldSweep::currents<Uniform, Dim>, this)});
-    tasks.push_back({own, lag(1), [this](const Index& start, int count) {
+    tasks.push_back({own, grid.lag(1), [this](const Index& start, int count) {
                        constexpr Terms kInPlane = Kind == Terms::ambipolar ? Terms::ohmic : Kind;
                        if (stage_->planar) return edges<Dim, kInPlane, 2>(start, count);
                        unroll<3>(
                            [&](auto a) { edges<Dim, Kind, decltype(a)::value>(start, count); });
                      }});
-    tasks.push_back({own, lag(2), [this](const Index& start, int count) {
+    tasks.push_back({own, grid.lag(2), [this](const Index& start, int count) {
                        unroll<3>([&](auto a) {
                          if (a < 2 || !stage_->planar)
                            faces<Uniform, Dim, decltype(a)::value>(start, count);
@@ -177,41 +244,50 @@ void FieldSweep::run() {
 
 template <bool Uniform, FieldSweep::Terms Kind>
 [[gnu::flatten]] void FieldSweep::tensors(const Index& start, int count) {
-  constexpr bool kAmbipolar = Kind == Terms::ambipolar;
   const CentredFieldRow field(mesh_.grid, true, stage_->from, start);
-  const double* ambipolar = kAmbipolar ? coefficients_.ambipolar().at(start) : nullptr;
+  const NonlinearRow nonlinear(coefficients_, start);
+  const double handedness = mesh_.grid.handedness();
   std::array<const double*, 3> ohmic{};
   std::array<const double*, 3> weight{};
   unroll<3>([&](auto a) {
-    ohmic[a] = coefficients_.ohmic(a).at(start);
+    ohmic[a] = coefficients_.ohmic[a].at(start);
     if (!Uniform) weight[a] = bound_.weight(a).at(start);
   });
   double* out = tensors_.at(start);
   const std::ptrdiff_t pitch = tensors_.at(start, 1) - out;
   LaneVector largest{0.0, 0.0, 0.0};
   for (int i = 0; i < count; i += kLanes) {
-    LaneVector b{};
-    LaneVector eta_b{};
-    LaneVector along{0.0, 0.0, 0.0};
-    if constexpr (kAmbipolar) {
-      b = field(i);
-      unroll<3>([&](auto a) {
-        eta_b[a] = load(ambipolar + i) * b[a];
-        along[a] = eta_b[a] * b[a];
-      });
-    }
     const LaneMask inside = first_lanes(count - i);
-    unroll<3>([&](auto a) {
-      Lanes chi = load(ohmic[a] + i);
-      if constexpr (kAmbipolar) chi += along[next(a)] + along[after_next(a)];
-      store(out + a * pitch + i, chi);
-      if constexpr (kAmbipolar) {
-        store(out + (kCross + a) * pitch + i, -(eta_b[next(a)] * b[after_next(a)]));
-        chi += along[a];
-      }
+    const auto note = [&](int a, Lanes chi) {
       if constexpr (!Uniform) chi *= load(weight[a] + i);
       largest[a] = choose(inside && chi > largest[a], chi, largest[a]);
-    });
+    };
+    if constexpr (Kind == Terms::hall) {
+      const LaneVector b = field(i);
+      const Lanes strength = sqrt(dot(b, b));
+      const Lanes eta = handedness * nonlinear(strength, i);
+      store(out + i, abs(eta) * strength);
+      unroll<3>([&](auto a) {
+        store(out + (kCross + a) * pitch + i, eta * b[a]);
+        note(a, kWhistlerBound * abs(eta) * strength);
+      });
+    } else if constexpr (Kind == Terms::ambipolar) {
+      const LaneVector b = field(i);
+      const Lanes eta = nonlinear(dot(b, b), i);
+      const LaneVector eta_b{eta * b[0], eta * b[1], eta * b[2]};
+      const LaneVector along{eta_b[0] * b[0], eta_b[1] * b[1], eta_b[2] * b[2]};
+      unroll<3>([&](auto a) {
+        const Lanes chi = load(ohmic[a] + i) + (along[next(a)] + along[after_next(a)]);
+        store(out + a * pitch + i, chi);
+        store(out + (kCross + a) * pitch + i, -(eta_b[next(a)] * b[after_next(a)]));
+        note(a, chi + along[a]);
+      });
+    } else {
+      unroll<3>([&](auto a) {
+        store(out + a * pitch + i, load(ohmic[a] + i));
+        note(a, load(ohmic[a] + i));
+      });
+    }
   }
   unroll<3>([&](auto a) { largest_[a] = std::max(largest_[a], mhd::largest(largest[a])); });
 }
@@ -241,12 +317,22 @@ template <int Dim, FieldSweep::Terms Kind, int A>
 [[gnu::flatten]] void FieldSweep::edges(const Index& start, int count) const {
   const double* current = currents_.at(start, A);
   if constexpr (Kind == Terms::constant) {
-    const double eta = coefficients_.ohmic(A)[{}];
+    const double eta = coefficients_.ohmic[A][{}];
     integrate_row(*stage_, A, start, count, [&](int i) { return eta * load(current + i); });
   } else if constexpr (Kind == Terms::ohmic) {
     const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
     integrate_row(*stage_, A, start, count,
                   [&](int i) { return 0.25 * diagonal(i) * load(current + i); });
+  } else if constexpr (Kind == Terms::hall) {
+    const CrossTerm<Dim, A, next(A)> from_b(tensors_, currents_, start);
+    const CrossTerm<Dim, A, after_next(A)> from_c(tensors_, currents_, start);
+    const Roughness<Dim, A, next(A)> along_b(tensors_, currents_, start);
+    const Roughness<Dim, A, after_next(A)> along_c(tensors_, currents_, start);
+    integrate_row(*stage_, A, start, count, [&](int i) {
+      const Lanes own = load(current + i);
+      return 0.125 * (from_b(i) - from_c(i)) +
+             (kWhistlerDamping / 2) * (along_b(own, i) + along_c(own, i));
+    });
   } else {
     const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
     const CrossTerm<Dim, A, next(A)> from_b(tensors_, currents_, start);

@@ -4,9 +4,12 @@
 // applies its own T to the three edges that meet at each of its corners, and an edge takes the
 // mean over its corners. The operator is then symmetric and never amplifies, like the true one,
 // and needs a single layer of ghosts.
+//
+// The Hall term is the same with T_ab J_b = eta_H (J x B)_a, which is antisymmetric and so keeps
+// the magnetic energy. It needs two layers.
 #pragma once
 
-#include "diffusion/coefficients.hpp"
+#include "diffusion/field_coefficients.hpp"
 #include "diffusion/schedule.hpp"
 #include "diffusion/spectral_bound.hpp"
 #include "grid/wavefront.hpp"
@@ -31,7 +34,7 @@ struct FieldStage {
 
 class FieldSweep {
  public:
-  FieldSweep(const Mesh& mesh, const Coefficients& coefficients, const Poles& poles);
+  FieldSweep(const Mesh& mesh, const FieldCoefficients& coefficients, Boundaries& boundaries);
 
   void advance(const FieldStage& stage);
   /// Only finds the diffusivities of a field, for the bound.
@@ -42,7 +45,9 @@ class FieldSweep {
   [[nodiscard]] double bound() const { return bound_.from_largest(largest_); }
 
  private:
-  enum class Terms { constant, ohmic, ambipolar };
+  using Terms = FieldCoefficients::Kind;
+
+  void match_ends(const FieldStage& stage) const;
 
   template <bool Uniform, int Dim, Terms Kind>
   void run();
@@ -56,8 +61,9 @@ class FieldSweep {
   void faces(const Index& start, int count) const;
 
   const Mesh& mesh_;
-  const Coefficients& coefficients_;
+  const FieldCoefficients& coefficients_;
   const Poles& poles_;
+  Shear& shear_;
   SpectralBound bound_;
   std::array<double, 3> largest_{};
   int tile_rows_;

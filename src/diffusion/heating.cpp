@@ -36,10 +36,7 @@ class OrderFreeSum {
 
 Heating::Heating(const Mesh& mesh) : mesh_(mesh) {
   const Box nodes = mesh.grid.interior(kAllAxes);
-  products_ = {nodes,
-               6,
-               padded(nodes.size(0)) + kRowAlignment,
-               {0, mesh.grid.present(1) ? 1 : 0, mesh.grid.present(2) ? 1 : 0}};
+  products_ = {nodes, 6, padded(nodes.size(0)) + kRowAlignment, mesh.grid.lag(1)};
 }
 
 Field Heating::after_step(const Field& energy, const VectorField& integral,
@@ -60,17 +57,14 @@ Field Heating::solve(Balance balance) {
   dispatch_flag(grid.uniform(), [&](auto uniform) {
     dispatch_dimensions(grid.dimensions(), [&](auto dim) {
       constexpr int kDim = decltype(dim)::value;
-      run_wavefront(std::array{RowTask{grid.interior(kAllAxes),
-                                       {},
-                                       [&](const Index& start, int count) {
-                                         edge_products<kDim>(balance, start, count);
-                                       }},
-                               RowTask{grid.interior(),
-                                       {0, kDim > 1 ? 1 : 0, kDim > 2 ? 1 : 0},
-                                       [&](const Index& start, int count) {
-                                         cell_heat<decltype(uniform)::value, kDim>(balance, start,
-                                                                                   count);
-                                       }}});
+      run_wavefront(std::array{
+          RowTask{
+              grid.interior(kAllAxes),
+              {},
+              [&](const Index& start, int count) { edge_products<kDim>(balance, start, count); }},
+          RowTask{grid.interior(), grid.lag(1), [&](const Index& start, int count) {
+                    cell_heat<decltype(uniform)::value, kDim>(balance, start, count);
+                  }}});
     });
   });
   mesh_.communicator().max(extremes_);

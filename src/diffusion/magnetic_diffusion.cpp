@@ -1,37 +1,29 @@
 #include "diffusion/magnetic_diffusion.hpp"
 
 #include "grid/operators.hpp"
-#include "state/reader.hpp"
 
 namespace mhd {
 
-MagneticDiffusion::MagneticDiffusion(const Mesh& mesh, const PhysicsSettings& physics,
-                                     Boundaries& boundaries, SoundSpeed& sound,
-                                     InternalBoundary* held)
-    : mesh_(mesh),
-      boundaries_(boundaries),
-      sound_(sound),
-      held_(held),
-      coefficients_(mesh, physics, boundaries),
-      sweep_(mesh, coefficients_, boundaries.poles()) {
+MagneticDiffusion::MagneticDiffusion(Conditions& conditions, const FieldTerms& terms)
+    : conditions_(conditions),
+      mesh_(conditions.mesh()),
+      coefficients_(conditions, terms),
+      sweep_(mesh_, coefficients_, conditions.boundaries()) {
+  const Mesh& mesh = mesh_;
   if (mesh.model.ideal) heating_.emplace(mesh);
-  if (mesh.grid.dimensions() < 3 && mesh.model.staggered && !boundaries.field_varies() &&
-      mesh.grid.geometry() == Geometry::cartesian) {
+  if (mesh.grid.dimensions() < 3 && mesh.model.staggered && !terms.hall &&
+      !conditions.boundaries().field_varies() && mesh.grid.geometry() == Geometry::cartesian &&
+      !mesh.grid.axis(0).sheared()) {
     zeros_ = mesh.sampler.tabulate(0.0, {mesh.grid.grown(mesh.grid.interior(kAllAxes), 1)});
   }
-}
-
-StateReader MagneticDiffusion::reader(const State& state, double time) const {
-  return state_reader(mesh_, state,
-                      coefficients_.uses(set_of(Symbol::p)) ? sound_.squared(time) : Field());
 }
 
 bool MagneticDiffusion::is_planar() const {
   if (!zeros_) return false;
   const Box cells = mesh_.grid.grown(mesh_.grid.interior(), 1);
   std::int64_t others = 0;
-  for_rows(cells, [&](const Index& start) {
-    const double* row = start_.B[2].at(start);
+  for_rows(cells, [&](const Index& at) {
+    const double* row = start().B[2].at(at);
     if (others == 0) others = cells.size(0) - std::count(row, row + cells.size(0), 0.0);
   });
   return mesh_.communicator().max(static_cast<double>(others)) == 0;
@@ -42,12 +34,11 @@ VectorField MagneticDiffusion::new_edge_field() const {
 }
 
 VectorField MagneticDiffusion::new_face_field() const {
-  return {mesh_.grid.field(), mesh_.grid.field(), planar_ ? start_.B[2] : mesh_.grid.field()};
+  return {mesh_.grid.field(), mesh_.grid.field(), planar_ ? start().B[2] : mesh_.grid.field()};
 }
 
-void MagneticDiffusion::unload() {
-  start_ = {};
-
+void MagneticDiffusion::release() {
+  take({});
   first_ = latest_ = {};
   integral_ = older_ = first_emf_ = {};
 }
@@ -64,15 +55,14 @@ VectorField MagneticDiffusion::to_cells(const VectorField& faces, const VectorFi
 }
 
 double MagneticDiffusion::restart(double time) {
-  latest_ = first_ = level_of(start_.B);
+  latest_ = first_ = level_of(start().B);
   integral_ = older_ = first_emf_ = {};
   if (constant_bound_) return *constant_bound_;
-  coefficients_.refresh(kState, time, reader(start_, time));
+  coefficients_.refresh(kState, time, start());
   sweep_.forget_bound();
   sweep_.measure(first_.faces);
   const double bound = sweep_.bound();
-  if (!coefficients_.has_ambipolar() && !coefficients_.uses(kTime | kState))
-    constant_bound_ = bound;
+  if (!coefficients_.nonlinear && !coefficients_.uses(kTime | kState)) constant_bound_ = bound;
   return bound;
 }
 
@@ -81,9 +71,9 @@ double MagneticDiffusion::largest_bound() {
 }
 
 State MagneticDiffusion::present_state() {
-  State state = start_;
+  State state = start();
   state.B = latest_.native;
-  if (heating_) state.energy = heating_->after_step(start_.energy, integral_, first_, latest_);
+  if (heating_) state.energy = heating_->after_step(start().energy, integral_, first_, latest_);
   return state;
 }
 
@@ -91,10 +81,10 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
   const bool staggered = mesh_.model.staggered;
   const SymbolSet changing = kField | set_of(Symbol::p);
   if (integral_[0] && coefficients_.uses(changing | kTime)) {
-    State now = start_;
+    State now = start();
     now.B = latest_.native;
     if (coefficients_.uses(set_of(Symbol::p))) now = present_state();
-    coefficients_.refresh(changing, time, reader(now, time));
+    coefficients_.refresh(changing, time, now);
   }
   if (!integral_[0]) {
     planar_ = is_planar();
@@ -110,8 +100,7 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
   sweep_.advance(stage);
   older_ = std::exchange(integral_, stage.integral);
   const VectorField field = staggered ? stage.out : to_cells(stage.out, first_.native);
-  if (held_ != nullptr) held_->hold_field(field, next_time);
-  boundaries_.fill_field(field, next_time, depth());
+  conditions_.apply(field, next_time, depth());
   stage = {};
   latest_ = {};
   latest_ = level_of(field);
@@ -120,7 +109,7 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
 State MagneticDiffusion::finish() {
   older_ = first_emf_ = {};
   State state = present_state();
-  unload();
+  release();
   return state;
 }
 
@@ -131,8 +120,8 @@ State MagneticDiffusion::rates(double dt) {
   sweep_.advance(stage);
   State rates;
   rates.B = mesh_.model.staggered ? stage.out : to_cells(stage.out, {});
-  if (heating_) rates.energy = heating_->rate(start_, first_.faces, stage.integral, rates.B, dt);
-  unload();
+  if (heating_) rates.energy = heating_->rate(start(), first_.faces, stage.integral, rates.B, dt);
+  release();
   return rates;
 }
 

@@ -14,6 +14,13 @@ struct StageWeights {
   double last = 0, before_last = 0, rate = 0, first_rate = 0;
   /// The time that Y_j stands for.
   double time = 0;
+
+  template <class T>
+  [[nodiscard]] T combine(const T& of_last, const T& of_before_last, const T& of_rate,
+                          const T& of_first_rate) const {
+    return (rate * of_rate + first_rate * of_first_rate) + before_last * of_before_last +
+           last * of_last;
+  }
 };
 
 struct Schedule {

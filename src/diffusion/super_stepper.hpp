@@ -25,6 +25,7 @@ class SuperStepper {
  public:
   explicit SuperStepper(const DiffusionSettings& settings) : settings_(settings) {}
 
+  [[nodiscard]] const DiffusionSettings& settings() const { return settings_; }
   /// The longest forward-Euler step that is used with a bound on the spectral radius.
   [[nodiscard]] double explicit_step(double bound) const;
   [[nodiscard]] int stages_for(double bound, double dt) const;

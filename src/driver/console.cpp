@@ -22,7 +22,15 @@ std::string describe_physics(const PhysicsSettings& physics) {
       physics.ideal() ? fmt::format("ideal gas, gamma = {:.6g}", physics.gamma) : "isothermal gas";
   if (physics.ohmic) text += "; Ohmic diffusion";
   if (physics.ambipolar) text += "; ambipolar diffusion";
+  if (physics.hall) text += "; Hall term";
+  if (physics.viscosity) text += "; viscosity";
+  if (physics.conduction) text += "; conduction";
+  if (physics.relaxation) text += "; thermal relaxation";
+  if (const auto& box = physics.shearing_box)
+    text += fmt::format("; shearing box, omega = {:.6g}, q = {:.6g}", box->omega, box->q);
   if (physics.potential || physics.acceleration) text += "; gravity";
+  if (!physics.tracers.empty())
+    text += fmt::format("; tracers {}", fmt::join(physics.tracers, ", "));
   if (physics.sources) text += "; the set-up's sources";
   if (physics.frozen_fluid) text += "; frozen fluid";
   return text;
@@ -30,10 +38,11 @@ std::string describe_physics(const PhysicsSettings& physics) {
 
 std::string describe_scheme(const SchemeSettings& scheme) {
   const bool linear = scheme.reconstruction == Reconstruction::linear;
-  return fmt::format(
-      "{}, {}{}, {}, {}, CFL {}", name_of(scheme.riemann), name_of(scheme.reconstruction),
-      linear ? fmt::format(" ({})", name_of(scheme.limiter)) : "", name_of(scheme.integrator),
-      scheme.staggered() ? name_of(scheme.emf) : "glm", scheme.cfl);
+  return fmt::format("{}, {}{}, {}, {}, CFL {}{}", name_of(scheme.riemann),
+                     name_of(scheme.reconstruction),
+                     linear ? fmt::format(" ({})", name_of(scheme.limiter)) : "",
+                     name_of(scheme.integrator), scheme.staggered() ? name_of(scheme.emf) : "glm",
+                     scheme.cfl, scheme.orbital_advection ? ", orbital advection" : "");
 }
 
 std::string describe_diffusion(const DiffusionSettings& diffusion) {
@@ -119,12 +128,16 @@ std::string describe_run(const Simulation& simulation, const StepPlan& plan, int
   line("physics", describe_physics(settings.physics));
   if (!settings.physics.frozen_fluid) line("scheme", describe_scheme(settings.scheme));
   if (settings.physics.diffuses()) line("diffusion", describe_diffusion(settings.scheme.diffusion));
+  for (const auto& [term, method] : settings.scheme.method_for)
+    line("", fmt::format("{} by {}", name_of(term), name_of(method)));
   line("time", fmt::format("{:.6g} to {:.6g}", simulation.progress().time, settings.time.end));
   std::string step = fmt::format("{:.4g}", plan.dt);
   if (settings.physics.diffuses()) {
     step += fmt::format(", in {} diffusion stages; the explicit diffusion step is {:.4g}",
                         plan.stages, plan.diffusion_dt);
   }
+  if (settings.physics.hall)
+    step += fmt::format("; the whistler limit is {:.4g}", plan.whistler_dt);
   line("first step", step);
   const auto blocks = std::span(grid.decomposition().blocks()).first(grid.dimensions());
   line("machine", fmt::format("{} rank{} as {}, {} with {} lanes", ranks, ranks == 1 ? "" : "s",

@@ -42,6 +42,11 @@ double Floors::apply(const State& state, const State& before, double time) {
       for (int a = 0; a < 3; ++a) cell.v[a] = choose(cell.rho > Lanes(0.0), cell.v[a], old.v[a]);
       const LaneMask emptied = cell.rho <= Lanes(0.0);
       cell.rho = max(cell.rho, least_rho);
+      const Index at = moved(start, 0, i);
+      for (size_t n = 0; n < state.tracers.size(); ++n)
+        store_where(chosen && emptied, state.tracers[n].at(at), load(before.tracers[n].at(at)));
+      scale_tracers(state, at, chosen && thin,
+                    cell.rho * choose(emptied, old.inverse_rho, cell.inverse_rho));
       const Lanes resolved = kLeastShare * (0.5 * cell.rho * dot(cell.v, cell.v) + cell.magnetic);
       cell.p = choose(cold || emptied, max(pressure ? least_p : old.p, resolved), cell.p);
       row.write(i, chosen, cell);

@@ -23,9 +23,12 @@ std::string origin_of_field(const Solution& solution, bool potential) {
 State from_snapshot(const Mesh& mesh, Boundaries& boundaries, const Settings& settings) {
   const Grid& grid = mesh.grid;
   State state = new_state(grid, mesh.model);
+  Solution fresh = settings.initial;
   mesh.communicator().together([&] {
     try {
-      read_snapshot(settings.initial_file, mesh, state);
+      for (const int tracer :
+           read_snapshot(settings.initial_file, mesh, settings.time.start, state))
+        fresh.tracers.erase(tracer);
     } catch (const std::runtime_error& error) {
       throw InputError(fmt::format("{}: {}: {}", settings.initial_file_origin,
                                    settings.initial_file, error.what()));
@@ -33,15 +36,15 @@ State from_snapshot(const Mesh& mesh, Boundaries& boundaries, const Settings& se
   });
   boundaries.fill_field(state.B, settings.time.start, grid.ghosts());
   if (state.psi) fill(state.psi, grid.interior(), 0);
-  if (!state.energy) return state;
   for_rows(grid.interior(), [&](const Index& start) {
     const CellRow row(grid, mesh.model, state, start);
-    double* energy = state.energy.at(start);
-    for (int i = 0; i < grid.cells(0); i += kLanes) {
-      store(energy + i,
-            load(energy + i) * mesh.model.heat_capacity() + row(i).kinetic + row(i).magnetic);
+    for (int i = 0; state.energy && i < grid.cells(0); i += kLanes) {
+      CellLanes cell = row(i);
+      cell.p = load(state.energy.at(start) + i);
+      row.write(i, first_lanes(grid.cells(0) - i), cell);
     }
   });
+  Prescribed(mesh, fresh, grid.interior(), FaceRule::centre).set_fluid(state, settings.time.start);
   return state;
 }
 

@@ -26,13 +26,25 @@ double node_memory() {
 
 int field_count(const Settings& settings) {
   const PhysicsSettings& physics = settings.physics;
-  const int variables = 7 + (physics.ideal() ? 1 : 0) + (settings.scheme.staggered() ? 0 : 1);
+  const SchemeSettings& scheme = settings.scheme;
+  const int variables = 7 + (physics.ideal() ? 1 : 0) + (scheme.staggered() ? 0 : 1) +
+                        static_cast<int>(physics.tracers.size());
   // Three states for Runge-Kutta, and room for the first-order fallback and for output.
   int fields = 3 * variables + 3;
-  if (physics.diffuses()) {
-    const bool unsplit = settings.scheme.diffusion.method == DiffusionMethod::expl;
-    fields += unsplit ? 6 : settings.scheme.staggered() ? 8 : 14;
+  if (scheme.orbital_advection) fields += variables;
+  bool any_explicit = physics.hall.has_value();
+  bool any_split = false;
+  for (const Term term : kTerms) {
+    if (!physics.has(term)) continue;
+    (scheme.diffusion_of(term).method == DiffusionMethod::expl ? any_explicit : any_split) = true;
   }
+  if (any_split) fields += scheme.staggered() ? 8 : 14;
+  if (any_explicit) fields += 6;
+  // What else a term changes, and its coefficients.
+  if (physics.hall) fields += 4;
+  if (physics.viscosity) fields += 5;
+  if (physics.conduction) fields += 3;
+  if (physics.relaxation) fields += 1;
   if (physics.sources) fields += 5;
   return fields;
 }

@@ -44,6 +44,7 @@ class TimeLoop {
       const Progress before = progress;
       const double landing = recorder_.next_landing();
       advance(landing);
+      for (const std::string& warning : simulation_.watch_tables()) console_.warn(warning);
       const auto [signal, out_of_time, checkpoint_due] = look_at_clock(step.seconds());
       recorder_.after_step(before.time, landing, checkpoint_due != 0);
       if (before.floored_cells == 0 && progress.floored_cells > 0) {
@@ -66,23 +67,25 @@ class TimeLoop {
     const auto each_step = [&](std::int64_t Traffic::*count) {
       return steps > 0 ? static_cast<double>(traffic.*count - first_traffic_.*count) / steps : 0;
     };
-    return {{"status", status},
-            {"steps", progress.step},
-            {"time", progress.time},
-            {"cells", static_cast<std::int64_t>(cells)},
-            {"ranks", ranks},
-            {"wall_seconds", seconds_},
-            {"cell_steps_per_second", steps > 0 ? steps * cells / seconds_ : 0},
-            {"diffusion_stages", progress.diffusion_stages},
-            {"fallback_cells", progress.fallback_cells},
-            {"floored_cells", progress.floored_cells},
-            {"retried_steps", progress.retried_steps},
-            {"per_step_on_rank_0",
-             {{"messages", each_step(&Traffic::messages)},
-              {"bytes", each_step(&Traffic::bytes)},
-              {"reductions", each_step(&Traffic::reductions)}}},
-            {"simd", simd_name()},
-            {"version", version()}};
+    Json summary{{"status", status},
+                 {"steps", progress.step},
+                 {"time", progress.time},
+                 {"cells", static_cast<std::int64_t>(cells)},
+                 {"ranks", ranks},
+                 {"wall_seconds", seconds_},
+                 {"cell_steps_per_second", steps > 0 ? steps * cells / seconds_ : 0},
+                 {"diffusion_stages", progress.diffusion_stages},
+                 {"fallback_cells", progress.fallback_cells},
+                 {"floored_cells", progress.floored_cells},
+                 {"retried_steps", progress.retried_steps},
+                 {"per_step_on_rank_0",
+                  {{"messages", each_step(&Traffic::messages)},
+                   {"bytes", each_step(&Traffic::bytes)},
+                   {"reductions", each_step(&Traffic::reductions)}}},
+                 {"simd", simd_name()},
+                 {"version", version()}};
+    if (!simulation_.settings().tables.empty()) summary["outside_tables"] = progress.table_excess;
+    return summary;
   }
 
  private:
@@ -179,13 +182,24 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
   }
 }
 
+/// A ring that slides along itself stays on one rank.
+Decomposition decompose(const Settings& settings, int ranks) {
+  const Index order = storage_order(settings.grid);
+  const auto azimuth =
+      static_cast<int>(std::ranges::find(order, settings.grid.azimuth()) - order.begin());
+  const bool slides = settings.scheme.orbital_advection || settings.grid.axes[0].sheared();
+  return {global_cells(settings.grid), ranks, settings.scheme.ghosts(), slides ? face(azimuth) : 0};
+}
+
 void run_on(const Settings& settings, const CommandLine& line, const Decomposition& decomposition,
             const Communicator& team, Console& console, const Stopwatch& since_launch, int ranks) {
   const double bytes = check_memory(settings, decomposition, team);
   Simulation simulation(settings, decomposition, team);
   const auto preview = [&] {
     try {
-      return simulation.preview();
+      const StepPlan first = simulation.preview();
+      for (const std::string& warning : simulation.watch_tables()) console.warn(warning);
+      return first;
     } catch (const RunError& error) {
       throw InputError(error.what());
     }
@@ -223,8 +237,7 @@ void run(const CommandLine& line, const Communicator& world) {
   world.together([&] { settings = read_settings(bytes, line.file, line.overrides); });
 
   Console console(world.is_root(), line.quiet);
-  const Decomposition decomposition(global_cells(settings.grid), world.size(),
-                                    settings.scheme.ghosts());
+  const Decomposition decomposition = decompose(settings, world.size());
   if (decomposition.ranks() < world.size()) {
     settings.warnings.push_back(
         fmt::format("this grid divides among {} of the {} ranks; the rest stay idle",

@@ -1,6 +1,7 @@
 #include "driver/simulation.hpp"
 
 #include "driver/initial_state.hpp"
+#include "driver/table_watch.hpp"
 #include "state/reader.hpp"
 
 namespace mhd {
@@ -11,12 +12,14 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
       mesh_(settings, decomposition, communicator),
       rule_(choose_face_rule(mesh_, settings)),
       boundaries_(mesh_, rule_),
-      stepper_(mesh_, settings, boundaries_),
+      conditions_(mesh_, settings, boundaries_),
+      stepper_(conditions_, settings),
       state_(initial_state(mesh_, boundaries_, settings, rule_)),
       progress_{settings.time.start} {
   // A mistake in the exact solution should not wait for the end of the run.
   if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
-  stepper_.hold(state_, progress_.time);
+  boundaries_.shear().set_time(progress_.time);
+  conditions_.apply(state_, progress_.time);
   stepper_.accept(state_, progress_.time);
 }
 
@@ -34,13 +37,18 @@ StateReader Simulation::reader(SymbolSet symbols) {
   const VectorField current = (symbols & kCurrent) != 0
                                   ? centred_current(mesh_, boundaries_.poles(), state_.B)
                                   : VectorField{};
-  return state_reader(mesh_, state_, stepper_.sound_squared(progress_.time), current);
+  return state_reader(mesh_, state_, conditions_.sound_squared(progress_.time), current);
 }
 
 std::map<std::string, Norms> Simulation::errors() {
   const State exact = put_on_grid(mesh_, boundaries_, *settings_.exact, rule_, progress_.time);
-  return mhd::errors(mesh_, reader(kState),
-                     state_reader(mesh_, exact, stepper_.sound_squared(progress_.time)));
+  return mhd::errors(mesh_, reader(kState), conditions_.reader(exact, progress_.time),
+                     *settings_.exact);
+}
+
+std::vector<std::string> Simulation::watch_tables() {
+  return mhd::watch_tables(settings_.tables, mesh_.communicator(), progress_.time,
+                           progress_.table_excess);
 }
 
 }  // namespace mhd

@@ -32,12 +32,15 @@ class Simulation {
   StateReader reader(SymbolSet symbols);
   /// Against the exact solution, which the problem must have.
   std::map<std::string, Norms> errors();
+  /// Warnings about arguments that have newly left a table's range. Throws RunError.
+  std::vector<std::string> watch_tables();
 
  private:
   const Settings& settings_;
   Mesh mesh_;
   FaceRule rule_;
   Boundaries boundaries_;
+  Conditions conditions_;
   Stepper stepper_;
   State state_;
   Progress progress_;

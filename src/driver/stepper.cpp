@@ -3,24 +3,20 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
 
 #include "base/error.hpp"
 #include "grid/operators.hpp"
 #include "state/reader.hpp"
-#include "state/survey.hpp"
 
 namespace mhd {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 /// Rounds of first-order fallback in a stage; halvings of a step before floors, and in all.
 constexpr int kFallbackRounds = 3;
 constexpr int kHalvingsBeforeFloors = 2;
 constexpr int kHalvings = 8;
-/// A frozen fluid without a fixed step takes this many explicit steps at once, and this many steps.
-constexpr double kFrozenRatio = 10;
-constexpr double kFrozenSteps = 100;
+/// In a shearing box the signal rate is at least this times omega, so that steps resolve an orbit.
+constexpr double kOrbitRate = 4;
 
 /// The weight of each stage, and the time that its result stands for (Gottlieb, Shu & Tadmor 2001).
 struct Tableau {
@@ -29,53 +25,55 @@ struct Tableau {
 constexpr std::array kRk2{Tableau{1, 1}, Tableau{0.5, 1}};
 constexpr std::array kRk3{Tableau{1, 1}, Tableau{0.25, 0.5}, Tableau{2.0 / 3, 1}};
 
-/// Calls `visit(a's field, b's, c's, location)` for each variable that `c` has.
-template <class Visit>
-void for_variables(const Model& model, const State& a, const State& b, const State& c,
-                   const Visit& visit) {
-  const auto one = [&](const Field& x, const Field& y, const Field& z, AxisSet location) {
-    if (z) visit(x, y, z, location);
-  };
-  one(a.rho, b.rho, c.rho, kCentre);
-  one(a.energy, b.energy, c.energy, kCentre);
-  one(a.psi, b.psi, c.psi, kCentre);
-  for (int n = 0; n < 3; ++n) {
-    one(a.momentum[n], b.momentum[n], c.momentum[n], kCentre);
-    one(a.B[n], b.B[n], c.B[n], model.field_location(n));
-  }
-}
-
 }  // namespace
 
-Stepper::Stepper(const Mesh& mesh, const Settings& settings, Boundaries& boundaries)
-    : mesh_(mesh),
+Stepper::Stepper(Conditions& conditions, const Settings& settings)
+    : mesh_(conditions.mesh()),
       settings_(settings),
-      boundaries_(boundaries),
-      sound_(mesh, settings.physics, boundaries),
-      floors_(mesh, settings.physics),
-      super_stepper_(settings.scheme.diffusion) {
-  if (settings.internal_boundary) held_.emplace(mesh, *settings.internal_boundary);
-  if (!settings.physics.frozen_fluid) hyperbolic_.emplace(mesh, settings, boundaries.poles());
-  if (settings.physics.diffuses()) {
-    diffusion_.emplace(mesh, settings.physics, boundaries, sound_, held_ ? &*held_ : nullptr);
+      conditions_(conditions),
+      floors_(mesh_, settings.physics),
+      terms_(conditions, settings) {
+  const PhysicsSettings& physics = settings.physics;
+  if (physics.relaxation) {
+    relaxation_.emplace(mesh_, *physics.relaxation);
+    splits_.emplace_back([this](State& state, double time, double dt) {
+      state = relaxation_->advance(state, time, dt);
+      return 0;
+    });
   }
-  if (!mesh.model.staggered) least_width_ = least_width(mesh);
+  for (Terms::Entry& entry : terms_.entries()) {
+    if (entry.is_explicit()) continue;
+    splits_.emplace_back(
+        std::bind_front(&DiffusionTerm::advance, entry.term.get(), std::ref(entry.stepper)));
+  }
+  if (!physics.frozen_fluid) hyperbolic_.emplace(mesh_, settings, conditions.boundaries());
+  if (settings.scheme.orbital_advection) orbits_.emplace(mesh_, physics.shearing_box.has_value());
+  if (!mesh_.model.staggered) least_width_ = least_width(mesh_);
 }
 
-bool Stepper::unsplit() const { return settings_.scheme.diffusion.method == DiffusionMethod::expl; }
+void Stepper::fill(const State& state, double time) {
+  conditions_.boundaries().shear().set_time(time);
+  conditions_.fill(state, time);
+}
 
-void Stepper::hold(const State& state, double time) {
-  if (!held_) return;
-  boundaries_.fill(state, time, sound_.squared(time));
-  held_->hold(state, time, sound_.squared(time));
+Survey Stepper::inspect(const State& state, double time, bool with_rate) {
+  std::optional<RateRequest> rate;
+  if (with_rate) rate.emplace();
+  if (with_rate && orbits_) {
+    orbits_->follow(state);
+    rate = {orbits_->velocity(), orbits_->slip_rate()};
+  }
+  if (const auto& box = settings_.physics.shearing_box; with_rate && box)
+    rate->least = std::max(rate->least, kOrbitRate * std::abs(box->omega));
+  return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 
 void Stepper::accept(const State& state, double time) {
-  boundaries_.fill(state, time, sound_.squared(time));
+  fill(state, time);
   if (hyperbolic_) hyperbolic_->set_time(time);
   floors_.check(time);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
-  const Survey found = survey(mesh_, state, sound_.squared(time), true);
+  const Survey found = inspect(state, time, true);
   if (!found.physical) {
     throw InputError("initial: " + describe_unphysical(mesh_, state) +
                      "; the pressure must stand out from the round-off of the total energy");
@@ -83,58 +81,16 @@ void Stepper::accept(const State& state, double time) {
   signal_rate_ = found.signal_rate;
 }
 
-StepPlan Stepper::plan(const State& state, double time) {
-  const DiffusionSettings& method = settings_.scheme.diffusion;
-  const std::optional<double>& fixed = settings_.time.step;
-  StepPlan plan{0, hyperbolic_ ? settings_.scheme.cfl / signal_rate_ : kInfinity, kInfinity};
-  std::optional<double> ratio = method.max_ratio;
-  if (!hyperbolic_ && !fixed) ratio = ratio.value_or(kFrozenRatio);
-  if (diffusion_ && (unsplit() || ratio)) plan.diffusion_dt = explicit_step(state, time);
-
-  double longest = ratio.value_or(kInfinity) * plan.diffusion_dt;
-  if (fixed && hyperbolic_ && *fixed * signal_rate_ > 1) {
-    throw RunError(
-        fmt::format("{}: a step of {:.6g} is unstable at t = {:.6g}: its Courant number is {:.3g}",
-                    settings_.time.step_origin, *fixed, time, *fixed * signal_rate_));
-  }
-  if (unsplit()) {
-    const double flow = !hyperbolic_ ? 0 : signal_rate_ / settings_.scheme.cfl;
-    // A fixed step may pass the Courant number, but not by the help of diffusion.
-    const double joint = 1 / (flow + 1 / plan.diffusion_dt);
-    if (std::isfinite(plan.diffusion_dt)) longest = std::min(longest, joint);
-  }
-  if (fixed) {
-    plan.dt = *fixed / std::max(std::ceil(*fixed / longest), 1.0);
-  } else {
-    const double span = settings_.time.end - settings_.time.start;
-    plan.dt = std::min(longest, hyperbolic_ ? plan.hyperbolic_dt : span / kFrozenSteps);
-  }
-  return plan;
-}
-
-double Stepper::explicit_step(const State& state, double time) {
-  diffusion_->load(state);
-  const double bound = diffusion_->restart(time);
-  diffusion_->unload();
-  return super_stepper_.explicit_step(bound);
-}
-
 StepPlan Stepper::preview(const State& state, double time) {
-  StepPlan first = plan(state, time);
-  if (!diffusion_) return first;
-  first.diffusion_dt = explicit_step(state, time);
+  if (relaxation_) relaxation_->advance(state, time, 0);
+  const StepPlan first = plan_step(settings_, terms_, state, time, signal_rate_, true);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
-  const int parts = hyperbolic_ ? 2 : 1;
-  const double dt = std::min(first.dt, settings_.time.end - time);
-  first.stages =
-      unsplit() ? (settings_.scheme.integrator == Integrator::rk2 ? 2 : 3)
-                : parts * stage_count(settings_.scheme.diffusion, dt / parts / first.diffusion_dt);
   return first;
 }
 
 void Stepper::advance(State& state, Progress& progress, double limit) {
   const double time = progress.time;
-  double dt = plan(state, time).dt;
+  double dt = plan_step(settings_, terms_, state, time, signal_rate_, false).dt;
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
@@ -169,65 +125,87 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
                                  what.empty() ? "signals or diffusion outran the step" : what,
                                  progress.step + 1, time, dt));
     }
-    boundaries_.fill(state, time, sound_.squared(time));
+    fill(state, time);
   }
 }
 
 bool Stepper::attempt(Attempt& attempt, double time, double end) {
-  if (!diffusion_ || unsplit()) return runge_kutta(attempt, time, end);
-  if (!hyperbolic_) return diffuse(attempt, time, attempt.dt, end);
-  // Strang's splitting: half of the diffusion, the flow, and the other half.
+  const bool moves = hyperbolic_.has_value();
+  const bool has_flow = moves || terms_.any_explicit();
+  if (!has_flow && splits_.size() == 1)
+    return split(attempt, splits_[0], {time, attempt.dt, end}, false);
+  // Strang's splitting: half of each term, the flow, and the other halves in reverse.
   const double half = attempt.dt / 2;
-  if (!diffuse(attempt, time, half, time)) return false;
+  for (const Split& term : splits_) {
+    if (!split(attempt, term, {time, half, time}, moves && &term == &splits_.back())) return false;
+  }
   // Field that diffuses into thin gas can raise the Alfven speed far above what set the step.
   const double courant = attempt.signal_rate * attempt.dt;
   if (courant > 1.25 * std::max(settings_.scheme.cfl, signal_rate_ * attempt.dt)) return false;
-  if (!runge_kutta(attempt, time, end)) return false;
-  if (boundaries_.field_varies()) {
-    boundaries_.fill_field(attempt.state.B, time + half, mesh_.grid.ghosts());
+  if (has_flow && !flow(attempt, time, end)) return false;
+  for (auto term = splits_.rbegin(); term != splits_.rend(); ++term) {
+    if (conditions_.boundaries().varies()) conditions_.fill(attempt.state, time + half);
+    if (!split(attempt, *term, {time + half, half, end}, moves && &*term == &splits_.front()))
+      return false;
   }
-  return diffuse(attempt, time + half, half, end);
+  return true;
 }
 
-bool Stepper::diffuse(Attempt& attempt, double time, double dt, double end) {
+bool Stepper::split(Attempt& attempt, const Split& term, const Span& span, bool with_rate) {
   const State before = attempt.state;
-  diffusion_->load(before);
-  const std::optional<int> stages = super_stepper_.advance(*diffusion_, time, dt);
-  attempt.state = diffusion_->finish();
+  // The internal boundary and the floors write to fields that the term leaves alone, and that so
+  // far are shared with the state from which a retry starts.
+  if (conditions_.holds()) unshare(mesh_.grid, mesh_.model, attempt.state, before);
+  const std::optional<int> stages = term(attempt.state, span.time, span.dt);
   if (!stages) return false;
   attempt.stages += *stages;
-  if (held_ || floors_.given() || attempt.use_floors) {
-    // These write to the fluid, which so far is shared with the state that a retry starts from.
-    for (Field* shared : {&attempt.state.rho, &attempt.state.momentum[0],
-                          &attempt.state.momentum[1], &attempt.state.momentum[2]}) {
-      const Field own = mesh_.grid.field();
-      copy(*shared, own, mesh_.grid.interior());
-      *shared = own;
-    }
-  }
-  const bool physical = settle(attempt, attempt.state, end, hyperbolic_.has_value());
-  return apply_floors(attempt, before, end, physical, hyperbolic_.has_value());
+  if (floors_.given() || attempt.use_floors)
+    unshare(mesh_.grid, mesh_.model, attempt.state, before);
+  const bool physical = settle(attempt, attempt.state, span.fluid_time, with_rate);
+  return apply_floors(attempt, before, span.fluid_time, physical, with_rate);
 }
 
-bool Stepper::runge_kutta(Attempt& attempt, double time, double end) {
+bool Stepper::flow(Attempt& attempt, double time, double end) {
+  // Whatever comes last in a step finds the signal rate for the next.
+  const bool last = hyperbolic_ && splits_.empty();
+  if (!orbits_) return runge_kutta(attempt, {time, attempt.dt, end}, last);
+  // Time passes as the rings move, and stands still between their two moves. The stages so see the
+  // ends of a shearing box, or a planet, in their true place among the rings.
+  const double middle = time + attempt.dt / 2;
+  orbits_->follow(attempt.state);
+  return orbit(attempt, middle, false) && runge_kutta(attempt, {middle, 0, middle}, false) &&
+         orbit(attempt, end, last);
+}
+
+bool Stepper::orbit(Attempt& attempt, double end, bool with_rate) {
+  const State before = attempt.state;
+  attempt.state = orbits_->advance(before, attempt.dt / 2);
+  const bool physical = settle(attempt, attempt.state, end, with_rate);
+  return apply_floors(attempt, before, end, physical, with_rate);
+}
+
+bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
   using Stages = std::span<const Tableau>;
-  const Stages stages =
-      settings_.scheme.integrator == Integrator::rk2 ? Stages(kRk2) : Stages(kRk3);
+  const Integrator integrator = settings_.scheme.integrator;
+  const Stages stages = integrator == Integrator::rk2 ? Stages(kRk2) : Stages(kRk3);
+  const auto& box = settings_.physics.shearing_box;
+  const double gain = box ? epicycle_gain(*box, integrator, attempt.dt) : 0;
   const State base = attempt.state;
-  double now = time;
+  double now = span.time;
   for (const Tableau& row : stages) {
-    const double reached = row.reached == 1 ? end : time + row.reached * attempt.dt;
-    Stage stage{base,
-                attempt.state,
-                {},
-                row.weight,
-                attempt.dt,
-                now,
-                sound_.squared(now),
-                signal_rate_ * least_width_};
-    // With Strang's splitting, the last diffusion finds the signal rate for the next step.
-    const bool with_rate = &row == &stages.back() && hyperbolic_ && (!diffusion_ || unsplit());
-    if (!run_stage(attempt, std::move(stage), reached, with_rate)) return false;
+    const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
+    Stage stage{.base = base,
+                .from = attempt.state,
+                .out = {},
+                .weight = row.weight,
+                .dt = attempt.dt,
+                .time = now,
+                .sound_squared = conditions_.sound_squared(now),
+                .cleaning_speed = signal_rate_ * least_width_,
+                .orbit = orbits_ ? orbits_->velocity() : Field(),
+                .epicycle_gain = gain};
+    if (!run_stage(attempt, std::move(stage), reached, with_rate && &row == &stages.back()))
+      return false;
     now = reached;
   }
   return true;
@@ -247,47 +225,43 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool with_rat
   return apply_floors(attempt, stage.from, end, physical, with_rate);
 }
 
-/// What joins the right-hand side besides ideal MHD: unsplit diffusion, and a set-up's sources.
+/// What joins the right-hand side besides ideal MHD: explicit terms, and a set-up's sources.
 std::optional<State> Stepper::explicit_rates(Attempt& attempt, const Stage& stage) {
-  State rates;
-  if (diffusion_ && unsplit()) {
-    diffusion_->load(stage.from);
-    const double bound = diffusion_->restart(stage.time);
-    rates = diffusion_->rates(stage.dt);
-    attempt.stages += 1;
-    if (bound * stage.dt > 2 && !settings_.scheme.diffusion.overestimate) return std::nullopt;
-  }
-  if (const auto& sources = settings_.physics.sources) {
-    const Sampling how{mesh_.grid.interior(), kCentre, stage.time, Require::finite,
-                       state_reader(mesh_, stage.from, stage.sound_squared)};
-    const auto add = [&](const Formula& formula, Field& rate) {
-      const Field values = mesh_.grid.field();
-      mesh_.sampler.sample(formula, how, values);
-      if (rate) add_scaled(rate, 1, values, values, how.box);
-      rate = values;
-    };
-    add(sources->mass, rates.rho);
-    for (int a = 0; a < 3; ++a) add(sources->momentum[mesh_.grid.user_axis(a)], rates.momentum[a]);
-    if (mesh_.model.ideal) add(sources->energy, rates.energy);
-  }
+  std::optional<State> rates =
+      terms_.explicit_rates(stage.from, stage.time, stage.dt, attempt.stages);
+  const auto& sources = settings_.physics.sources;
+  if (!rates || !sources) return rates;
+  const Sampling how{mesh_.grid.interior(), kCentre, stage.time, Require::finite,
+                     state_reader(mesh_, stage.from, stage.sound_squared)};
+  const auto sample = [&](const Formula& formula) {
+    Field values = mesh_.grid.field();
+    mesh_.sampler.sample(formula, how, values);
+    return values;
+  };
+  State more;
+  more.rho = sample(sources->mass);
+  for (int a = 0; a < 3; ++a) more.momentum[a] = sample(sources->momentum[mesh_.grid.user_axis(a)]);
+  if (mesh_.model.ideal) more.energy = sample(sources->energy);
+  add_rates(mesh_.grid, mesh_.model, more, *rates);
   return rates;
 }
 
 void Stepper::compute_stage(const Stage& stage, const State& rates) {
   const Grid& grid = mesh_.grid;
+  const auto keep = [&](AxisSet location, const Field& base, const Field& from, const Field& out) {
+    if (!out) return;
+    add_scaled(base, -1, from, out, grid.interior(location));
+    add_scaled(out, stage.weight, base, out, grid.interior(location));
+  };
+  const auto add = [&](AxisSet location, const Field& rate, const Field& out) {
+    if (rate) add_scaled(rate, stage.weight * stage.dt, out, out, grid.interior(location));
+  };
   if (hyperbolic_) {
     hyperbolic_->advance(stage);
   } else {
-    for_variables(mesh_.model, stage.base, stage.from, stage.out,
-                  [&](const Field& base, const Field& from, const Field& out, AxisSet location) {
-                    add_scaled(base, -1, from, out, grid.interior(location));
-                    add_scaled(out, stage.weight, base, out, grid.interior(location));
-                  });
+    for_fields(mesh_.model, keep, stage.base, stage.from, stage.out);
   }
-  for_variables(mesh_.model, stage.out, stage.out, rates,
-                [&](const Field& base, const Field& out, const Field& rate, AxisSet location) {
-                  add_scaled(rate, stage.weight * stage.dt, base, out, grid.interior(location));
-                });
+  for_fields(mesh_.model, add, rates, stage.out);
 }
 
 /// Adds the cells that failed to those at first order, and returns how many were added. A cell that
@@ -295,15 +269,15 @@ void Stepper::compute_stage(const Stage& stage, const State& rates) {
 std::int64_t Stepper::widen_fallback(Stage& stage) {
   const Grid& grid = mesh_.grid;
   const Field failed = grid.field();
-  fill(failed, grid.interior(), 0);
+  mhd::fill(failed, grid.interior(), 0);
   flag_unphysical(mesh_, stage.out, failed);
   if (!stage.fallback) {
     stage.fallback = grid.field();
-    fill(stage.fallback, grid.interior(), 0);
+    mhd::fill(stage.fallback, grid.interior(), 0);
   } else {
     for (int d = 0; d < grid.dimensions(); ++d) {
       const Field pairs = grid.field();
-      boundaries_.fill_scalar(failed, 1);
+      conditions_.boundaries().fill_scalar(failed, 1);
       add_mean(grid, failed, d, -1, {}, pairs, grid.interior(face(d)));
       add_mean(grid, pairs, d, 1, {}, failed, grid.interior());
     }
@@ -312,15 +286,15 @@ std::int64_t Stepper::widen_fallback(Stage& stage) {
   for_each(grid.interior(), [&](const Index& at) {
     if (failed[at] != 0) added += 1 - std::exchange(stage.fallback[at], 1.0);
   });
-  boundaries_.fill_scalar(stage.fallback, grid.ghosts());
+  conditions_.boundaries().fill_scalar(stage.fallback, grid.ghosts());
   return static_cast<std::int64_t>(mesh_.communicator().sum(added));
 }
 
 /// Applies all boundaries to a new state, and says whether it is physical.
 bool Stepper::settle(Attempt& attempt, const State& state, double time, bool with_rate) {
-  hold(state, time);
-  boundaries_.fill(state, time, sound_.squared(time));
-  const Survey found = survey(mesh_, state, sound_.squared(time), with_rate);
+  conditions_.boundaries().shear().set_time(time);
+  conditions_.apply(state, time);
+  const Survey found = inspect(state, time, with_rate);
   attempt.signal_rate = found.signal_rate;
   return found.physical;
 }

@@ -1,32 +1,25 @@
-// One time step: its length, the Runge-Kutta stages, the diffusion around or within them, and the
-// repairs that keep the state physical.
+// One time step: the Runge-Kutta stages, the terms that are split off around them, and the repairs
+// that keep the state physical.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 
-#include "diffusion/magnetic_diffusion.hpp"
 #include "driver/floors.hpp"
+#include "driver/relaxation.hpp"
+#include "driver/step_plan.hpp"
 #include "hyperbolic/hyperbolic.hpp"
+#include "hyperbolic/orbital_advection.hpp"
 #include "state/progress.hpp"
+#include "state/survey.hpp"
 
 namespace mhd {
-
-struct StepPlan {
-  double dt = 0;
-  /// The limits that it comes from, infinite where there is none.
-  double hyperbolic_dt = 0, diffusion_dt = 0;
-  /// The diffusion stages that it should take.
-  int stages = 0;
-};
 
 class Stepper {
  public:
   /// Collective, like all that follows.
-  Stepper(const Mesh& mesh, const Settings& settings, Boundaries& boundaries);
+  Stepper(Conditions& conditions, const Settings& settings);
 
-  /// Applies the internal boundary to an initial state.
-  void hold(const State& state, double time);
   /// Fills the ghosts of a state from outside, and checks it. Throws InputError.
   void accept(const State& state, double time);
 
@@ -35,8 +28,6 @@ class Stepper {
 
   /// Takes a step that ends no later than `limit`. On a RunError, `state` holds what went wrong.
   void advance(State& state, Progress& progress, double limit);
-
-  const Field& sound_squared(double time) { return sound_.squared(time); }
 
  private:
   /// What one try at a step has done.
@@ -50,12 +41,21 @@ class Stepper {
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
   };
 
-  [[nodiscard]] bool unsplit() const;
-  StepPlan plan(const State& state, double time);
-  double explicit_step(const State& state, double time);
+  /// Advances a state by a term that is split off. Returns its diffusion stages, or nothing if the
+  /// step is too long for it.
+  using Split = std::function<std::optional<int>(State& state, double time, double dt)>;
+  /// A part of a step. The fluid, and with it the boundaries, stand for `fluid_time` after it.
+  struct Span {
+    double time, dt, fluid_time;
+  };
+
+  void fill(const State& state, double time);
+  Survey inspect(const State& state, double time, bool with_rate);
   bool attempt(Attempt& attempt, double time, double end);
-  bool diffuse(Attempt& attempt, double time, double dt, double end);
-  bool runge_kutta(Attempt& attempt, double time, double end);
+  bool split(Attempt& attempt, const Split& term, const Span& span, bool with_rate);
+  bool flow(Attempt& attempt, double time, double end);
+  bool orbit(Attempt& attempt, double end, bool with_rate);
+  bool runge_kutta(Attempt& attempt, const Span& span, bool with_rate);
   bool run_stage(Attempt& attempt, Stage stage, double end, bool with_rate);
   std::optional<State> explicit_rates(Attempt& attempt, const Stage& stage);
   void compute_stage(const Stage& stage, const State& rates);
@@ -66,13 +66,14 @@ class Stepper {
 
   const Mesh& mesh_;
   const Settings& settings_;
-  Boundaries& boundaries_;
-  SoundSpeed sound_;
+  Conditions& conditions_;
   Floors floors_;
-  SuperStepper super_stepper_;
-  std::optional<InternalBoundary> held_;
+  Terms terms_;
+  std::optional<Relaxation> relaxation_;
+  /// From the outermost in Strang's splitting.
+  std::vector<Split> splits_;
   std::optional<Hyperbolic> hyperbolic_;
-  std::optional<MagneticDiffusion> diffusion_;
+  std::optional<OrbitalAdvection> orbits_;
   double least_width_ = 0;
   /// Of the state that the next step starts from.
   double signal_rate_ = 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
@@ -12,24 +13,30 @@
 namespace mhd {
 
 /// What a formula can read. i1, i2 and i3 are the cell's global index, which `random` uses.
-enum class Symbol { t, x1, x2, x3, i1, i2, i3, rho, p, v1, v2, v3, B1, B2, B3, J1, J2, J3 };
-inline constexpr int kSymbols = 18;
+/// `tracer` is the first of kMaxTracers.
+enum class Symbol { t, x1, x2, x3, i1, i2, i3, rho, p, v1, v2, v3, B1, B2, B3, J1, J2, J3, tracer };
+inline constexpr int kMaxTracers = 32;
+inline constexpr int kNamedSymbols = static_cast<int>(Symbol::tracer);
+inline constexpr int kSymbols = kNamedSymbols + kMaxTracers;
 
 /// The component of a group of three, as in `component(Symbol::v1, 2) == Symbol::v3`.
 constexpr Symbol component(Symbol first, int axis) {
   return static_cast<Symbol>(static_cast<int>(first) + axis);
 }
 
-using SymbolSet = unsigned;
-constexpr SymbolSet set_of(Symbol symbol) { return 1U << static_cast<unsigned>(symbol); }
+using SymbolSet = std::uint64_t;
+constexpr SymbolSet set_of(Symbol symbol) { return SymbolSet{1} << static_cast<unsigned>(symbol); }
 constexpr SymbolSet vector_set(Symbol first) { return 7U * set_of(first); }
 
 inline constexpr SymbolSet kTime = set_of(Symbol::t);
 inline constexpr SymbolSet kPosition = vector_set(Symbol::x1) | vector_set(Symbol::i1);
 inline constexpr SymbolSet kField = vector_set(Symbol::B1);
 inline constexpr SymbolSet kCurrent = vector_set(Symbol::J1);
+inline constexpr SymbolSet kTracers = ((SymbolSet{1} << kMaxTracers) - 1) * set_of(Symbol::tracer);
 inline constexpr SymbolSet kState =
-    set_of(Symbol::rho) | set_of(Symbol::p) | vector_set(Symbol::v1) | kField;
+    set_of(Symbol::rho) | set_of(Symbol::p) | vector_set(Symbol::v1) | kField | kTracers;
+/// What varies along the orbit in a shearing box.
+inline constexpr SymbolSet kAlongOrbit = set_of(Symbol::x2) | set_of(Symbol::i2);
 
 /// Computes `count` results from as many values of each argument.
 using Operation =

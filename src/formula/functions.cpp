@@ -110,6 +110,12 @@ const std::map<std::string, Function>& functions() {
 
 }  // namespace
 
+void check_arity(const std::string& name, size_t wanted, size_t given) {
+  if (given == wanted) return;
+  throw FormulaError(
+      fmt::format("{} takes {} argument{}, not {}", name, wanted, wanted == 1 ? "" : "s", given));
+}
+
 Formula call(const std::string& name, std::vector<Formula> arguments) {
   const auto found = functions().find(name);
   if (found == functions().end()) {
@@ -122,10 +128,7 @@ Formula call(const std::string& name, std::vector<Formula> arguments) {
     arguments.back() = Formula(function.operation, {arguments.back(), last});
   }
   const size_t written = name == "random" ? 1 : function.arity;
-  if (arguments.size() != written) {
-    throw FormulaError(fmt::format("{} takes {} argument{}, not {}", name, written,
-                                   written == 1 ? "" : "s", arguments.size()));
-  }
+  check_arity(name, written, arguments.size());
   if (name == "random") {
     for (int axis = 0; axis < 3; ++axis) arguments.emplace_back(component(Symbol::i1, axis));
   }

@@ -14,6 +14,9 @@ Formula call(const std::string& name, std::vector<Formula> arguments);
 
 std::vector<std::string> function_names();
 
+/// Throws FormulaError unless a function is given as many arguments as it takes.
+void check_arity(const std::string& name, size_t wanted, size_t given);
+
 /// A mistake in a formula's text; the reader of the problem file adds where it stands.
 class FormulaError : public std::runtime_error {
  public:

@@ -17,31 +17,11 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool starts_name(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 bool continues_name(char c) { return starts_name(c) || is_digit(c); }
 
-/// Replaces the signs that arrive by pasting from a paper.
-std::string plain_signs(std::string_view pasted) {
-  std::string text(pasted);
-  for (const auto& [sign, plain] :
-       std::initializer_list<std::pair<std::string_view, std::string_view>>{{"\u2212", "-"},
-                                                                            {"\u2013", "-"},
-                                                                            {"\u00d7", "*"},
-                                                                            {"\u00b7", "*"},
-                                                                            {"\u22c5", "*"},
-                                                                            {"\u00a0", " "},
-                                                                            {"\u2009", " "},
-                                                                            {"\u202f", " "},
-                                                                            {"\u03c0", "pi"}}) {
-    for (size_t at = text.find(sign); at != std::string::npos; at = text.find(sign, at)) {
-      text.replace(at, sign.size(), plain);
-    }
-  }
-  return text;
-}
-
 /// Recursive descent, one method for each level of precedence, loosest first.
 class Parser {
  public:
-  Parser(std::string_view text, const NameLookup& lookup)
-      : text_(plain_signs(text)), lookup_(lookup) {}
+  Parser(std::string_view text, const NameLookup& lookup, const FunctionLookup& own)
+      : text_(plain_signs(text)), lookup_(lookup), own_(own) {}
 
   Formula whole() {
     Formula result = either();
@@ -144,6 +124,7 @@ class Parser {
       arguments.push_back(either());
     } while (take({","}));
     if (!take({")"})) unexpected("')'");
+    if (const auto result = own_ ? own_(name, arguments) : std::nullopt) return *result;
     return call(lower_case(name), std::move(arguments));
   }
 
@@ -169,17 +150,18 @@ class Parser {
 
   std::string text_;
   const NameLookup& lookup_;
+  const FunctionLookup& own_;
   size_t at_ = 0;
   int nesting_ = 0;
 };
 
 }  // namespace
 
-Formula parse_formula(std::string_view text, const NameLookup& lookup) {
+Formula parse_formula(std::string_view text, const NameLookup& lookup, const FunctionLookup& own) {
   if (text.size() > kMaxFormulaLength) {
     throw FormulaError(fmt::format("longer than the limit of {} characters", kMaxFormulaLength));
   }
-  return Parser(text, lookup).whole();
+  return Parser(text, lookup, own).whole();
 }
 
 bool is_formula_name(std::string_view text) {

@@ -12,7 +12,7 @@ namespace {
 double width_at(const AxisSettings& axis, int i) {
   const int n = axis.cells();
   if (i >= 0 && i < n) return axis.widths[i];
-  if (axis.periodic()) return axis.widths[(i % n + n) % n];
+  if (axis.repeats()) return axis.widths[(i % n + n) % n];
   const bool upper = i >= n;
   if (mirrors(axis.sides[upper ? 1 : 0].base))
     return width_at(axis, upper ? 2 * n - 1 - i : -1 - i);

@@ -57,6 +57,8 @@ class Grid {
 
   [[nodiscard]] int user_axis(int d) const { return order_[d]; }
   [[nodiscard]] int storage_axis(int user_axis) const;
+  /// The storage axis of phi, or of y on a Cartesian grid.
+  [[nodiscard]] int azimuth() const { return storage_axis(settings_.azimuth()); }
   [[nodiscard]] double handedness() const { return order_[1] == next(order_[0]) ? 1 : -1; }
   [[nodiscard]] const AxisSettings& axis(int d) const { return settings_.axes[order_[d]]; }
 
@@ -73,6 +75,10 @@ class Grid {
   [[nodiscard]] Box points(Box cells, AxisSet location) const;
   [[nodiscard]] Box interior(AxisSet location = kCentre) const;
   [[nodiscard]] Box grown(Box box, int layers) const;
+  /// That many rows along each axis that a wavefront marches on.
+  [[nodiscard]] Index lag(int rows) const {
+    return {0, present(1) ? rows : 0, present(2) ? rows : 0};
+  }
   /// The neighbouring index along an axis; along an absent axis a cell is its own neighbour.
   [[nodiscard]] Index step(const Index& at, int d, int by) const {
     return present(d) ? moved(at, d, by) : at;

@@ -34,6 +34,8 @@ Metric::Metric(const Grid& grid) : grid_(grid), volume_(measure(kAllAxes, kCentr
     inverse_width_[a] = inverse(measure(face(a), kCentre));
     const Separable area = measure(edge(a), face(a));
     divergence_[a] = difference(a, 0, area, volume_);
+    gradient_[a] = difference(a, -1, measure(0, kCentre), measure(face(a), face(a)));
+    for (int b = 0; b < 3; ++b) curvature_[a][b] = find_curvature(a, b);
     for (int term = 0; term < 2; ++term) {
       const int along = term == 0 ? next(a) : after_next(a);
       const int other = 3 - a - along;
@@ -101,7 +103,7 @@ Separable Metric::scale_factor(int a, AxisSet location) const {
   return product(face(a), 0, location);
 }
 
-Separable Metric::curvature(int a, int b) const {
+Separable Metric::find_curvature(int a, int b) const {
   Separable slope = product(0, 0, kCentre);
   slope.factors[a] = {grid_.cells(a), [&](int i) {
                         const double x = grid_.coordinates(a, kCentre)[i];
@@ -114,6 +116,18 @@ Separable Metric::curvature(int a, int b) const {
 
 Difference Metric::difference(int d, int first, Separable weight, const Separable& over) const {
   return {d, first, std::move(weight), inverse(over), 1 / grid_.widths(d)[0]};
+}
+
+Difference Metric::momentum_divergence(int d, int a) const {
+  if (!bends(d, a)) return divergence(d);
+  return difference(d, 0, divergence(d).weight * scale_factor(a, face(d)),
+                    volume() * scale_factor(a, kCentre));
+}
+
+Difference Metric::strain(int d, int b) const {
+  if (!bends(d, b)) return gradient(d);
+  return difference(d, -1, inverse(scale_factor(b, kCentre)),
+                    measure(face(d), face(d)) * inverse(scale_factor(b, face(d))));
 }
 
 }  // namespace mhd

@@ -46,7 +46,7 @@ class Metric {
   /// The scale factor h of an axis: 1, R, r or r sin(theta).
   [[nodiscard]] Separable scale_factor(int a, AxisSet location) const;
   /// d ln(h_b) / ds_a at cell centres, the curvature that turns stress along b into force along a.
-  [[nodiscard]] Separable curvature(int a, int b) const;
+  [[nodiscard]] const Separable& curvature(int a, int b) const { return curvature_[a][b]; }
   /// Whether h_b depends on axis a.
   [[nodiscard]] bool bends(int a, int b) const { return power(face(b), a) > 0; }
   /// The factor of the volume element that depends on axis d, at coordinate x.
@@ -61,12 +61,20 @@ class Metric {
   [[nodiscard]] const Separable& volume() const { return volume_; }
   [[nodiscard]] const Separable& inverse_width(int d) const { return inverse_width_[d]; }
   [[nodiscard]] const Difference& divergence(int d) const { return divergence_[d]; }
+  /// For the flux of the momentum along a. What is conserved is h_a times that momentum: for phi,
+  /// the angular momentum.
+  [[nodiscard]] Difference momentum_divergence(int d, int a) const;
+  /// From cells to faces.
+  [[nodiscard]] const Difference& gradient(int d) const { return gradient_[d]; }
+  /// h_b times the gradient of v_b / h_b, which is zero for a rigid rotation.
+  [[nodiscard]] Difference strain(int d, int b) const;
   /// From edges to faces.
   [[nodiscard]] const Curl& curl() const { return curl_; }
   /// From faces to edges.
   [[nodiscard]] const Curl& dual_curl() const { return dual_curl_; }
 
  private:
+  [[nodiscard]] Separable find_curvature(int a, int b) const;
   [[nodiscard]] bool is_theta(int d) const;
   [[nodiscard]] int power(AxisSet scales, int d) const;
   [[nodiscard]] double value(int d, int power, double x) const;
@@ -75,7 +83,8 @@ class Metric {
   const Grid& grid_;
   Separable volume_;
   std::array<Separable, 3> inverse_width_;
-  std::array<Difference, 3> divergence_;
+  std::array<std::array<Separable, 3>, 3> curvature_;
+  std::array<Difference, 3> divergence_, gradient_;
   Curl curl_, dual_curl_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -18,7 +19,7 @@ constexpr int kLongestLine = 512;
 int global_index(const Grid& grid, int d, int i) {
   const int index = grid.global_box().lo[d] + i;
   const int n = grid.decomposition().cells()[d];
-  return grid.axis(d).periodic() ? (index % n + n) % n : index;
+  return grid.axis(d).repeats() ? (index % n + n) % n : index;
 }
 
 void write_position(const Grid& grid, const Sampling& how, int d, int first, int count,
@@ -68,9 +69,9 @@ void Sampler::sample(const Formula& formula, const Sampling& how, const Field& o
       changed |= symbols_along(d);
     }
     previous = start;
-    for (int s = static_cast<int>(Symbol::rho); s < kSymbols; ++s) {
-      const auto symbol = static_cast<Symbol>(s);
-      if (double* input = evaluator.input(symbol)) how.state(symbol, start, count, input);
+    for (SymbolSet rest = formula.symbols() & kCellValues; rest != 0; rest &= rest - 1) {
+      const auto symbol = static_cast<Symbol>(std::countr_zero(rest));
+      how.state(symbol, start, count, evaluator.input(symbol));
     }
     const double* values = evaluator.evaluate(changed);
     double* to = out.at(start);

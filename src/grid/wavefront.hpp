@@ -17,6 +17,12 @@ constexpr int even_share(int total, int limit) {
   return (total + tiles - 1) / tiles;
 }
 
+/// How many rows of a box a tile takes along axis 1: in three dimensions, about `cells` in a plane.
+constexpr int rows_per_tile(const Box& box, int cells) {
+  return box.size(2) == 1 ? box.size(1)
+                          : even_share(box.size(1), std::max(cells / box.size(0), 16));
+}
+
 struct RowTask {
   Box rows;
   /// Row (j, k) is done when the front reaches (j + lag[1], k + lag[2]).

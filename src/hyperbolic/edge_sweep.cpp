@@ -33,7 +33,7 @@ void EdgeSweep::add_tasks(std::vector<RowTask>& tasks) {
       rows = rows.grown(next(a), 1, 0).grown(after_next(a), 1, 0);
       for (RowRing& ring : upper_[a]) ring.move_to(tile_.extent.lo);
     }
-    tasks.push_back({tile_.full_width(rows), tile_.lag(tile_.halo, a, tile_.halo + 1),
+    tasks.push_back({tile_.full_width(rows), tile_.edge_lag(a),
                      [this, a](const Index& start, int count) { edges(a, start, count); }});
   }
 }

@@ -1,5 +1,6 @@
 #include "hyperbolic/face_sweep.hpp"
 
+#include "physics/frame.hpp"
 #include "state/cell_row.hpp"
 
 namespace mhd {
@@ -8,13 +9,16 @@ namespace {
 /// Where each part of the scratch memory starts, in variables.
 enum Scratch : int {
   lower_states = 0,
-  safe_left = lower_states + side_slot::count,
-  safe_right = safe_left + side_slot::count,
-  safe_flux = safe_right + side_slot::count,
-  safe_edge = safe_flux + flux_slot::count,
+  safe_left = lower_states + side_slot::count + kMaxTracers,
+  safe_right = safe_left + side_slot::count + kMaxTracers,
+  safe_flux = safe_right + side_slot::count + kMaxTracers,
+  safe_edge = safe_flux + flux_slot::count + kMaxTracers,
   flags = safe_edge + edge_slot::count,
   scratch_size
 };
+
+/// The most fields that the solver of one direction prefetches.
+constexpr size_t kMaxUpcoming = 16;
 
 }  // namespace
 
@@ -35,6 +39,8 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
                    {B + b},     {p, true}, {B + d}, {psi}};
     if (tile.emf != Emf::none)
       sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
+    for (int n = 0; n < tile.mesh.model.tracers; ++n)
+      sources_[d].push_back({tile.first_concentration + n});
     upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()), kPitch, tile.lag(0, d, 1)};
   }
 }
@@ -48,6 +54,7 @@ void FaceSweep::begin() {
   // `lag` is that of the task which first touches the field.
   const auto add = [&](const Field& field, Index lag) {
     const int d = count++ % grid.dimensions();
+    if (upcoming_[d].size() == kMaxUpcoming) return;
     const Index own = tile_.lag(1, d, 0);
     upcoming_[d].push_back({field.at({grid.ghosts(), own[1] + 1 - lag[1], own[2] - lag[2]}),
                             field.stride(1), field.stride(2)});
@@ -85,9 +92,13 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const double* sound_squared = tile_.mesh.model.ideal ? nullptr : stage.sound_squared.at(start);
   const double* psi = stage.from.psi ? stage.from.psi.at(start) : nullptr;
   const bool with_emf = tile_.emf == Emf::uct_contact;
+  const double* orbit = stage.orbit ? stage.orbit.at(start) : nullptr;
+  const bool around_last = stage.orbit && tile_.mesh.grid.azimuth() == 2;
   double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
-    const CellLanes cell = cells(i);
+    CellLanes cell = cells(i);
+    if (orbit != nullptr && around_last) cell.v[2] -= load(orbit + i);
+    if (orbit != nullptr && !around_last) cell.v[1] -= load(orbit + i);
     put(row + i, cell_slot::rho, cell.rho);
     put(row + i, cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
     unroll<3>([&](auto a) {
@@ -100,6 +111,13 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
     });
     if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
   }
+  int slot = tile_.first_concentration;
+  for (const Field& tracer : stage.from.tracers) {
+    const double* density = tracer.at(start);
+    for (int i = 0; i < count; i += kLanes)
+      put(row + i, slot, load(density + i) / get(row + i, cell_slot::rho));
+    ++slot;
+  }
 }
 
 void FaceSweep::faces(int d, const Index& start, int count) const {
@@ -107,7 +125,7 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
   double* lower = scratch_.get() + lower_states * kPitch;
   tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
   if (d != 0 && start[d] < tile_.cells.lo[d]) return;
-  std::array<const double*, 16> ahead{};
+  std::array<const double*, kMaxUpcoming> ahead{};
   size_t rows = 0;
   for (const Upcoming& field : upcoming_[d]) {
     ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
@@ -123,7 +141,37 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        stage.cleaning_speed,
                        std::span(ahead).first(rows)};
   solver_(row);
+  carry_tracers(d, row);
   if (stage.fallback) redo_at_first_order(d, start, row);
+  if (stage.orbit) add_orbit(d, start, row);
+}
+
+/// The mass that crosses a face has the concentration of the side that it comes from.
+void FaceSweep::carry_tracers(int d, const RiemannRow& row) const {
+  const int tracers = row.model.tracers;
+  for (int n = 0; n < tracers; ++n) {
+    const int slot = static_cast<int>(sources_[d].size()) - tracers + n;
+    for (int i = 0; i < row.count; i += kLanes) {
+      const Lanes mass = get(row.flux + i, flux_slot::mass);
+      put(row.flux + i, tile_.first_tracer_flux + n,
+          mass * choose(mass > Lanes(0.0), get(row.left + i, slot), get(row.right + i, slot)));
+    }
+  }
+}
+
+/// The solver saw the gas from its orbit, but the gas carries the orbit's momentum and energy too.
+void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) const {
+  const double* below = tile_.stage->orbit.at(moved(start, d, -1));
+  const double* above = tile_.stage->orbit.at(start);
+  const int along = flux_slot::momentum_along(tile_.mesh.grid.azimuth(), d);
+  for (int i = 0; i < row.count; i += kLanes) {
+    double* flux = row.flux + i;
+    Lanes momentum = get(flux, along);
+    Lanes energy = get(flux, flux_slot::energy);
+    boost(0.5 * (load(below + i) + load(above + i)), get(flux, flux_slot::mass), momentum, energy);
+    put(flux, along, momentum);
+    if (row.model.ideal) put(flux, flux_slot::energy, energy);
+  }
 }
 
 void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow& row) const {
@@ -142,6 +190,7 @@ void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow&
   safe.flux = part(safe_flux);
   safe.edge = part(safe_edge);
   safe_solver_(safe);
+  carry_tracers(d, safe);
   blend_row(part(flags), safe.flux, row.flux, tile_.fluxes[d].variables(), row.count);
   blend_row(part(flags), safe.edge, row.edge, tile_.face_data[d].variables(), row.count);
 }

@@ -18,6 +18,8 @@ class FaceSweep {
  private:
   void primitives(const Index& start, int count) const;
   void faces(int d, const Index& start, int count) const;
+  void carry_tracers(int d, const RiemannRow& row) const;
+  void add_orbit(int d, const Index& start, const RiemannRow& row) const;
   void redo_at_first_order(int d, const Index& start, const RiemannRow& row) const;
 
   const Tile& tile_;

@@ -1,5 +1,7 @@
 #include "hyperbolic/forces.hpp"
 
+#include <complex>
+
 #include "grid/stencils.hpp"
 
 namespace mhd {
@@ -23,12 +25,25 @@ double least_width(const Mesh& mesh) {
   return 1 / mesh.communicator().max(most);
 }
 
-Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
-    : tile_(tile), from_potential_(physics.potential.has_value()) {
-  const Mesh& mesh = tile.mesh;
-  for (int a = 0; a < 3; ++a) {
-    for (int b = 0; b < 3; ++b) curvature_[a][b] = mesh.metric.curvature(a, b);
+double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
+  if (box.q >= 2) return 0;
+  const double angle = std::sqrt(4 - 2 * box.q) * box.omega * dt;
+  const double third = integrator == Integrator::rk3 ? 1.0 / 6 : 0;
+  double gain = 0;
+  for (int iteration = 0; iteration < 30; ++iteration) {
+    const std::complex<double> z(gain, angle);
+    const std::complex<double> change = z * (1.0 + z * (0.5 + z * third));
+    gain -= std::log1p(2 * change.real() + std::norm(change)) / 2;
   }
+  return gain / dt;
+}
+
+Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
+    : tile_(tile),
+      box_(physics.shearing_box),
+      azimuthal_(allocate(kPitch)),
+      from_potential_(physics.potential.has_value()) {
+  const Mesh& mesh = tile.mesh;
   const auto prepare = [&](const Formula& formula, AxisSet location) {
     gravity_.emplace_back(mesh.sampler, formula, Sampling{mesh.grid.interior(location), location});
   };
@@ -51,14 +66,27 @@ void Forces::set_time(double time) {
   for (CachedSample& sample : gravity_) gravity_values_.push_back(sample.at(time));
 }
 
+Forces::Velocity Forces::velocity(const Index& start, int count) const {
+  const double* first = tile_.primitives.at(start, cell_slot::v);
+  Velocity v{first, first + kPitch, first + 2 * kPitch};
+  if (!tile_.stage->orbit) return v;
+  const double* orbit = tile_.stage->orbit.at(start);
+  const double* relative = std::exchange(v[tile_.mesh.grid.azimuth()], azimuthal_.get());
+  for (int i = 0; i < count; i += kLanes)
+    store(azimuthal_.get() + i, load(relative + i) + load(orbit + i));
+  return v;
+}
+
 void Forces::compute(const Index& start, int count, double* out) const {
   for (int slot = 0; slot < psi; ++slot) {
     if (acts_on(slot)) std::fill_n(out + slot * kPitch, padded(count), 0.0);
   }
+  const Velocity v = velocity(start, count);
+  if (box_) add_rotation(start, count, v, out);
   for (int a = 0; a < 3; ++a) {
-    if (!tile_.mesh.metric.flat(a)) add_curvature(a, start, count, out);
+    if (!tile_.mesh.metric.flat(a)) add_curvature(a, start, count, v, out);
     if (from_potential_ && tile_.mesh.grid.present(a)) add_potential(a, start, count, out);
-    if (!from_potential_ && !gravity_.empty()) add_acceleration(a, start, count, out);
+    if (!from_potential_ && !gravity_.empty()) add_acceleration(a, start, count, v, out);
   }
   if (!acts_on(psi)) return;
   const double rate = kCleaningDamping * tile_.stage->cleaning_speed * inverse_least_width_;
@@ -69,11 +97,12 @@ void Forces::compute(const Index& start, int count, double* out) const {
 /// The stress along the other two axes, turned toward axis a. The shear stresses need no source,
 /// because the fluxes carry their lever arms. The pressure goes through the same difference as its
 /// flux, so the two cancel in gas at rest.
-void Forces::add_curvature(int a, const Index& start, int count, double* out) const {
+void Forces::add_curvature(int a, const Index& start, int count, const Velocity& velocity,
+                           double* out) const {
   const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(a), start);
   const std::array others{next(a), after_next(a)};
-  const std::array bend{SeparableRow(curvature_[a][others[0]], start),
-                        SeparableRow(curvature_[a][others[1]], start)};
+  const std::array bend{SeparableRow(tile_.mesh.metric.curvature(a, others[0]), start),
+                        SeparableRow(tile_.mesh.metric.curvature(a, others[1]), start)};
   const bool ideal = tile_.mesh.model.ideal;
   const double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
@@ -84,7 +113,7 @@ void Forces::add_curvature(int a, const Index& start, int count, double* out) co
         0.5 * (square(get(cell, B)) + square(get(cell, B + 1)) + square(get(cell, B + 2)));
     Lanes force = divergence(pressure, pressure, i);
     for (size_t n = 0; n < 2; ++n) {
-      force += bend[n](i) * (get(cell, rho) * square(get(cell, v + others[n])) -
+      force += bend[n](i) * (get(cell, rho) * square(load(velocity[others[n]] + i)) -
                              square(get(cell, B + others[n])));
     }
     add(out + i, momentum + a, force);
@@ -110,13 +139,32 @@ void Forces::add_potential(int d, const Index& start, int count, double* out) co
   }
 }
 
-void Forces::add_acceleration(int a, const Index& start, int count, double* out) const {
+void Forces::add_acceleration(int a, const Index& start, int count, const Velocity& v,
+                              double* out) const {
   const double* acceleration = gravity_values_[a].at(start);
   const double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
     const Lanes force = get(row + i, cell_slot::rho) * load(acceleration + i);
     add(out + i, momentum + a, force);
-    add(out + i, energy, force * get(row + i, cell_slot::v + a));
+    add(out + i, energy, force * load(v[a] + i));
+  }
+}
+
+/// The Coriolis force, and the epicycles' gain on the motion relative to the orbits.
+void Forces::add_rotation(const Index& start, int count, const Velocity& v, double* out) const {
+  const int y = tile_.mesh.grid.azimuth();
+  const double coriolis = 2 * box_->omega;
+  const double gain = tile_.stage->epicycle_gain;
+  const double* x = &tile_.mesh.grid.coordinates(0, kCentre)[start[0]];
+  const double* density = tile_.primitives.at(start, cell_slot::rho);
+  for (int i = 0; i < count; i += kLanes) {
+    const Lanes rho = load(density + i);
+    const Lanes vx = load(v[0] + i);
+    const Lanes vy = load(v[y] + i);
+    const Lanes relative = vy - box_->shear() * load(x + i);
+    add(out + i, momentum, rho * (gain * vx + coriolis * vy));
+    add(out + i, momentum + y, rho * (gain * relative - coriolis * vx));
+    add(out + i, energy, gain * rho * (vx * vx + vy * relative));
   }
 }
 

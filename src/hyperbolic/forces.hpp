@@ -1,4 +1,5 @@
-// The source terms of the hyperbolic step: curvature, gravity, and the damping of GLM's psi.
+// The source terms of the hyperbolic step: curvature, gravity, rotation, and the damping of GLM's
+// psi.
 #pragma once
 
 #include <optional>
@@ -19,12 +20,19 @@ class Forces {
   void compute(const Index& start, int count, double* out) const;
 
  private:
-  void add_curvature(int a, const Index& start, int count, double* out) const;
+  /// A row of each component of the velocity, with the orbit's.
+  using Velocity = std::array<const double*, 3>;
+
+  [[nodiscard]] Velocity velocity(const Index& start, int count) const;
+  void add_curvature(int a, const Index& start, int count, const Velocity& velocity,
+                     double* out) const;
   void add_potential(int d, const Index& start, int count, double* out) const;
-  void add_acceleration(int a, const Index& start, int count, double* out) const;
+  void add_acceleration(int a, const Index& start, int count, const Velocity& v, double* out) const;
+  void add_rotation(const Index& start, int count, const Velocity& v, double* out) const;
 
   const Tile& tile_;
-  std::array<std::array<Separable, 3>, 3> curvature_;
+  std::optional<ShearingBox> box_;
+  std::shared_ptr<double> azimuthal_;
   /// The potential on the faces of each axis and then at centres, or the acceleration.
   std::vector<CachedSample> gravity_;
   std::vector<Field> gravity_values_;
@@ -34,5 +42,9 @@ class Forces {
 
 /// Collective: the width of the narrowest cell.
 double least_width(const Mesh& mesh);
+
+/// Runge-Kutta steps make an oscillation grow or fade a little. This is the rate of growth to add,
+/// of the order of the integrator's error, with which steps of `dt` keep an epicycle's energy.
+double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt);
 
 }  // namespace mhd

@@ -16,13 +16,14 @@ Box largest_tile(const Grid& grid) {
 
 }  // namespace
 
-Hyperbolic::Hyperbolic(const Mesh& mesh, const Settings& settings, const Poles& poles)
-    : poles_(poles),
+Hyperbolic::Hyperbolic(const Mesh& mesh, const Settings& settings, Boundaries& boundaries)
+    : poles_(boundaries.poles()),
       largest_(largest_tile(mesh.grid)),
       tile_(mesh, settings.scheme, largest_),
       faces_(tile_, settings),
-      edges_(tile_, poles),
-      update_(tile_, settings.physics) {}
+      edges_(tile_, poles_),
+      update_(tile_, settings.physics),
+      seam_(tile_, boundaries.shear(), update_) {}
 
 void Hyperbolic::advance(const Stage& stage) {
   const Box block = tile_.mesh.grid.interior();
@@ -30,6 +31,7 @@ void Hyperbolic::advance(const Stage& stage) {
   tile_.stage = &stage;
   faces_.begin();
   update_.begin();
+  seam_.begin();
   std::vector<RowTask> tasks;
   for (int j = 0; j < block.hi[1]; j += largest_.hi[1]) {
     for (int i = 0; i < block.hi[0]; i += largest_.hi[0]) {
@@ -39,9 +41,11 @@ void Hyperbolic::advance(const Stage& stage) {
       faces_.add_tasks(tasks);
       if (staggered) edges_.add_tasks(tasks);
       update_.add_tasks(tasks);
+      seam_.add_tasks(tasks);
       run_wavefront(tasks);
     }
   }
+  seam_.mend();
   update_.end();
   tile_.stage = nullptr;
   for (const int side : poles_.sides()) {

@@ -1,5 +1,6 @@
 // The rows that the kernels of a sweep hand to each other. A row holds several variables, each
 // kPitch values after the one before, so that a kernel needs one pointer for all of them.
+// Tracers follow the last slot that a scheme uses.
 #pragma once
 
 #include "base/simd.hpp"
@@ -30,7 +31,9 @@ enum : int { rho, vn, vt, vb, bt, bb, p, bn, psi, count };
 /// Fluxes through a face, in its frame. Only GLM has those from `induction` on.
 namespace flux_slot {
 enum : int { mass, momentum, energy = momentum + 3, induction, bn = induction + 2, psi, count };
-}
+/// For the component a, on a face normal to d.
+constexpr int momentum_along(int a, int d) { return momentum + (a - d + 3) % 3; }
+}  // namespace flux_slot
 
 /// What a face gives to its edges: the fluxes of bt and bb, and what the edge scheme needs.
 namespace edge_slot {

@@ -10,17 +10,18 @@ Tile::Tile(const Mesh& mesh, const SchemeSettings& scheme, const Box& largest)
       halo(emf == Emf::none          ? 0
            : emf == Emf::uct_contact ? 1
                                      : scheme.ghosts()),
+      first_concentration(emf == Emf::uct_contact ? cell_slot::count : cell_slot::psi + 1),
+      first_tracer_flux(emf == Emf::none ? flux_slot::count : flux_slot::induction),
       cells(largest),
       extent(mesh.grid.grown(largest, scheme.ghosts())) {
   const int reach = scheme.ghosts() - 1;
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
-  primitives = {extent, contact ? cell_slot::count : cell_slot::psi + 1, kPitch,
+  primitives = {extent, first_concentration + mesh.model.tracers, kPitch,
                 lag(reach + std::max(reach, contact ? 2 : 1))};
   for (int d = 0; d < mesh.grid.dimensions(); ++d) {
     reconstruct.emplace_back(mesh, scheme, d);
-    fluxes[d] = {extent, emf == Emf::none ? flux_slot::count : flux_slot::induction, kPitch,
-                 lag(0, d, 1)};
+    fluxes[d] = {extent, first_tracer_flux + mesh.model.tracers, kPitch, lag(0, d, 1)};
     face_data[d] = {extent, contact ? edge_slot::lean + 1 : edge_slot::count, kPitch,
                     lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back)};
   }
@@ -37,8 +38,8 @@ void Tile::move_to(const Box& box) {
 }
 
 Index Tile::lag(int usual, int axis, int special) const {
-  Index rows{};
-  for (int d = 1; d < mesh.grid.dimensions(); ++d) rows[d] = d == axis ? special : usual;
+  Index rows = mesh.grid.lag(usual);
+  if (axis > 0 && mesh.grid.present(axis)) rows[axis] = special;
   return rows;
 }
 

@@ -19,6 +19,10 @@ struct Stage {
   double cleaning_speed = 0;
   /// If it has values: the cells, ghosts included, whose faces are computed at first order.
   Field fallback{};
+  /// If it has values: the velocity along the azimuth that orbital advection takes care of.
+  Field orbit{};
+  /// In a shearing box, the rate of growth that undoes the integrator's own in an epicycle.
+  double epicycle_gain = 0;
 };
 
 struct Tile {
@@ -28,6 +32,7 @@ struct Tile {
 
   /// A lag or lifetime of `usual` rows along each marching axis, but `special` along `axis`.
   [[nodiscard]] Index lag(int usual, int axis = 0, int special = 0) const;
+  [[nodiscard]] Index edge_lag(int a) const { return lag(halo, a, halo + 1); }
   /// The rows of a box with the full width of the rings, which keeps their vectors aligned.
   [[nodiscard]] Box full_width(const Box& box) const {
     return box.with(0, extent.lo[0], extent.hi[0]);
@@ -40,6 +45,8 @@ struct Tile {
   Emf emf;
   /// How many rows of faces beyond the tile the edges need.
   int halo;
+  /// Where the tracers start in a row of cells, and in a row of fluxes.
+  int first_concentration, first_tracer_flux;
   std::vector<Reconstructor> reconstruct;
   const Stage* stage = nullptr;
   Box cells, extent;

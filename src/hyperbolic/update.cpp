@@ -34,14 +34,8 @@ Update::Update(const Tile& tile, const PhysicsSettings& physics)
   };
   add(-1, plain(flux_slot::mass));
   for (int a = 0; a < 3; ++a) {
-    // What is conserved is h_a times the momentum: for phi, the angular momentum.
     add(Forces::momentum + a, [&](int d) {
-      const int slot = flux_slot::momentum + (a - d + 3) % 3;
-      if (!metric.bends(d, a)) return plain(slot)(d);
-      return std::pair(
-          slot,
-          metric.difference(d, 0, metric.divergence(d).weight * metric.scale_factor(a, face(d)),
-                            metric.volume() * metric.scale_factor(a, kCentre)));
+      return std::pair(flux_slot::momentum_along(a, d), metric.momentum_divergence(d, a));
     });
   }
   for (int a = 0; a < 3 && !tile.mesh.model.staggered; ++a) {
@@ -59,6 +53,7 @@ Update::Update(const Tile& tile, const PhysicsSettings& physics)
   }
   if (tile.mesh.model.ideal) add(Forces::energy, plain(flux_slot::energy));
   if (!tile.mesh.model.staggered) add(Forces::psi, plain(flux_slot::psi));
+  for (int n = 0; n < tile.mesh.model.tracers; ++n) add(-1, plain(tile.first_tracer_flux + n));
 }
 
 void Update::begin() {
@@ -77,6 +72,17 @@ void Update::begin() {
 
 void Update::end() {
   for (Balance& balance : balances_) balance.base = balance.from = balance.out = {};
+}
+
+void Update::add_end_fluxes(int side, const Field& fluxes) const {
+  const Grid& grid = tile_.mesh.grid;
+  const int cell = side * (grid.cells(0) - 1);
+  const double factor =
+      (1 - 2 * side) * tile_.stage->weight * tile_.stage->dt / grid.widths(0)[cell];
+  for_each(grid.interior().layer(0, cell), [&](const Index& at) {
+    for (const Balance& balance : balances_)
+      balance.out[at] += factor * fluxes[placed(at, 0, balance.flux_slots[0])];
+  });
 }
 
 void Update::add_tasks(std::vector<RowTask>& tasks) {

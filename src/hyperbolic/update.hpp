@@ -15,6 +15,9 @@ class Update {
   void begin();
   void end();
   void add_tasks(std::vector<RowTask>& tasks);
+  /// Adds further fluxes through one end of axis 0 to the stage's result. Their slots lie along
+  /// axis 0 of `fluxes`.
+  void add_end_fluxes(int side, const Field& fluxes) const;
 
  private:
   /// The conservation law of one cell-centred variable.

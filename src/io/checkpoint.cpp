@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "base/error.hpp"
 #include "io/block_layout.hpp"
@@ -20,6 +21,8 @@ namespace {
 
 using Json = nlohmann::json;
 constexpr int kFormatVersion = 1;
+constexpr const char* kTracersKey = "tracers";
+constexpr const char* kShearKey = "physics.shearing_box";
 
 /// A one-to-one scramble of a value and its place, so a sum of these sees any changed or moved
 /// value.
@@ -57,6 +60,7 @@ std::vector<std::string> variable_names(const Mesh& mesh) {
   }
   if (mesh.model.ideal) names.emplace_back("energy");
   if (!mesh.model.staggered) names.emplace_back("psi");
+  for (const std::string& name : mesh.tracer_names) names.push_back("tracers/" + name);
   return names;
 }
 
@@ -71,6 +75,10 @@ Json fixed_settings(const Mesh& mesh) {
     fixed[fmt::format("grid.x{}", axis + 1)] = {{"faces", line.faces},
                                                 {"periodic", line.periodic()}};
   }
+  // These two are left out where a problem has neither.
+  if (mesh.model.tracers > 0)
+    fixed[kTracersKey] = std::set(mesh.tracer_names.begin(), mesh.tracer_names.end());
+  if (mesh.grid.axis(0).sheared()) fixed[kShearKey] = mesh.model.shear;
   return fixed;
 }
 
@@ -94,7 +102,11 @@ Json read_header(const Path& path, const Mesh& mesh) {
   if (header.at("format_version") > kFormatVersion) {
     throw InputError(path.string() + " was written by a later release of mhd");
   }
-  const Json fixed = fixed_settings(mesh);
+  Json fixed = fixed_settings(mesh);
+  for (const char* key : {kTracersKey, kShearKey}) {
+    fixed.emplace(key, nullptr);
+    header.at("fixed").emplace(key, nullptr);
+  }
   for (const auto& [key, now] : fixed.items()) {
     const Json& before = header.at("fixed").at(key);
     if (now.is_object() ? same_axis(before, now) : before == now) continue;
@@ -109,6 +121,8 @@ Json read_header(const Path& path, const Mesh& mesh) {
 void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
                       const RunRecord& record) {
   Json header{{"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(mesh)}};
+  if (!record.progress.table_excess.empty())
+    header["outside_tables"] = record.progress.table_excess;
   Hdf5Content content;
   const std::vector<std::string> names = variable_names(mesh);
   for (const Variable& variable : state.variables(mesh.model)) {
@@ -143,7 +157,9 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state
       throw RunError("its '" + names[v] + "' fails the checksum");
     }
   }
-  return header.at("run").get<RunRecord>();
+  auto record = header.at("run").get<RunRecord>();
+  record.progress.table_excess = header.value("outside_tables", TableExcess{});
+  return record;
 }
 
 }  // namespace mhd

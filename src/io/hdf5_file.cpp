@@ -30,6 +30,10 @@ class Handle {
   hid_t id_;
 };
 
+[[noreturn]] void fail_to_read(const std::string& name) {
+  throw RunError("its '" + name + "' cannot be read");
+}
+
 std::vector<hsize_t> sizes(const Shape& shape) { return {shape.begin(), shape.end()}; }
 
 Handle space_of(const Shape& shape) {
@@ -154,7 +158,7 @@ std::string Hdf5Reader::text(const std::string& name) const {
                        H5Tget_size(type) < kLongest;
   std::string text(is_text ? H5Tget_size(type) : 0, '\0');
   if (!is_text || H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()) < 0) {
-    throw RunError("its '" + name + "' cannot be read");
+    fail_to_read(name);
   }
   return text.substr(0, text.find('\0'));
 }
@@ -183,9 +187,26 @@ std::vector<double> Hdf5Reader::read(const Slab& slab) const {
       H5Tequal(Handle(H5Dget_type(set)), H5T_IEEE_F64LE) <= 0 ||
       H5Dread(set, H5T_NATIVE_DOUBLE, space_of(slab.count), select(slab), H5P_DEFAULT,
               values.data()) < 0) {
-    throw RunError("its '" + slab.name + "' cannot be read");
+    fail_to_read(slab.name);
   }
   return values;
+}
+
+std::vector<double> Hdf5Reader::numbers(const std::string& name) const {
+  std::vector<double> values(Slab{name, {}, {}, shape(name)}.size());
+  const Handle set(H5Dopen(file_, name.c_str(), H5P_DEFAULT));
+  if (H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0)
+    fail_to_read(name);
+  return values;
+}
+
+double Hdf5Reader::attribute(const std::string& group, const std::string& name) const {
+  const Handle found(H5Aopen_by_name(file_, group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  double value = 0;
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(found))) != 1 ||
+      H5Aread(found, H5T_NATIVE_DOUBLE, &value) < 0)
+    fail_to_read(name);
+  return value;
 }
 
 }  // namespace mhd

@@ -64,6 +64,9 @@ class Hdf5Reader {
   /// Empty if there is no such array.
   [[nodiscard]] Shape shape(const std::string& name) const;
   [[nodiscard]] std::vector<double> read(const Slab& slab) const;
+  /// A whole array of any numeric type.
+  [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
+  [[nodiscard]] double attribute(const std::string& group, const std::string& name) const;
 
  private:
   std::int64_t file_;

@@ -54,9 +54,21 @@ std::string snapshot_group(const Hdf5Reader& file) {
   throw std::runtime_error("it is not a snapshot of mhd");
 }
 
+/// The two ends of a shearing box fit only at times when they have slid as far as in the snapshot.
+void check_slide(const Mesh& mesh, double stored_time, double time) {
+  const auto& [radius, orbit, height] = mesh.grid.settings().axes;
+  if (!radius.sheared() || !orbit.present()) return;
+  const double turns = mesh.model.shear * (radius.faces.back() - radius.faces.front()) *
+                       (time - stored_time) / (orbit.faces.back() - orbit.faces.front());
+  if (std::abs(turns - std::round(turns)) * orbit.cells() < 1e-3) return;
+  throw std::runtime_error(fmt::format(
+      "its radial ends have slid past each other; set time.start to its time, {}", stored_time));
+}
+
 }  // namespace
 
-void read_snapshot(const Path& path, const Mesh& mesh, const State& state) {
+std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
+                               const State& state) {
   read_file(path, 1);
   const Hdf5Reader file(path);
   const GridSettings settings = stored_grid(file, mesh.grid.settings());
@@ -64,6 +76,7 @@ void read_snapshot(const Path& path, const Mesh& mesh, const State& state) {
   const Metric metric(stored);
   const Remap remap(metric, stored, mesh.metric, mesh.grid);
   const std::string group = snapshot_group(file);
+  check_slide(mesh, file.attribute(group, "Time"), time);
   const auto read = [&](const std::string& name, AxisSet location = kCentre) {
     if (path.string().ends_with(".flt.h5") || file.shape(group + name).empty()) {
       throw std::runtime_error(fmt::format(
@@ -81,11 +94,14 @@ void read_snapshot(const Path& path, const Mesh& mesh, const State& state) {
   const Field rho = read("vars/rho");
   remap.density(rho, state.rho);
   if (state.energy) remap.density(read("vars/prs"), state.energy);
+  const auto per_mass = [&](const std::string& name, const Field& out) {
+    const Field values = read(name);
+    for_each(remap.source_cells(), [&](const Index& at) { values[at] *= rho[at]; });
+    remap.density(values, out);
+  };
   for (int a = 0; a < 3; ++a) {
     const int axis = stored.user_axis(a);
-    const Field momentum = read(fmt::format("vars/vx{}", axis + 1));
-    for_each(remap.source_cells(), [&](const Index& at) { momentum[at] *= rho[at]; });
-    remap.density(momentum, state.momentum[a]);
+    per_mass(fmt::format("vars/vx{}", axis + 1), state.momentum[a]);
     const bool on_faces = mesh.model.staggered && stored.present(a);
     const Field field =
         on_faces ? read(face_field_name(axis), face(a)) : read(fmt::format("vars/Bx{}", axis + 1));
@@ -95,6 +111,14 @@ void read_snapshot(const Path& path, const Mesh& mesh, const State& state) {
       remap.density(field, state.B[a]);
     }
   }
+  std::vector<int> found;
+  for (int n = 0; n < mesh.model.tracers; ++n) {
+    const std::string name = "vars/" + mesh.tracer_names[n];
+    if (file.shape(group + name).empty()) continue;
+    per_mass(name, state.tracers[n]);
+    found.push_back(n);
+  }
+  return found;
 }
 
 }  // namespace mhd

@@ -6,8 +6,9 @@
 
 namespace mhd {
 
-/// Fills the interior of `state`, with the pressure in the place of the energy. Each rank reads
-/// only the part that it overlaps. Throws std::runtime_error with the cause, on this rank alone.
-void read_snapshot(const Path& path, const Mesh& mesh, const State& state);
+/// Fills the interior of `state`, with the pressure in the place of the energy, for a run that
+/// starts at `time`. Returns the tracers that the file has. Each rank reads only the part that it
+/// overlaps. Throws std::runtime_error with the cause, on this rank alone.
+std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time, const State& state);
 
 }  // namespace mhd

@@ -19,9 +19,10 @@ double cost(const Index& cells, const Index& blocks) {
 
 }  // namespace
 
-Decomposition::Decomposition(const Index& cells, int ranks, int least_width) : cells_(cells) {
+Decomposition::Decomposition(const Index& cells, int ranks, int least_width, AxisSet whole)
+    : cells_(cells) {
   const auto most = [&](int d, int available) {
-    return std::clamp(cells[d] / least_width, 1, available);
+    return has(whole, d) ? 1 : std::clamp(cells[d] / least_width, 1, available);
   };
   std::pair best{true, std::numeric_limits<double>::infinity()};
   for (int a = 1; a <= most(0, ranks); ++a) {

@@ -7,9 +7,9 @@ namespace mhd {
 
 class Decomposition {
  public:
-  /// No axis is cut into pieces narrower than `least_width`. Where that leaves too few blocks,
-  /// ranks() is less than `ranks`.
-  Decomposition(const Index& cells, int ranks, int least_width);
+  /// No axis is cut into pieces narrower than `least_width`, and those in `whole` not at all. Where
+  /// that leaves too few blocks, ranks() is less than `ranks`.
+  Decomposition(const Index& cells, int ranks, int least_width, AxisSet whole = 0);
 
   [[nodiscard]] int ranks() const { return blocks_[0] * blocks_[1] * blocks_[2]; }
   [[nodiscard]] const Index& blocks() const { return blocks_; }

@@ -58,15 +58,24 @@ struct Parabolic {
   static constexpr std::array kUniform{-1.0 / 12, 7.0 / 12, 7.0 / 12,  -1.0 / 12, -1.0 / 12,
                                        7.0 / 12,  7.0 / 12, -1.0 / 12, 2.0,       2.0};
 
+  /// As offsets from the cell's own value, so that a constant stays exactly constant.
+  template <class T, class Weights>
+  MHD_INLINE static FaceValues<T> unlimited(const std::array<T, 5>& f, const Weights& w) {
+    const auto offset = [&](int first, const T& behind, const T& near, const T& far) {
+      return w(first) * behind + w(first + 2) * near + w(first + 3) * far;
+    };
+    return {offset(lower_stencil, f[3] - f[2], f[1] - f[2], f[0] - f[2]),
+            offset(upper_stencil, f[1] - f[2], f[3] - f[2], f[4] - f[2])};
+  }
+
   template <bool Uniform, class T, class Weights>
   MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
-    // Offsets from the cell's own value, so that a constant stays exactly constant (eq. 45).
-    const auto offset = [&](int first, const T& behind, const T& near, const T& far) {
-      const T value = w(first) * behind + w(first + 2) * near + w(first + 3) * far;
+    const auto between = [](const T& value, const T& near) {  // eq. 45
       return min(max(value, min(near, T(0.0))), max(near, T(0.0)));
     };
-    const T down = offset(lower_stencil, f[3] - f[2], f[1] - f[2], f[0] - f[2]);
-    const T up = offset(upper_stencil, f[1] - f[2], f[3] - f[2], f[4] - f[2]);
+    const FaceValues<T> offsets = unlimited(f, w);
+    const T down = between(offsets.lower, f[1] - f[2]);
+    const T up = between(offsets.upper, f[3] - f[2]);
     const auto limited = [&](const T& own, const T& most) {  // eq. 46
       return choose(down * up < T(0.0), choose(abs(own) > abs(most), -most, own), T(0.0));
     };

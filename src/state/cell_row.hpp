@@ -85,4 +85,11 @@ class CellRow {
   double gamma_;
 };
 
+/// Keeps the concentrations of the chosen lanes when their density changes by `factor`.
+MHD_INLINE void scale_tracers(const State& state, const Index& at, const LaneMask& chosen,
+                              const Lanes& factor) {
+  for (const Field& tracer : state.tracers)
+    store_where(chosen, tracer.at(at), factor * load(tracer.at(at)));
+}
+
 }  // namespace mhd

@@ -190,24 +190,27 @@ std::vector<double> profile(const Mesh& mesh, const Formula& formula, int d,
 }
 
 std::map<std::string, Norms> errors(const Mesh& mesh, const StateReader& state,
-                                    const StateReader& exact) {
+                                    const StateReader& exact, const Solution& solution) {
   const Box cells = mesh.grid.interior();
   const Field error = mesh.grid.field();
   const Field everywhere = mesh.sampler.tabulate(1.0, {cells});
   std::vector<double> wanted(cells.size(0));
   std::map<std::string, Norms> norms;
-  int symbol = static_cast<int>(Symbol::rho);
-  for (const char* name : {"rho", "p", "v1", "v2", "v3", "B1", "B2", "B3"}) {
+  const auto compare = [&](const std::string& name, Symbol symbol) {
     for_rows(cells, [&](const Index& start) {
       double* row = error.at(start);
-      state(static_cast<Symbol>(symbol), start, cells.size(0), row);
-      exact(static_cast<Symbol>(symbol), start, cells.size(0), wanted.data());
+      state(symbol, start, cells.size(0), row);
+      exact(symbol, start, cells.size(0), wanted.data());
       for (int i = 0; i < cells.size(0); ++i) row[i] = std::abs(row[i] - wanted[i]);
     });
     const auto norm = [&](Reduction kind) { return reduce_values(mesh, kind, error, everywhere); };
     norms[name] = {norm(Reduction::mean), norm(Reduction::rms), norm(Reduction::max)};
-    ++symbol;
-  }
+  };
+  int count = 0;
+  for (const char* name : {"rho", "p", "v1", "v2", "v3", "B1", "B2", "B3"})
+    compare(name, component(Symbol::rho, count++));
+  for (const auto& [number, formula] : solution.tracers)
+    compare(mesh.tracer_names[number], component(Symbol::tracer, number));
   return norms;
 }
 

@@ -37,8 +37,9 @@ struct Norms {
   double l1, l2, linf;
 };
 
-/// The volume-weighted norms of the difference in each primitive variable, by its name.
+/// The volume-weighted norms of the difference in each primitive variable, and in the tracers that
+/// `solution` has, by name.
 std::map<std::string, Norms> errors(const Mesh& mesh, const StateReader& state,
-                                    const StateReader& exact);
+                                    const StateReader& exact, const Solution& solution);
 
 }  // namespace mhd

@@ -12,7 +12,10 @@ struct Mesh {
        const Communicator& communicator)
       : grid(settings.grid, settings.scheme.ghosts(), decomposition, communicator),
         metric(grid),
-        model{settings.physics.ideal(), settings.scheme.staggered(), settings.physics.gamma},
+        model{settings.physics.ideal(), settings.scheme.staggered(), settings.physics.gamma,
+              static_cast<int>(settings.physics.tracers.size()),
+              settings.physics.shearing_box.value_or(ShearingBox{}).shear()},
+        tracer_names(settings.physics.tracers),
         sampler(grid, faults) {}
   Mesh(const Mesh&) = delete;
   Mesh& operator=(const Mesh&) = delete;
@@ -23,6 +26,7 @@ struct Mesh {
   Grid grid;
   Metric metric;
   Model model;
+  std::vector<std::string> tracer_names;
   FaultLog faults;
   Sampler sampler;
 };

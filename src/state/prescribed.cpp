@@ -99,6 +99,8 @@ Prescribed::Prescribed(const Mesh& mesh, Solution solution, const Box& cells, Fa
   for (int a = 0; solution_.v && a < 3; ++a) {
     prepare(2 + a, solution_.v->at(mesh.grid.user_axis(a)), Require::finite);
   }
+  for (const auto& [number, formula] : solution_.tracers)
+    tracers_.emplace_back(number, CachedSample(mesh.sampler, formula, {cells}));
 }
 
 const VectorField& Prescribed::field(double time) {
@@ -121,11 +123,17 @@ const VectorField& Prescribed::field(double time) {
 
 void Prescribed::set_fluid(const State& state, double time, const StateReader& reader,
                            const Field& where) {
-  if (!solution_.rho && !solution_.p && !solution_.v) return;
+  if (!solution_.sets_fluid()) return;
+  const auto sample = [&](CachedSample& values) {
+    return values.at(solution_.frozen_time.value_or(time), reader, where);
+  };
   std::array<Field, 5> given;
   for (size_t n = 0; n < given.size(); ++n) {
-    if (fluid_[n]) given[n] = fluid_[n]->at(solution_.frozen_time.value_or(time), reader, where);
+    if (fluid_[n]) given[n] = sample(*fluid_[n]);
   }
+  std::vector<std::pair<Field, Field>> tracers;
+  for (auto& [number, values] : tracers_)
+    tracers.emplace_back(sample(values), state.tracers[number]);
   const int count = cells_.size(0);
   for_rows(cells_, [&](const Index& start) {
     const CellRow row(mesh_->grid, mesh_->model, state, start);
@@ -140,6 +148,10 @@ void Prescribed::set_fluid(const State& state, double time, const StateReader& r
       LaneMask chosen = first_lanes(count - i);
       if (where) chosen = chosen && load(where.at(start) + i) != Lanes(0.0);
       row.write(i, chosen, cell);
+      const Index at = moved(start, 0, i);
+      if (given[0]) scale_tracers(state, at, chosen, cell.rho * cell.inverse_rho);
+      for (const auto& [concentration, tracer] : tracers)
+        store_where(chosen, tracer.at(at), cell.rho * load(concentration.at(at)));
     }
   });
 }

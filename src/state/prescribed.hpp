@@ -25,8 +25,9 @@ class Prescribed {
   /// The field where the model keeps it. Needs sets_field().
   const VectorField& field(double time);
 
-  /// Sets those of rho, v and p that the solution gives, where `where` is not zero (if it has
-  /// values). The other two stay as they are, and the energy takes in the state's present field.
+  /// Sets those of rho, v, p and the tracers that the solution gives, where `where` is not zero (if
+  /// it has values). The others stay as they are, and the energy takes in the state's present
+  /// field.
   void set_fluid(const State& state, double time, const StateReader& reader = {},
                  const Field& where = {});
 
@@ -37,6 +38,7 @@ class Prescribed {
   FaceRule rule_;
   /// rho, p and the three components of v.
   std::array<std::optional<CachedSample>, 5> fluid_;
+  std::vector<std::pair<int, CachedSample>> tracers_;
   VectorField field_;
   double field_time_ = 0;
 };

@@ -1,9 +1,16 @@
 // How far a run has come. With the state, this is all that the next step depends on.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <map>
+#include <string>
 
 namespace mhd {
+
+/// By table and argument: the least and the greatest value asked for, or the end of the range where
+/// none went beyond it. Only arguments that have left their range are here.
+using TableExcess = std::map<std::string, std::map<std::string, std::array<double, 2>>>;
 
 struct Progress {
   double time = 0;
@@ -14,6 +21,7 @@ struct Progress {
   bool needed_floors = false;
   /// Totals. A cell counts once for each stage in which it is repaired.
   std::int64_t diffusion_stages = 0, fallback_cells = 0, floored_cells = 0, retried_steps = 0;
+  TableExcess table_excess{};
 };
 
 }  // namespace mhd

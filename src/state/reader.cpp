@@ -33,6 +33,9 @@ StateReader state_reader(const Mesh& mesh, const State& state, const Field& soun
       write_row(count, out, [&, a = axis(Symbol::v1)](int i) { return cells(i).v[a]; });
     } else if (symbol < Symbol::J1) {
       write_row(count, out, [&, a = axis(Symbol::B1)](int i) { return cells(i).B[a]; });
+    } else if (symbol >= Symbol::tracer) {
+      const double* tracer = state.tracers[static_cast<int>(symbol) - kNamedSymbols].at(start);
+      write_row(count, out, [&](int i) { return load(tracer + i) / cells(i).rho; });
     } else {
       std::copy_n(current[axis(Symbol::J1)].at(start), count, out);
     }

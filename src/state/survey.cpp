@@ -22,7 +22,9 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
 /// With `Directions` zero, the signal rate is left out.
 template <int Directions>
 [[gnu::flatten]] std::array<double, 2> survey_block(const Mesh& mesh, const State& state,
-                                                    const Field& sound_squared) {
+                                                    const Field& sound_squared,
+                                                    const Field& orbit) {
+  const int azimuth = orbit ? mesh.grid.azimuth() : -1;
   const Box cells = mesh.grid.interior();
   const int count = cells.size(0);
   const Model model = mesh.model;
@@ -31,6 +33,7 @@ template <int Directions>
   for_rows(cells, [&](const Index& start) {
     const CellRow row(mesh.grid, model, state, start);
     const double* sound = model.ideal ? nullptr : sound_squared.at(start);
+    const double* w = orbit ? orbit.at(start) : nullptr;
     std::array<SeparableRow, 3> inverse_width;
     unroll<Directions>([&](auto d) { inverse_width[d] = {mesh.metric.inverse_width(d), start}; });
     for (int i = 0; i < count; i += kLanes) {
@@ -42,7 +45,8 @@ template <int Directions>
         const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
         const Lanes fast =
             sqrt(fast_modulus(modulus, square(cell.B[d]), across) * cell.inverse_rho);
-        const Lanes rate = (abs(cell.v[d]) + fast) * inverse_width[d](i);
+        const Lanes v = d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d];
+        const Lanes rate = (abs(v) + fast) * inverse_width[d](i);
         fastest = choose(inside && rate > fastest, rate, fastest);
       });
     }
@@ -70,10 +74,13 @@ void for_unphysical(const Mesh& mesh, const State& state, const Visit& visit) {
 
 }  // namespace
 
-Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared, bool with_rate) {
-  auto result = dispatch<0, 1, 2, 3>(with_rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
-    return survey_block<decltype(directions)::value>(mesh, state, sound_squared);
+Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
+              const std::optional<RateRequest>& rate) {
+  auto result = dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
+    return survey_block<decltype(directions)::value>(mesh, state, sound_squared,
+                                                     rate ? rate->orbit : Field());
   });
+  if (rate) result[1] = std::max(result[1], rate->least);
   mesh.communicator().max(result);
   return {result[0] == 0, result[1]};
 }

@@ -1,6 +1,7 @@
 // Checks that a state is physical, and finds its fastest signal.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "state/mesh.hpp"
@@ -14,8 +15,17 @@ struct Survey {
   double signal_rate = 0;
 };
 
+/// What the signal rate needs besides the state.
+struct RateRequest {
+  /// If it has values: the velocity along the azimuth that does not count.
+  Field orbit{};
+  /// What the rate is at least, as far as this rank knows.
+  double least = 0;
+};
+
 /// Collective.
-Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared, bool with_rate);
+Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
+              const std::optional<RateRequest>& rate);
 
 /// Sets `flags` to 1 in this block's cells that are not physical.
 void flag_unphysical(const Mesh& mesh, const State& state, const Field& flags);

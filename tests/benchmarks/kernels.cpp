@@ -68,16 +68,16 @@ std::vector<std::string> vortex(const benchmark::State& timer, const char* chang
 void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
   const Block block(vortex(timer, scheme));
   const Mesh& mesh = block.mesh;
-  Hyperbolic sweep(mesh, block.settings, block.boundaries.poles());
+  Hyperbolic sweep(mesh, block.settings, block.boundaries);
   const Stage stage{block.state, block.state, new_state(mesh.grid, mesh.model), 1, 1e-4};
   measure(timer, mesh.grid.total_cells(), [&] { sweep.advance(stage); });
 }
 
 void diffusion_stage(benchmark::State& timer, const char* physics) {
   Block block(vortex(timer, physics));
-  MagneticDiffusion diffusion(block.mesh, block.settings.physics, block.boundaries, block.sound,
-                              nullptr);
-  diffusion.load(block.state);
+  MagneticDiffusion diffusion(block.conditions,
+                              {block.settings.physics.ohmic, block.settings.physics.ambipolar});
+  diffusion.take(block.state);
   diffusion.restart(0);
   const auto stage = [&] { diffusion.stage({0.5, 0.25, 1e-9, 1e-9, 0}, 0, 0); };
   for (int warm = 0; warm < 3; ++warm) stage();

@@ -1,7 +1,7 @@
 // A small valid problem, for tests and benchmarks to change by overrides.
 #pragma once
 
-#include "boundary/sound_speed.hpp"
+#include "boundary/conditions.hpp"
 #include "driver/initial_state.hpp"
 
 namespace mhd {
@@ -25,15 +25,15 @@ struct Block {
       : settings(problem(overrides)),
         mesh(settings, one_block(settings), Communicator::self()),
         boundaries(mesh, FaceRule::centre),
-        sound(mesh, settings.physics, boundaries),
+        conditions(mesh, settings, boundaries),
         state(put_on_grid(mesh, boundaries, settings.initial, FaceRule::centre, 0)) {
-    boundaries.fill(state, 0, {});
+    conditions.fill(state, 0);
   }
 
   Settings settings;
   Mesh mesh;
   Boundaries boundaries;
-  SoundSpeed sound;
+  Conditions conditions;
   State state;
 };
 

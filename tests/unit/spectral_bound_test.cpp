@@ -16,7 +16,8 @@ double radius_over_bound(const std::vector<std::string>& overrides) {
   Block block(overrides);
   const Mesh& mesh = block.mesh;
   const Grid& grid = mesh.grid;
-  MagneticDiffusion diffusion(mesh, block.settings.physics, block.boundaries, block.sound, nullptr);
+  MagneticDiffusion diffusion(block.conditions,
+                              {block.settings.physics.ohmic, block.settings.physics.ambipolar});
   const auto for_components = [&](const auto& visit) {
     for (int a = 0; a < 3; ++a) visit(a, grid.interior(mesh.model.field_location(a)));
   };
@@ -28,7 +29,7 @@ double radius_over_bound(const std::vector<std::string>& overrides) {
       add_scaled(change[a], size, block.state.B[a], state.B[a], box);
     });
     block.boundaries.fill_field(state.B, 0, grid.ghosts());
-    diffusion.load(state);
+    diffusion.take(state);
     bound = diffusion.restart(0);
     return diffusion.rates(1).B;
   };

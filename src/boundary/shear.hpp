@@ -1,0 +1,62 @@
+// The two radial ends of a shearing box. Each sees the other, slid along the orbit by the shear and
+// moving at another speed (Hawley, Gammie & Balbus 1995). No rank cuts an orbit, so the slide needs
+// no message of its own.
+#pragma once
+
+#include "boundary/halo.hpp"
+#include "grid/ring_shift.hpp"
+#include "state/mesh.hpp"
+
+namespace mhd {
+
+class Shear {
+ public:
+  /// For each end of the block, several values at each point of the plane across x. They lie along
+  /// axis 0, so that one vector slides many.
+  using Sheets = std::array<Field, 2>;
+
+  explicit Shear(const Mesh& mesh);
+
+  /// The ends (0 or 1) of this block that are shear-periodic.
+  [[nodiscard]] const std::vector<int>& sides() const { return sides_; }
+  /// The time that the fluid stands for. The two ends are opposite each other at t = 0.
+  void set_time(double time) { time_ = time; }
+  /// What the gas beyond an end gains in v_y over the gas that it is an image of.
+  [[nodiscard]] double boost(int side) const { return (2 * side - 1) * speed_difference_; }
+
+  /// Fills the ghosts of `variables`, which are those of `state` or a single scalar.
+  void fill(const State& state, std::span<const Variable> variables, const Box& across, int depth);
+
+  [[nodiscard]] Sheets new_sheets(const Box& box) const;
+  /// Replaces each end's values by the other end's as they appear from here. The first `bounded`
+  /// values at a point get no new extrema.
+  void carry_across(Sheets& sheets, const Box& box, int bounded);
+
+  /// Sheets of E_y and E_z on the edges of an end, with E_z in the frame of the end's orbit.
+  [[nodiscard]] Box emf_box() const { return mesh_.grid.interior(kAllAxes).with(0, 0, 2); }
+  /// The net flux in the box is kept if both ends have the same mean E along each orbit. This
+  /// replaces the sheets by what makes it so, and takes `factor` times its curl from `faces`.
+  void match_emf(Sheets& emf, double factor, const VectorField& faces);
+
+ private:
+  void swap_ends(Sheets& sheets, const Box& box);
+  void pack(const State& state, std::span<const Variable> variables, int side, const Box& across,
+            int depth, const Field& sheet) const;
+  void unpack(std::span<const Variable> variables, int side, const Box& across, int depth,
+              const Field& sheet) const;
+  void rebuild_fluid(const State& state, int side, const Box& ghosts) const;
+  void subtract_curl(const Field& emf, int side, double factor, const VectorField& faces) const;
+
+  const Mesh& mesh_;
+  Halo halo_;
+  std::vector<int> sides_;
+  /// Whether there is an axis to slide along; it is then storage axis 1.
+  bool slides_;
+  /// v_y of the orbit at the upper end, less that at the lower.
+  double speed_difference_ = 0;
+  double time_ = 0;
+  Ring ring_;
+  RingShift shift_;
+};
+
+}  // namespace mhd

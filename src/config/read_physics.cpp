@@ -1,0 +1,111 @@
+#include "config/read_physics.hpp"
+
+#include "formula/functions.hpp"
+
+namespace mhd {
+namespace {
+
+Formula capped(const Formula& value, const Entry& cap, const Formula& per_diffusivity = 1.0) {
+  if (!cap.given()) return value;
+  return call("min", {value, cap.formula() * per_diffusivity}).from(value.origin());
+}
+
+VectorFormula read_ohmic(const Entry& entry) {
+  if (entry["eta"].given() && !entry["eta"].is_list()) {
+    const Formula shared = capped(entry["eta"].formula(), entry["cap"]);
+    return {shared, shared, shared};
+  }
+  VectorFormula eta = entry["eta"].vector();
+  for (Formula& one : eta) one = capped(one, entry["cap"]);
+  return eta;
+}
+
+/// From `eta` or `diffusivity`, unless the coefficient is known otherwise.
+FieldCoefficient read_field_coefficient(const Entry& entry, const std::optional<Formula>& known) {
+  FieldCoefficient coefficient;
+  coefficient.is_diffusivity = !known && !entry["eta"].given() && entry["diffusivity"].given();
+  coefficient.value =
+      known ? *known : entry[coefficient.is_diffusivity ? "diffusivity" : "eta"].formula();
+  if (entry["cap"].given()) coefficient.cap = entry["cap"].formula();
+  return coefficient;
+}
+
+FieldCoefficient read_ambipolar(const Entry& entry) {
+  if (entry["eta"].given() || !entry["gamma"].given())
+    return read_field_coefficient(entry, std::nullopt);
+  const Formula drag = entry["gamma"].formula() * entry["ion_density"].formula();
+  return read_field_coefficient(entry, (1.0 / (drag * Formula(Symbol::rho))).from(entry.origin()));
+}
+
+ConductionSettings read_conduction(const Entry& entry, double gamma) {
+  const auto conductivity = [&](const char* key) {
+    return capped(entry[key].formula(), entry["cap"], Formula(Symbol::rho) / (gamma - 1));
+  };
+  ConductionSettings conduction;
+  if (entry["kappa_parallel"].given()) conduction.parallel = conductivity("kappa_parallel");
+  if (entry["kappa"].given() || !conduction.parallel) conduction.isotropic = conductivity("kappa");
+  return conduction;
+}
+
+void read_gravity(const Entry& entry, PhysicsSettings& physics) {
+  if (entry["potential"].given() || !entry["acceleration"].given()) {
+    physics.potential = entry["potential"].formula();
+  } else {
+    physics.acceleration = entry["acceleration"].vector();
+  }
+}
+
+/// The tide, and the star's vertical pull, join the gravity.
+void read_shearing_box(const Entry& entry, const GridSettings& grid, PhysicsSettings& physics) {
+  if (grid.geometry != Geometry::cartesian || !grid.axes[0].present())
+    entry.fail("needs a Cartesian grid with the axis x1, which is radial");
+  const ShearingBox box{entry["omega"].number(), entry["q"].number()};
+  physics.shearing_box = box;
+  const bool stratified = entry["stratified"].flag();
+  if (stratified && !grid.axes[2].present()) entry["stratified"].fail("needs the axis x3");
+  const Formula x(Symbol::x1);
+  const Formula z = stratified ? Formula(Symbol::x3) : 0.0;
+  const double tide = 2 * box.q * box.omega * box.omega;
+  const double pull = box.omega * box.omega;
+  const auto add = [](Formula& to, const Formula& more) { to = (to + more).from(to.origin()); };
+  if (physics.acceleration) {
+    add(physics.acceleration->at(0), tide * x);
+    add(physics.acceleration->at(2), -pull * z);
+  } else {
+    if (!physics.potential) physics.potential = Formula().from(entry.origin());
+    add(*physics.potential, (pull / 2) * z * z - (tide / 2) * x * x);
+  }
+  if (!physics.ideal() && physics.sound_speed.uses(kAlongOrbit))
+    entry.fail("the sound speed cannot depend on x2 here, since the shear would tear its pattern");
+}
+
+}  // namespace
+
+void read_physics(const Entry& entry, Settings& settings) {
+  PhysicsSettings& physics = settings.physics;
+  physics.eos = entry["eos"]["type"].choice<Eos>();
+  physics.gamma = physics.ideal() ? entry["eos"]["gamma"].number() : 1;
+  if (!physics.ideal()) physics.sound_speed = entry["eos"]["sound_speed"].formula();
+  physics.frozen_fluid = entry["frozen_fluid"].flag();
+
+  if (entry["ohmic"].given()) physics.ohmic = read_ohmic(entry["ohmic"]);
+  if (entry["ambipolar"].given()) physics.ambipolar = read_ambipolar(entry["ambipolar"]);
+  if (entry["hall"].given()) physics.hall = read_field_coefficient(entry["hall"], std::nullopt);
+  if (const Entry viscosity = entry["viscosity"]; viscosity.given())
+    physics.viscosity = capped(viscosity["nu"].formula(), viscosity["cap"]);
+  if (physics.ideal() && entry["conduction"].given())
+    physics.conduction = read_conduction(entry["conduction"], physics.gamma);
+  if (const Entry relaxation = entry["relaxation"]; physics.ideal() && relaxation.given())
+    physics.relaxation = {relaxation["temperature"].formula(), relaxation["time"].formula()};
+
+  if (!physics.frozen_fluid) {
+    if (entry["gravity"].given()) read_gravity(entry["gravity"], physics);
+    if (entry["shearing_box"].given())
+      read_shearing_box(entry["shearing_box"], settings.grid, physics);
+  }
+  const Entry floors = entry["floors"];
+  if (floors["rho"].given()) physics.density_floor = floors["rho"].formula();
+  if (physics.ideal() && floors["p"].given()) physics.pressure_floor = floors["p"].formula();
+}
+
+}  // namespace mhd

@@ -1,0 +1,12 @@
+// Reads the `physics` section.
+#pragma once
+
+#include "config/entry.hpp"
+#include "config/settings.hpp"
+
+namespace mhd {
+
+/// Needs the grid's axes in `settings`.
+void read_physics(const Entry& entry, Settings& settings);
+
+}  // namespace mhd

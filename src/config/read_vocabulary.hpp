@@ -1,0 +1,13 @@
+// Reads the sections that give formulas new names: `units`, `tables` and `tracers`.
+#pragma once
+
+#include "config/entry.hpp"
+#include "config/settings.hpp"
+
+namespace mhd {
+
+/// `file` is the problem file, beside which tables are looked for. The tables and the tracers'
+/// names also go into `settings`.
+Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& settings);
+
+}  // namespace mhd

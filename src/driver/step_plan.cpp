@@ -1,0 +1,77 @@
+#include "driver/step_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+/// A frozen fluid without a fixed step takes this many explicit steps at once, and this many steps.
+constexpr double kFrozenRatio = 10;
+constexpr double kFrozenSteps = 100;
+
+int count_stages(const Settings& settings, Terms& terms, const std::vector<double>& explicit_steps,
+                 double dt) {
+  const bool alone =
+      settings.physics.frozen_fluid && terms.entries().size() == 1 && !settings.physics.relaxation;
+  const int parts = alone ? 1 : 2;
+  int stages = 0;
+  auto step = explicit_steps.begin();
+  for (const Terms::Entry& entry : terms.entries()) {
+    if (!entry.is_explicit()) {
+      stages += parts * stage_count(entry.stepper.settings(), dt / parts / *step);
+    } else if (!entry.dispersive) {
+      stages += settings.scheme.integrator == Integrator::rk2 ? 2 : 3;
+    }
+    ++step;
+  }
+  return stages;
+}
+
+}  // namespace
+
+StepPlan plan_step(const Settings& settings, Terms& terms, const State& state, double time,
+                   double signal_rate, bool in_full) {
+  const std::optional<double>& fixed = settings.time.step;
+  const bool flows = !settings.physics.frozen_fluid;
+  if (fixed && flows && *fixed * signal_rate > 1) {
+    throw RunError(
+        fmt::format("{}: a step of {:.6g} is unstable at t = {:.6g}: its Courant number is {:.3g}",
+                    settings.time.step_origin, *fixed, time, *fixed * signal_rate));
+  }
+  StepPlan plan;
+  if (flows) plan.hyperbolic_dt = settings.scheme.cfl / signal_rate;
+  double longest = StepPlan::kNoLimit;
+  double explicit_rate = 0;
+  std::vector<double> explicit_steps;
+  for (const Terms::Entry& entry : terms.entries()) {
+    std::optional<double> ratio = entry.stepper.settings().max_ratio;
+    if (!flows && !fixed) ratio = ratio.value_or(kFrozenRatio);
+    if (!in_full && !ratio && !entry.is_explicit()) continue;
+    const double step = explicit_steps.emplace_back(entry.explicit_step(state, time));
+    double& limit = entry.dispersive ? plan.whistler_dt : plan.diffusion_dt;
+    limit = std::min(limit, step);
+    if (ratio) longest = std::min(longest, *ratio * step);
+    if (entry.is_explicit()) explicit_rate += 1 / step;
+  }
+  // A fixed step may pass the Courant number, but not by the help of an explicit term.
+  if (explicit_rate > 0)
+    longest =
+        std::min(longest, 1 / ((flows ? signal_rate / settings.scheme.cfl : 0) + explicit_rate));
+  if (fixed) {
+    plan.dt = *fixed / std::max(std::ceil(*fixed / longest), 1.0);
+  } else {
+    const double span = settings.time.end - settings.time.start;
+    plan.dt = std::min(longest, flows ? plan.hyperbolic_dt : span / kFrozenSteps);
+  }
+  if (in_full) {
+    plan.stages =
+        count_stages(settings, terms, explicit_steps, std::min(plan.dt, settings.time.end - time));
+  }
+  return plan;
+}
+
+}  // namespace mhd

@@ -1,0 +1,14 @@
+// Columns of numbers from text, as programs write it and as spreadsheets save it.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace mhd {
+
+/// The named columns, in that order. The first row that is no comment holds the names. Commas,
+/// semicolons, tabs or spaces separate the fields. Throws std::runtime_error with line and cause.
+std::vector<std::vector<double>> read_csv_columns(const std::string& text,
+                                                  const std::vector<std::string>& names);
+
+}  // namespace mhd

@@ -1,0 +1,66 @@
+#include "io/table_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "config/encoding.hpp"
+#include "io/csv.hpp"
+#include "io/hdf5_file.hpp"
+
+namespace mhd {
+namespace {
+
+constexpr size_t kMaxTextBytes = size_t{1} << 29U;
+constexpr double kMaxPoints = 5e7;
+
+/// Either columns of one length, or an array of values with one axis for each argument.
+TableColumns from_hdf5(const Path& path, const std::vector<std::string>& names) {
+  const Hdf5Reader file(path);
+  TableColumns columns;
+  Shape lengths;
+  for (const std::string& name : names) {
+    const Shape shape = file.shape(name);
+    if (shape.empty())
+      throw std::runtime_error("no array " + in_quotes(name) + suggestion(name, file.names()));
+    double points = 1;
+    for (const auto extent : shape) points *= static_cast<double>(extent);
+    if (points > kMaxPoints) throw std::runtime_error(in_quotes(name) + " has over 5e7 values");
+    columns.push_back(file.numbers(name));
+    if (!std::ranges::all_of(columns.back(), [](double x) { return std::isfinite(x); }))
+      throw std::runtime_error(in_quotes(name) + " has values that are not finite");
+    lengths.push_back(columns.back().size());
+  }
+  const Shape shape = file.shape(names.back());
+  if (std::ranges::all_of(names, [&](const auto& name) { return file.shape(name) == shape; }))
+    return columns;
+  lengths.pop_back();
+  if (shape != lengths) {
+    throw std::runtime_error(
+        fmt::format("{} has the shape ({}), but its arguments, in their order, have ({})",
+                    in_quotes(names.back()), fmt::join(shape, ", "), fmt::join(lengths, ", ")));
+  }
+  size_t stride = columns.back().size();
+  for (size_t a = 0; stride > 0 && a < lengths.size(); ++a) {
+    stride /= lengths[a];
+    std::vector<double> spread(columns.back().size());
+    for (size_t n = 0; n < spread.size(); ++n) spread[n] = columns[a][n / stride % lengths[a]];
+    columns[a] = std::move(spread);
+  }
+  return columns;
+}
+
+}  // namespace
+
+TableColumns read_table_file(const Path& path, const std::vector<std::string>& names) {
+  const std::string start = read_file(path, 4);
+  if (start == "\x89HDF") return from_hdf5(path, names);
+  if (start == "PK\x03\x04") throw std::runtime_error("it is a workbook; save the sheet as CSV");
+  const size_t size = std::filesystem::file_size(path);
+  if (size > kMaxTextBytes) throw std::runtime_error("it is over 512 MB; use HDF5");
+  return read_csv_columns(decode_text(read_file(path, size), path), names);
+}
+
+}  // namespace mhd

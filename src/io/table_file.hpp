@@ -1,0 +1,13 @@
+// Reads the points of a table from a CSV or an HDF5 file.
+#pragma once
+
+#include "formula/table.hpp"
+#include "io/files.hpp"
+
+namespace mhd {
+
+/// `names` are the columns or data sets of the arguments, and then that of the value. Throws
+/// std::runtime_error with the cause.
+TableColumns read_table_file(const Path& path, const std::vector<std::string>& names);
+
+}  // namespace mhd
