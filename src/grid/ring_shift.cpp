@@ -96,15 +96,18 @@ void RingShift::shift(Ring& values, const LaneMask& bounded) {
   apply_outflow(values, values);
 }
 
-[[gnu::flatten]] void RingShift::sweep(Ring& values) {
+[[gnu::flatten]] void RingShift::sweep(Ring& values, const LaneMask& exact_mean) {
   const int n = values.cells();
   find_outflow(values, LaneMask(true));
   Lanes passed = 0.0;
+  Lanes excess = 0.0;
   for (int j = 0; j < n; ++j) {
+    excess += outflow_[j] - fraction_ * values[j];
     const Lanes behind(static_cast<double>(n - 1 - j));
     passed += (turns_ + choose(behind < steps_, Lanes(1.0), Lanes(0.0))) * values[j] +
               choose(behind == steps_, outflow_[j], Lanes(0.0));
   }
+  passed -= choose(exact_mean, excess / static_cast<double>(n), Lanes(0.0));
   // The shifted values take the place of the outflow, which is no longer needed by then.
   apply_outflow(values, outflow_);
   for (int j = 0; j < n; ++j) {

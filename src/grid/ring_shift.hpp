@@ -42,8 +42,9 @@ class RingShift {
   void shift_with(Ring& values, const Ring& carrier, const Ring& carried);
   /// What left each cell in the last shift, beyond the rotation.
   [[nodiscard]] const Ring& outflow() const { return outflow_; }
-  /// Replaces values by how much of them passes the lower face of each cell in a shift.
-  void sweep(Ring& values);
+  /// Replaces values by how much of them passes the lower face of each cell in a shift. In the
+  /// `exact_mean` lanes, the mean of that is the distance times the ring's mean.
+  void sweep(Ring& values, const LaneMask& exact_mean);
 
  private:
   void find_outflow(const Ring& values, const LaneMask& bounded);

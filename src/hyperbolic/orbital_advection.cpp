@@ -147,7 +147,13 @@ void OrbitalAdvection::move_faces(const VectorField& from, const VectorField& ou
     for_rings(a, dt, [&](const Index& at, const Lanes& /*w*/) {
       const Lanes factor = sign * SeparableRow(area_per_edge_[a], at)(0);
       first_.read(from[a].at(at), stride);
-      shift_.sweep(first_);
+      // The parabolas sweep up the mean field only to truncation error. At the ends of a shearing
+      // box, that would change the net flux along the orbit.
+      const Lanes x = load(&grid.coordinates(0, face(0))[at[0]]);
+      const AxisSettings& radius = grid.axis(0);
+      shift_.sweep(first_,
+                   LaneMask(a == 0 && radius.sheared()) &&
+                       (x == Lanes(radius.faces.front()) || x == Lanes(radius.faces.back())));
       for (int j = 0; j < first_.cells(); ++j) first_[j] *= factor;
       first_.write(edges.at(at), stride);
       store(edges.at(at) + first_.cells() * stride, first_[0]);
