@@ -137,22 +137,32 @@ void Shear::unpack(std::span<const Variable> variables, int side, const Box& acr
   });
 }
 
-void Shear::match_emf(Sheets& emf, double factor, const VectorField& faces) {
-  if (sides_.empty()) return;
-  const Box line = slides_ ? emf_box().layer(1, 0) : emf_box();
+std::pair<Shear::Sheets, Shear::Sheets> Shear::means(const Sheets& sheets, const Box& box) {
+  const Box line = orbits(box);
   Sheets own = new_sheets(line);
   Sheets other = new_sheets(line);
   for (const int side : sides_) {
-    for_each(line, [&](const Index& at) {
+    for_each(line, [&](const Index& start) {
       double sum = 0;
-      for (int j = 0; j < ring_.cells(); ++j) sum += emf[side][moved(at, 1, j)];
-      own[side][at] = other[side][at] = sum / ring_.cells();
+      for_each(orbit_through(start), [&](const Index& at) { sum += sheets[side][at]; });
+      own[side][start] = other[side][start] = sum / ring_.cells();
     });
   }
   swap_ends(other, line);
   for (const int side : sides_) {
-    for_each(line, [&](const Index& at) { own[side][at] = (other[side][at] - own[side][at]) / 2; });
-    emf[side] = slides_ ? own[side].spread_along(1) : own[side];
+    if (!slides_) break;
+    own[side] = own[side].spread_along(1);
+    other[side] = other[side].spread_along(1);
+  }
+  return {own, other};
+}
+
+void Shear::match_emf(Sheets& emf, double factor, const VectorField& faces) {
+  const std::pair<Sheets, Sheets> both = means(emf, emf_box());
+  emf = both.first;
+  for (const int side : sides_) {
+    for_each(orbits(emf_box()),
+             [&](const Index& at) { emf[side][at] = (both.second[side][at] - emf[side][at]) / 2; });
     subtract_curl(emf[side], side, factor, faces);
   }
 }

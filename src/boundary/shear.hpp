@@ -32,6 +32,14 @@ class Shear {
   /// values at a point get no new extrema.
   void carry_across(Sheets& sheets, const Box& box, int bounded);
 
+  /// The first point of each orbit in a box of a sheet, and the points of one orbit.
+  [[nodiscard]] Box orbits(const Box& box) const { return slides_ ? box.layer(1, 0) : box; }
+  [[nodiscard]] Box orbit_through(const Index& start) const {
+    return {start, {start[0] + 1, start[1] + ring_.cells(), start[2] + 1}};
+  }
+  /// The means along each orbit, at every point of it: each end's own, and the other end's.
+  std::pair<Sheets, Sheets> means(const Sheets& sheets, const Box& box);
+
   /// Sheets of E_y and E_z on the edges of an end, with E_z in the frame of the end's orbit.
   [[nodiscard]] Box emf_box() const { return mesh_.grid.interior(kAllAxes).with(0, 0, 2); }
   /// The net flux in the box is kept if both ends have the same mean E along each orbit. This

@@ -219,9 +219,10 @@ Option physics() {
           flag("frozen_fluid", "Skip the hyperbolic step, so that diffusion alone acts")
               .defaults_to("false"),
           section("floors", "Least values, applied after every other repair, and counted")
-              .with({formula("rho", "Least density").above(0).defaults_by("none"),
+              .with({formula("rho", "Least density").above(0).seeing(kField).defaults_by("none"),
                      formula("p", "Least pressure")
                          .above(0)
+                         .seeing(kField | set_of(Symbol::rho))
                          .defaults_by("only a negative pressure is raised")
                          .only("for an ideal gas")}),
       });

@@ -7,7 +7,7 @@ namespace {
 
 Formula capped(const Formula& value, const Entry& cap, const Formula& per_diffusivity = 1.0) {
   if (!cap.given()) return value;
-  return call("min", {value, cap.formula() * per_diffusivity}).from(value.origin());
+  return call("min", {value, cap.formula() * per_diffusivity}).from(value.origin() + " or its cap");
 }
 
 VectorFormula read_ohmic(const Entry& entry) {
@@ -55,7 +55,7 @@ void read_gravity(const Entry& entry, PhysicsSettings& physics) {
   }
 }
 
-/// The tide, and the star's vertical pull, join the gravity.
+/// The tide, and the star's vertical pull, join the potential.
 void read_shearing_box(const Entry& entry, const GridSettings& grid, PhysicsSettings& physics) {
   if (grid.geometry != Geometry::cartesian || !grid.axes[0].present())
     entry.fail("needs a Cartesian grid with the axis x1, which is radial");
@@ -67,14 +67,8 @@ void read_shearing_box(const Entry& entry, const GridSettings& grid, PhysicsSett
   const Formula z = stratified ? Formula(Symbol::x3) : 0.0;
   const double tide = 2 * box.q * box.omega * box.omega;
   const double pull = box.omega * box.omega;
-  const auto add = [](Formula& to, const Formula& more) { to = (to + more).from(to.origin()); };
-  if (physics.acceleration) {
-    add(physics.acceleration->at(0), tide * x);
-    add(physics.acceleration->at(2), -pull * z);
-  } else {
-    if (!physics.potential) physics.potential = Formula().from(entry.origin());
-    add(*physics.potential, (pull / 2) * z * z - (tide / 2) * x * x);
-  }
+  const Formula others = physics.potential.value_or(Formula().from(entry.origin()));
+  physics.potential = (others + (pull / 2) * z * z - (tide / 2) * x * x).from(others.origin());
   if (!physics.ideal() && physics.sound_speed.uses(kAlongOrbit))
     entry.fail("the sound speed cannot depend on x2 here, since the shear would tear its pattern");
 }

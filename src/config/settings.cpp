@@ -38,6 +38,14 @@ void read_diffusion(const Entry& entry, Settings& settings) {
     scheme.method_for[term] = own.choice<DiffusionMethod>();
     first_lobe = first_lobe || scheme.diffusion_of(term).only_first_lobe();
   }
+  const DiffusionSettings heat = scheme.diffusion_of(Term::conduction);
+  if (settings.physics.conduction && settings.physics.conduction->parallel && !heat.max_ratio &&
+      (heat.method == DiffusionMethod::rkl || heat.method == DiffusionMethod::sts)) {
+    settings.warnings.push_back(
+        fmt::format("{}: in long steps of {}, conduction along the field leaks and undershoots; "
+                    "choose rkg, or set max_ratio",
+                    entry.origin(), name_of(heat.method)));
+  }
   if (first_lobe) {
     settings.warnings.push_back(
         entry["alpha"].origin() +

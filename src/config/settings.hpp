@@ -100,7 +100,7 @@ struct RelaxationSettings {
   Formula temperature, time;
 };
 
-/// Its tide and its vertical gravity are part of the potential or the acceleration.
+/// Its tide and its vertical gravity are part of the potential.
 struct ShearingBox {
   double omega = 0, q = 0;
 

@@ -28,7 +28,7 @@ Conduction::Conduction(Conditions& conditions, const ConductionSettings& setting
       coefficients_(conditions),
       isotropic_(coefficients_.add(settings.isotropic)),
       parallel_(settings.parallel ? coefficients_.add(*settings.parallel) : Field()),
-      sweep_(mesh_, parallel_ ? slots : diagonal + 1, 1, sets_temperature),
+      sweep_(conditions, parallel_ ? slots : diagonal + 1, 1, sets_temperature),
       row_(sweep_.pitch()) {}
 
 double Conduction::restart(double time) {
@@ -76,6 +76,10 @@ void Conduction::stage(const StageWeights& weights, double time, double next_tim
                                      load(rates + i), load(first_rates + i)));
     }
   });
+  match_ends([&](const Index& at, double rate) {
+    if (first) first_rate_[at] += rate;
+    out[at] += weights.rate * rate;
+  });
   older_ = first ? Field() : latest_.energy;
   latest_.energy = out;
   conditions_.apply(latest_, next_time, 1);
@@ -93,6 +97,7 @@ State Conduction::rates(double /*dt*/) {
   sweep([&](const Index& at, int count, const double* values) {
     std::copy_n(values, count, rates.energy.at(at));
   });
+  match_ends([&](const Index& at, double rate) { rates.energy[at] += rate; });
   release();
   return rates;
 }
@@ -101,6 +106,10 @@ void Conduction::release() {
   take({});
   latest_ = {};
   older_ = first_rate_ = {};
+}
+
+void Conduction::match_ends(const std::function<void(const Index&, double)>& add) {
+  sweep_.match_ends({}, [&](const Index& at, int /*slot*/, double change) { add(at, change / 2); });
 }
 
 void Conduction::sweep(const std::function<void(const Index&, int, const double*)>& take) {

@@ -26,6 +26,8 @@ class Conduction final : public DiffusionTerm {
   void measure();
   /// Calls `take(start, count, rates)` with the rate of change of the latest energy, row by row.
   void sweep(const std::function<void(const Index&, int, const double*)>& take);
+  /// Calls `add(cell, rate)` with what the ends of a shearing box add to that rate.
+  void match_ends(const std::function<void(const Index&, double)>& add);
   void cells(const Index& start, int count) const;
   template <bool Uniform>
   void faces(int d, const Index& start, int count) const;

@@ -10,23 +10,25 @@ constexpr int kTileCells = 2048;
 
 }  // namespace
 
-FluxSweep::FluxSweep(const Mesh& mesh, int cell_variables, int flux_variables,
+FluxSweep::FluxSweep(Conditions& conditions, int cell_variables, int flux_variables,
                      bool (*is_open)(const Solution& layer))
-    : mesh_(mesh),
-      tile_rows_(rows_per_tile(mesh.grid.interior(), kTileCells)),
-      pitch_(padded(mesh.grid.cells(0) + 2) + 2 * kRowAlignment),
-      inverse_volume_(inverse(mesh.metric.volume())) {
-  const Grid& grid = mesh.grid;
+    : mesh_(conditions.mesh()),
+      shear_(conditions.boundaries().shear()),
+      end_box_(mesh_.grid.interior().with(0, 0, flux_variables)),
+      ends_(shear_.new_sheets(end_box_)),
+      tile_rows_(rows_per_tile(mesh_.grid.interior(), kTileCells)),
+      pitch_(padded(mesh_.grid.cells(0) + 2) + 2 * kRowAlignment),
+      inverse_volume_(inverse(mesh_.metric.volume())) {
+  const Grid& grid = mesh_.grid;
   const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
   cells_ = {extent, cell_variables, pitch_, grid.lag(3)};
   for (int d = 0; d < grid.dimensions(); ++d) {
     fluxes_[d] = {extent, flux_variables, pitch_, grid.lag(1)};
-    conductance_[d] = mesh.metric.divergence(d).weight * mesh.metric.gradient(d).scale;
+    conductance_[d] = mesh_.metric.divergence(d).weight * mesh_.metric.gradient(d).scale;
     for (int side = 0; side < 2; ++side) {
       const SideSettings& end = grid.axis(d).sides[side];
-      if (grid.at_boundary(d, side) && mirrors(end.base) &&
-          std::ranges::none_of(end.layers, is_open)) {
-        walls_[d].push_back(side * grid.cells(d));
+      if (mirrors(end.base) && std::ranges::none_of(end.layers, is_open)) {
+        walls_[d].push_back(side * grid.axis(d).cells() - grid.global_box().lo[d]);
       }
     }
   }
@@ -44,8 +46,34 @@ void FluxSweep::run(const RowWork& cells, const FaceWork& faces, const RowWork& 
       fluxes_[d].move_to(corner);
       tasks.push_back({grid.points(tile, face(d)), grid.lag(1), std::bind_front(faces, d)});
     }
+    for (const int side : shear_.sides()) {
+      if (!faces) break;
+      tasks.push_back(
+          {tile.layer(0, side * grid.cells(0)), grid.lag(1), [=, this](const Index& at, int) {
+             for (int slot = 0; slot < end_box_.size(0); ++slot)
+               ends_[side][placed(at, 0, slot)] = *fluxes_[0].at(at, slot);
+           }});
+    }
     tasks.push_back({tile, grid.lag(2), update});
     run_wavefront(tasks);
+  }
+}
+
+void FluxSweep::match_ends(const std::function<void(double*, double)>& boost,
+                           const std::function<void(const Index&, int, double)>& add) {
+  if (shear_.sides().empty()) return;
+  const std::pair<Shear::Sheets, Shear::Sheets> means = shear_.means(ends_, end_box_);
+  for (const int side : shear_.sides()) {
+    const Field& own = means.first[side];
+    const Field& other = means.second[side];
+    const int cell = side * (mesh_.grid.cells(0) - 1);
+    const double outward = (2 * side - 1) / mesh_.grid.widths(0)[cell];
+    if (boost)
+      for_rows(shear_.orbits(end_box_),
+               [&](const Index& at) { boost(other.at(at), shear_.boost(side)); });
+    for_each(end_box_, [&](const Index& at) {
+      add(placed(at, 0, cell), at[0], outward * (other[at] - own[at]) / 2);
+    });
   }
 }
 

@@ -2,8 +2,8 @@
 // the change in cells.
 #pragma once
 
+#include "boundary/conditions.hpp"
 #include "grid/wavefront.hpp"
-#include "state/mesh.hpp"
 
 namespace mhd {
 
@@ -13,12 +13,18 @@ class FluxSweep {
   using FaceWork = std::function<void(int d, const Index& start, int count)>;
 
   /// `is_open` says whether a layer of a boundary lets this term through what would be a wall.
-  FluxSweep(const Mesh& mesh, int cell_variables, int flux_variables,
+  FluxSweep(Conditions& conditions, int cell_variables, int flux_variables,
             bool (*is_open)(const Solution& layer));
 
   /// `cells` also covers one layer of ghosts. `faces` can read the cells beside a face and their
   /// neighbours, and `update` a cell, its neighbours and its faces.
   void run(const RowWork& cells, const FaceWork& faces, const RowWork& update);
+
+  /// After a run, gives both ends of a shearing box the same mean fluxes along each orbit.
+  /// `boost(fluxes, speed)` shows the other end's from here, and `add(cell, slot, change)` gets the
+  /// change of a divergence.
+  void match_ends(const std::function<void(double*, double)>& boost,
+                  const std::function<void(const Index&, int, double)>& add);
 
   /// This block's bound, after Gershgorin, on the spectrum of div(chi grad)/rho, with `bending`
   /// times chi/rho times the squares of the grid's curvatures added. `chi` writes a row of values.
@@ -28,6 +34,8 @@ class FluxSweep {
   /// Sets a flux to zero where a row of faces lies in a wall.
   void close_walls(int d, int slot, const Index& start, int count) const;
 
+  /// The indices of the faces along d that are walls, in this block or beyond it.
+  [[nodiscard]] const std::vector<int>& walls(int d) const { return walls_[d]; }
   [[nodiscard]] const RowRing& cells() const { return cells_; }
   [[nodiscard]] const RowRing& fluxes(int d) const { return fluxes_[d]; }
   /// From one variable of a row to the next.
@@ -35,6 +43,10 @@ class FluxSweep {
 
  private:
   const Mesh& mesh_;
+  Shear& shear_;
+  /// The fluxes through the ends of a shearing box.
+  Box end_box_;
+  Shear::Sheets ends_;
   int tile_rows_;
   int pitch_;
   RowRing cells_;

@@ -1,38 +1,11 @@
 #include "diffusion/heating.hpp"
 
 #include "base/dispatch.hpp"
+#include "grid/order_free_sum.hpp"
 #include "grid/stencils.hpp"
 #include "state/cell_row.hpp"
 
 namespace mhd {
-namespace {
-
-/// Sums values up to a known size with the same result in any order: each is rounded to two fixed
-/// grids, on which additions are exact (Demmel & Nguyen 2013).
-class OrderFreeSum {
- public:
-  OrderFreeSum(double largest, double terms) {
-    const int headroom = std::ilogb(terms) + 2;
-    anchors_[0] = std::scalbn(1.0, std::ilogb(std::max(largest, 1e-280)) + 1 + headroom);
-    anchors_[1] = std::scalbn(anchors_[0], headroom - 52);
-  }
-
-  MHD_INLINE void add(Lanes value) {
-    for (size_t level = 0; level < 2; ++level) {
-      const Lanes rounded = (value + anchors_[level]) - anchors_[level];
-      sums_[level] += rounded;
-      value -= rounded;
-    }
-  }
-
-  [[nodiscard]] double part(size_t level) const { return xsimd::hadd(sums_[level]); }
-
- private:
-  std::array<double, 2> anchors_{};
-  std::array<Lanes, 2> sums_{0.0, 0.0};
-};
-
-}  // namespace
 
 Heating::Heating(const Mesh& mesh) : mesh_(mesh) {
   const Box nodes = mesh.grid.interior(kAllAxes);

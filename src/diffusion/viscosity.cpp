@@ -9,7 +9,7 @@ Viscosity::Viscosity(Conditions& conditions, const Formula& nu)
       mesh_(conditions.mesh()),
       coefficients_(conditions),
       nu_(coefficients_.add(nu)),
-      sweep_(mesh_) {}
+      sweep_(conditions) {}
 
 std::optional<int> Viscosity::advance(SuperStepper& stepper, State& state, double time, double dt) {
   const auto step_with = [&](const State& middle, State& stepped, double span) {
@@ -72,12 +72,30 @@ void Viscosity::stage(const StageWeights& weights, double /*time*/, double next_
   conditions_.apply(latest_, next_time, 1);
 }
 
+/// What holds a cell's velocity takes up the force on it, and with it that force's work.
+void Viscosity::discount_held(const State& state, const VectorField& free,
+                              const VectorField& mean) const {
+  const Box cells = mesh_.grid.interior();
+  for_rows(cells, [&](const Index& at) {
+    double* energy = state.energy.at(at);
+    for (int a = 0; a < 3; ++a) {
+      for (int i = 0; i < cells.size(0); i += kLanes) {
+        const Lanes taken = load(free[a].at(at) + i) - load(state.momentum[a].at(at) + i);
+        store(energy + i, load(energy + i) - load(mean[a].at(at) + i) * taken);
+      }
+    }
+  });
+}
+
 State Viscosity::finish() {
   State state = latest_;
   if (mesh_.model.ideal) {
     const VectorField mean = older_[0] ? older_ : mesh_.grid.vector_field();
     integrate({.rate = 0.5, .first_rate = 0.5}, mean);
-    sweep_.advance({state.rho, nu_, integral_, start(), state, mean});
+    State free = state;
+    if (conditions_.holds()) free.momentum = mesh_.grid.vector_field();
+    sweep_.advance({state.rho, nu_, integral_, start(), free, mean});
+    if (conditions_.holds()) discount_held(state, free.momentum, mean);
   }
   release();
   return state;

@@ -28,6 +28,7 @@ class Viscosity final : public DiffusionTerm {
  private:
   /// The recursion of W with these weights, into `out`, ghosts included.
   void integrate(const StageWeights& weights, const VectorField& out) const;
+  void discount_held(const State& state, const VectorField& free, const VectorField& mean) const;
   /// New fields for what the term changes.
   [[nodiscard]] State with_new_fields(State state) const;
 

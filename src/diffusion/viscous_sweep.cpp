@@ -7,9 +7,9 @@
 namespace mhd {
 namespace {
 
-/// A cell holds half of mu; half of its share of the stress along b on its d-faces, in slot
+/// A cell holds mu; its share of the stress along b on its d-faces, in slot
 /// `share` + 3d + b; and the force from the curvature of the grid.
-enum Slot : int { half_mu, share, bend = share + 9, slots = bend + 3 };
+enum Slot : int { mu, share, bend = share + 9, slots = bend + 3 };
 /// A face holds the three stresses, and then their work.
 constexpr int kWork = 3;
 /// Compression meets 4/3 of the viscosity that shear does, and no motion meets more.
@@ -17,26 +17,31 @@ constexpr double kCompression = 4.0 / 3;
 /// Covers the curvature terms, and their products with the derivatives.
 constexpr double kBending = 3;
 
+/// On a uniform grid, each weight of a cell is a half, and those on faces are left out.
+template <bool Uniform>
+struct WeightRow : SeparableRow {
+  using SeparableRow::SeparableRow;
+  MHD_INLINE Lanes operator()(int i) const {
+    return Uniform ? Lanes(0.5) : SeparableRow::operator()(i);
+  }
+};
+
 bool sets_velocity(const Solution& layer) { return layer.v.has_value(); }
 
 }  // namespace
 
-ViscousSweep::ViscousSweep(const Mesh& mesh)
-    : mesh_(mesh), sweep_(mesh, slots, kWork + 1, sets_velocity) {
-  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
-    for (int b = 0; b < 3; ++b) {
-      strain_[d][b] = mesh.metric.strain(d, b);
-      force_[d][b] = mesh.metric.momentum_divergence(d, b);
-    }
-  }
-}
+ViscousSweep::ViscousSweep(Conditions& conditions)
+    : mesh_(conditions.mesh()),
+      sweep_(conditions, slots, kWork + 1, sets_velocity),
+      weights_(mesh_, sweep_) {}
 
 double ViscousSweep::bound(const Field& rho, const Field& nu) {
-  const auto mu = [&](const Index& start, int count, double* out) {
+  const auto stiffest = [&](const Index& start, int count, double* out) {
+    const SeparableRow stiffness(weights_.stiffness, start);
     for (int i = 0; i < count; i += kLanes)
-      store(out + i, load(rho.at(start) + i) * load(nu.at(start) + i));
+      store(out + i, load(rho.at(start) + i) * load(nu.at(start) + i) * stiffness(i));
   };
-  return kCompression * sweep_.largest_rate(mu, rho, kBending);
+  return kCompression * sweep_.largest_rate(stiffest, rho, kBending);
 }
 
 void ViscousSweep::advance(const ViscousStage& stage) {
@@ -48,6 +53,13 @@ void ViscousSweep::advance(const ViscousStage& stage) {
                std::bind_front(&ViscousSweep::update<kUniform>, this));
   });
   stage_ = nullptr;
+  const auto boost = [&](double* fluxes, double speed) {
+    fluxes[kWork] += speed * fluxes[mesh_.grid.azimuth()];
+  };
+  sweep_.match_ends(boost, [&](const Index& at, int slot, double change) {
+    if (slot < kWork) stage.out.momentum[slot][at] += change;
+    if (slot == kWork && stage.working[0]) stage.out.energy[at] += change;
+  });
 }
 
 /// In a ghost cell, what needs the layer beyond it is arbitrary, and no face reads it.
@@ -57,47 +69,59 @@ template <bool Uniform>
   const std::ptrdiff_t pitch = sweep_.pitch();
   const double* rho = stage_->rho.at(start);
   const double* nu = stage_->nu.at(start);
-  std::array<const double*, 3> velocity{};
-  std::array<std::ptrdiff_t, 3> step{};
-  std::array<DifferenceRow<Uniform>, 3> below;
-  std::array<DifferenceRow<Uniform>, 3> above;
-  std::array<std::array<SeparableRow, 3>, 3> curvature;
-  unroll<3>([&](auto a) {
-    velocity[a] = stage_->velocity[a].at(start);
-    step[a] = grid.present(a) ? stage_->velocity[0].stride(a) : 0;
-    below[a] = {mesh_.metric.gradient(a), start};
-    above[a] = {mesh_.metric.gradient(a), grid.step(start, a, 1)};
-    for (int b = 0; !Uniform && b < 3; ++b) curvature[a][b] = {mesh_.metric.curvature(a, b), start};
-  });
+  const std::array velocity{stage_->velocity[0].at(start), stage_->velocity[1].at(start),
+                            stage_->velocity[2].at(start)};
   double* out = sweep_.cells().at(start);
+  const auto slot_of = [&](int d, int b) { return out + (share + 3 * d + b) * pitch; };
+  for (int i = 0; i < count; i += kLanes) store(out + i, load(rho + i) * load(nu + i));
+
+  // The mean derivative along a of component b, of which the b-faces need the part along a.
+  for (int a = 0; a < 3; ++a) {
+    const Index next_face = grid.step(start, a, 1);
+    for (int b = 0; b < 3; ++b) {
+      double* to = slot_of(b, a);
+      if (!grid.present(a)) {
+        std::fill_n(to, padded(count), 0.0);
+        continue;
+      }
+      if (!grid.present(b) && b != a) continue;
+      const DerivativeRow<Uniform> below(weights_.strain[a][b], start,
+                                         rows_of(stage_->velocity[b]));
+      const DerivativeRow<Uniform> above(weights_.strain[a][b], next_face,
+                                         rows_of(stage_->velocity[b]));
+      const WeightRow<Uniform> lower(weights_.lower[a][b], start);
+      const WeightRow<Uniform> upper(weights_.upper[a][b], start);
+      const WeightRow<Uniform> rest(weights_.rest[b][a], start);
+      for (int i = 0; i < count; i += kLanes) {
+        const Lanes mean = lower(i) * below(i) + upper(i) * above(i);
+        store(to + i, a == b ? mean : rest(i) * load(out + i) * mean);
+      }
+    }
+  }
+
+  std::array<std::array<SeparableRow, 3>, 3> curvature;
+  std::array<WeightRow<Uniform>, 3> rest;
+  for (int a = 0; a < 3; ++a) {
+    rest[a] = {weights_.rest[a][a], start};
+    for (int b = 0; !Uniform && b < 3; ++b) curvature[a][b] = {mesh_.metric.curvature(a, b), start};
+  }
   for (int i = 0; i < count; i += kLanes) {
-    const Lanes half = 0.5 * load(rho + i) * load(nu + i);
-    const LaneVector v{load(velocity[0] + i), load(velocity[1] + i), load(velocity[2] + i)};
-    // g[a][b] is the derivative along a of component b. `spread` is the part of g[a][a] that comes
-    // from the widening of the grid.
-    std::array<LaneVector, 3> g;
+    // The rates of stretching, and the part of each that comes from the widening of the grid.
+    LaneVector stretching;
     LaneVector spread{0.0, 0.0, 0.0};
     unroll<3>([&](auto a) {
-      unroll<3>([&](auto b) {
-        const double* at = velocity[b] + i;
-        g[a][b] =
-            0.5 * (below[a](load(at - step[a]), v[b], i) + above[a](v[b], load(at + step[a]), i));
-        if constexpr (!Uniform && a != b) {
-          g[a][b] -= curvature[a][b](i) * v[b];
-          spread[a] += curvature[b][a](i) * v[b];
-        }
-      });
-      if constexpr (!Uniform) g[a][a] += spread[a];
+      stretching[a] = load(slot_of(a, a) + i);
+      if constexpr (Uniform) return;
+      for (const int b : {next(a), after_next(a)})
+        spread[a] += curvature[b][a](i) * load(velocity[b] + i);
+      stretching[a] += spread[a];
     });
-    store(out + half_mu * pitch + i, half);
+    const Lanes viscosity = kCompression * load(out + i);
     LaneVector normal;
     unroll<3>([&](auto d) {
-      const Lanes others = 0.5 * (g[next(d)][next(d)] + g[after_next(d)][after_next(d)]);
-      normal[d] = (2 * kCompression) * half * (g[d][d] - others);
-      unroll<3>([&](auto b) {
-        store(out + (share + 3 * d + b) * pitch + i,
-              half * (b == d ? kCompression * (spread[d] - others) : g[b][d]));
-      });
+      const Lanes others = 0.5 * (stretching[next(d)] + stretching[after_next(d)]);
+      normal[d] = viscosity * (stretching[d] - others);
+      store(slot_of(d, d) + i, rest[d](i) * viscosity * (spread[d] - others));
     });
     unroll<Uniform ? 0 : 3>([&](auto a) {
       store(out + (bend + a) * pitch + i,
@@ -115,13 +139,19 @@ template <bool Uniform>
   const double* above = sweep_.cells().at(start);
   double* out = sweep_.fluxes(d).at(start);
   for (int b = 0; b < 3; ++b) {
-    const DerivativeRow<Uniform> strain(strain_[d][b], start, rows_of(stage_->velocity[b]));
+    const DerivativeRow<Uniform> strain(weights_.strain[d][b], start, rows_of(stage_->velocity[b]));
+    const WeightRow<Uniform> own_below(weights_.own[d][b], before);
+    const WeightRow<Uniform> own_above(weights_.own[d][b], start);
+    const SeparableRow own_on_face(weights_.rest_on_face[d][d], start);
+    const SeparableRow rest_on_face(weights_.rest_on_face[d][b], start);
     const double factor = b == d ? kCompression : 1;
     const std::ptrdiff_t shares = (share + 3 * d + b) * pitch;
     double* stress = out + b * pitch;
     for (int i = 0; i < count; i += kLanes) {
-      store(stress + i, factor * (load(below + i) + load(above + i)) * strain(i) +
-                            (load(below + shares + i) + load(above + shares + i)));
+      const Lanes own =
+          factor * strain(i) * (own_below(i) * load(below + i) + own_above(i) * load(above + i));
+      const Lanes rest = load(below + shares + i) + load(above + shares + i);
+      store(stress + i, Uniform ? own + rest : own_on_face(i) * own + rest_on_face(i) * rest);
     }
     // The gas slips freely along a wall.
     if (b != d) sweep_.close_walls(d, b, start, count);
@@ -142,7 +172,7 @@ template <bool Uniform>
   const auto change = [&](int slot, const Field& base, const Field& result) {
     std::array<DerivativeRow<Uniform>, 3> divergence;
     for (int d = 0; d < dimensions; ++d) {
-      divergence[d] = {slot == kWork ? mesh_.metric.divergence(d) : force_[d][slot], start,
+      divergence[d] = {slot == kWork ? mesh_.metric.divergence(d) : weights_.force[d][slot], start,
                        sweep_.fluxes(d).rows_of(slot)};
     }
     const double* source =

@@ -2,12 +2,12 @@
 // pass.
 //
 // A face takes the derivatives along its normal from its two cells, with their mean mu. For the
-// rest of the stress it takes the mean of what each cell finds with its own mu. On a Cartesian grid
-// the operator is then symmetric and never amplifies, whatever mu is. The stress acts with its
-// lever arm, so angular momentum is conserved and a rigid rotation feels none.
+// rest of the stress it takes the mean of what each cell finds with its own mu. The operator is
+// then symmetric and never amplifies, whatever mu is. The stress acts with its lever arm, so
+// angular momentum is conserved and a rigid rotation feels none.
 #pragma once
 
-#include "diffusion/flux_sweep.hpp"
+#include "diffusion/viscous_weights.hpp"
 
 namespace mhd {
 
@@ -24,7 +24,7 @@ struct ViscousStage {
 
 class ViscousSweep {
  public:
-  explicit ViscousSweep(const Mesh& mesh);
+  explicit ViscousSweep(Conditions& conditions);
 
   void advance(const ViscousStage& stage);
   /// This block's bound on the spectral radius.
@@ -41,8 +41,7 @@ class ViscousSweep {
 
   const Mesh& mesh_;
   FluxSweep sweep_;
-  /// For the direction d and the component b.
-  std::array<std::array<Difference, 3>, 3> strain_, force_;
+  ViscousWeights weights_;
   const ViscousStage* stage_ = nullptr;
 };
 

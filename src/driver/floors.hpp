@@ -9,19 +9,27 @@ namespace mhd {
 
 class Floors {
  public:
+  struct Change {
+    double cells = 0, mass = 0;
+  };
+
   Floors(const Mesh& mesh, const PhysicsSettings& physics);
 
   /// Whether the user gave any; those hold for positive values too.
   [[nodiscard]] bool given() const { return density_ || pressure_; }
 
   /// Evaluates the floors, so that bad values are found.
-  void check(double time);
+  void check(const State& state, double time) { evaluate(state, state, time); }
 
-  /// Collective: returns the number of cells changed. Without a floor of the user's, a pressure
-  /// that is not positive goes back to the cell's pressure in `before`.
-  double apply(const State& state, const State& before, double time);
+  /// Collective. Without a floor of the user's, a pressure that is not positive goes back to the
+  /// cell's pressure in `before`.
+  Change apply(const State& state, const State& before, double time);
 
  private:
+  /// The least density and pressure; one that is not given has no values.
+  std::array<Field, 2> evaluate(const State& state, const State& before, double time);
+  [[nodiscard]] double sum_of_mass(const Field& added, double largest) const;
+
   const Mesh& mesh_;
   std::optional<CachedSample> density_, pressure_;
 };

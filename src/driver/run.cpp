@@ -77,6 +77,7 @@ class TimeLoop {
                  {"diffusion_stages", progress.diffusion_stages},
                  {"fallback_cells", progress.fallback_cells},
                  {"floored_cells", progress.floored_cells},
+                 {"floored_mass", progress.floored_mass},
                  {"retried_steps", progress.retried_steps},
                  {"per_step_on_rank_0",
                   {{"messages", each_step(&Traffic::messages)},
@@ -141,6 +142,8 @@ void report_end(const Json& summary, const std::string& stopped_by, Console& con
         fmt::format("Repairs: {} cells at first order, {} steps shortened, {} cells floored",
                     count("fallback_cells"), count("retried_steps"), count("floored_cells")));
   }
+  if (const double mass = summary["floored_mass"]; mass > 0)
+    console.say(fmt::format("The density floor added a mass of {:.3g}", mass));
   if (!summary.contains("errors")) return;
   std::string line = "L1 errors:";
   for (const auto& [name, norms] : summary["errors"].items()) {

@@ -15,8 +15,6 @@ namespace {
 constexpr int kFallbackRounds = 3;
 constexpr int kHalvingsBeforeFloors = 2;
 constexpr int kHalvings = 8;
-/// In a shearing box the signal rate is at least this times omega, so that steps resolve an orbit.
-constexpr double kOrbitRate = 4;
 
 /// The weight of each stage, and the time that its result stands for (Gottlieb, Shu & Tadmor 2001).
 struct Tableau {
@@ -64,14 +62,14 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
     rate = {orbits_->velocity(), orbits_->slip_rate()};
   }
   if (const auto& box = settings_.physics.shearing_box; with_rate && box)
-    rate->least = std::max(rate->least, kOrbitRate * std::abs(box->omega));
+    rate->least = std::max(rate->least, kRatePerRotation * std::abs(box->omega));
   return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 
 void Stepper::accept(const State& state, double time) {
   fill(state, time);
   if (hyperbolic_) hyperbolic_->set_time(time);
-  floors_.check(time);
+  floors_.check(state, time);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
   const Survey found = inspect(state, time, true);
   if (!found.physical) {
@@ -115,6 +113,7 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
       progress.needed_floors = trial.rescued;
       progress.fallback_cells += trial.fallback_cells;
       progress.floored_cells += trial.floored_cells;
+      progress.floored_mass += trial.floored_mass;
       progress.retried_steps += halvings > 0 ? 1 : 0;
       return;
     }
@@ -191,9 +190,12 @@ bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
   const auto& box = settings_.physics.shearing_box;
   const double gain = box ? epicycle_gain(*box, integrator, attempt.dt) : 0;
   const State base = attempt.state;
+  const double floored_in_base = attempt.floored_mass;
   double now = span.time;
   for (const Tableau& row : stages) {
     const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
+    // A stage passes on only its weight of what the floors added to the stages before it.
+    attempt.floored_mass = floored_in_base + row.weight * (attempt.floored_mass - floored_in_base);
     Stage stage{.base = base,
                 .from = attempt.state,
                 .out = {},
@@ -303,7 +305,8 @@ bool Stepper::apply_floors(Attempt& attempt, const State& before, double time, b
                            bool with_rate) {
   if (physical ? !floors_.given() : !attempt.use_floors) return physical;
   attempt.rescued = attempt.rescued || !physical;
-  const double changed = floors_.apply(attempt.state, before, time);
+  const auto [changed, mass] = floors_.apply(attempt.state, before, time);
+  attempt.floored_mass += mass;
   attempt.floored_cells += static_cast<std::int64_t>(changed);
   return changed == 0 ? physical : settle(attempt, attempt.state, time, with_rate);
 }

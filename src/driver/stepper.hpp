@@ -37,7 +37,7 @@ class Stepper {
     bool use_floors = false;
     /// Whether a floor had to mend a state that was not physical.
     bool rescued = false;
-    double signal_rate = 0;
+    double signal_rate = 0, floored_mass = 0;
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
   };
 

@@ -130,7 +130,11 @@ const Field& CachedSample::at(double time, const StateReader& state, const Field
   Sampling how = how_;
   how.state = state;
   how.only_where = formula_.is_constant() ? Field() : only_where;
-  values_ = sampler_->tabulate(formula_, how);
+  if (values_ && formula_.uses(kCellValues)) {
+    sampler_->sample(formula_, how, values_);
+  } else {
+    values_ = sampler_->tabulate(formula_, how);
+  }
   return values_;
 }
 

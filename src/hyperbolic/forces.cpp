@@ -39,31 +39,41 @@ double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
 }
 
 Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
-    : tile_(tile),
-      box_(physics.shearing_box),
-      azimuthal_(allocate(kPitch)),
-      from_potential_(physics.potential.has_value()) {
+    : tile_(tile), box_(physics.shearing_box), azimuthal_(allocate(kPitch)) {
   const Mesh& mesh = tile.mesh;
-  const auto prepare = [&](const Formula& formula, AxisSet location) {
-    gravity_.emplace_back(mesh.sampler, formula, Sampling{mesh.grid.interior(location), location});
-  };
   for (int d = 0; physics.potential && d <= mesh.grid.dimensions(); ++d) {
-    prepare(*physics.potential, mesh.grid.present(d) ? face(d) : kCentre);
+    const AxisSet location = mesh.grid.present(d) ? face(d) : kCentre;
+    potential_.emplace_back(mesh.sampler, *physics.potential,
+                            Sampling{mesh.grid.interior(location), location});
   }
   for (int a = 0; physics.acceleration && a < 3; ++a) {
-    prepare(physics.acceleration->at(mesh.grid.user_axis(a)), kCentre);
+    acceleration_.emplace_back(mesh.sampler, physics.acceleration->at(mesh.grid.user_axis(a)),
+                               Sampling{mesh.grid.interior()});
   }
   if (!mesh.model.staggered) inverse_least_width_ = 1 / least_width(mesh);
 }
 
 bool Forces::acts_on(int slot) const {
   if (slot == psi) return !tile_.mesh.model.staggered;
-  return !gravity_.empty() || (slot < energy && !tile_.mesh.metric.flat(slot));
+  return !potential_.empty() || !acceleration_.empty() ||
+         (slot < energy && !tile_.mesh.metric.flat(slot));
 }
 
 void Forces::set_time(double time) {
-  gravity_values_.clear();
-  for (CachedSample& sample : gravity_) gravity_values_.push_back(sample.at(time));
+  potential_values_.clear();
+  acceleration_values_.clear();
+  for (CachedSample& sample : potential_) potential_values_.push_back(sample.at(time));
+  for (CachedSample& sample : acceleration_) acceleration_values_.push_back(sample.at(time));
+}
+
+std::array<double, Forces::count> Forces::from_end_flux(int side, const Index& cell,
+                                                        double mass) const {
+  const Grid& grid = tile_.mesh.grid;
+  const double drop = potential_values_.back()[cell] - potential_values_[0][moved(cell, 0, side)];
+  std::array<double, count> sources{};
+  sources.at(momentum + grid.azimuth()) = -box_->omega * mass;
+  sources[energy] = (2 * side - 1) * mass * drop / grid.widths(0)[cell[0]];
+  return sources;
 }
 
 Forces::Velocity Forces::velocity(const Index& start, int count) const {
@@ -85,8 +95,8 @@ void Forces::compute(const Index& start, int count, double* out) const {
   if (box_) add_rotation(start, count, v, out);
   for (int a = 0; a < 3; ++a) {
     if (!tile_.mesh.metric.flat(a)) add_curvature(a, start, count, v, out);
-    if (from_potential_ && tile_.mesh.grid.present(a)) add_potential(a, start, count, out);
-    if (!from_potential_ && !gravity_.empty()) add_acceleration(a, start, count, v, out);
+    if (!potential_.empty() && tile_.mesh.grid.present(a)) add_potential(a, start, count, out);
+    if (!acceleration_.empty()) add_acceleration(a, start, count, v, out);
   }
   if (!acts_on(psi)) return;
   const double rate = kCleaningDamping * tile_.stage->cleaning_speed * inverse_least_width_;
@@ -124,15 +134,19 @@ void Forces::add_curvature(int a, const Index& start, int count, const Velocity&
 void Forces::add_potential(int d, const Index& start, int count, double* out) const {
   const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(d), start);
   const SeparableRow inverse_width(tile_.mesh.metric.inverse_width(d), start);
-  const double* centre = gravity_values_.back().at(start);
-  const double* lower = gravity_values_[d].at(start);
-  const double* upper = gravity_values_[d].at(moved(start, d, 1));
+  const double* centre = potential_values_.back().at(start);
+  const double* lower = potential_values_[d].at(start);
+  const double* upper = potential_values_[d].at(moved(start, d, 1));
   const double* mass_in = tile_.fluxes[d].at(start, flux_slot::mass);
   const double* mass_out = tile_.fluxes[d].at(moved(start, d, 1), flux_slot::mass);
   const double* rho = tile_.primitives.at(start, cell_slot::rho);
+  // The mass flux along the azimuth leaves out the orbit, on which the force works too.
+  const double* orbit =
+      tile_.stage->orbit && d == tile_.mesh.grid.azimuth() ? tile_.stage->orbit.at(start) : nullptr;
   for (int i = 0; i < count; i += kLanes) {
-    add(out + i, momentum + d,
-        load(rho + i) * (load(lower + i) - load(upper + i)) * inverse_width(i));
+    const Lanes force = load(rho + i) * (load(lower + i) - load(upper + i)) * inverse_width(i);
+    add(out + i, momentum + d, force);
+    if (orbit != nullptr) add(out + i, energy, force * load(orbit + i));
     add(out + i, energy,
         divergence(load(mass_in + i) * (load(centre + i) - load(lower + i)),
                    load(mass_out + i) * (load(centre + i) - load(upper + i)), i));
@@ -141,7 +155,7 @@ void Forces::add_potential(int d, const Index& start, int count, double* out) co
 
 void Forces::add_acceleration(int a, const Index& start, int count, const Velocity& v,
                               double* out) const {
-  const double* acceleration = gravity_values_[a].at(start);
+  const double* acceleration = acceleration_values_[a].at(start);
   const double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
     const Lanes force = get(row + i, cell_slot::rho) * load(acceleration + i);
@@ -150,12 +164,15 @@ void Forces::add_acceleration(int a, const Index& start, int count, const Veloci
   }
 }
 
-/// The Coriolis force, and the epicycles' gain on the motion relative to the orbits.
+/// The Coriolis force, and the epicycles' gain on the motion relative to the orbits. The force
+/// along the orbit acts on the same mass fluxes that the tide works on. Otherwise their difference
+/// would be heat, in proportion to x.
 void Forces::add_rotation(const Index& start, int count, const Velocity& v, double* out) const {
   const int y = tile_.mesh.grid.azimuth();
   const double coriolis = 2 * box_->omega;
   const double gain = tile_.stage->epicycle_gain;
   const double* x = &tile_.mesh.grid.coordinates(0, kCentre)[start[0]];
+  const double* mass_in = tile_.fluxes[0].at(start, flux_slot::mass);
   const double* density = tile_.primitives.at(start, cell_slot::rho);
   for (int i = 0; i < count; i += kLanes) {
     const Lanes rho = load(density + i);
@@ -163,7 +180,8 @@ void Forces::add_rotation(const Index& start, int count, const Velocity& v, doub
     const Lanes vy = load(v[y] + i);
     const Lanes relative = vy - box_->shear() * load(x + i);
     add(out + i, momentum, rho * (gain * vx + coriolis * vy));
-    add(out + i, momentum + y, rho * (gain * relative - coriolis * vx));
+    add(out + i, momentum + y,
+        rho * gain * relative - box_->omega * (load(mass_in + i) + load(mass_in + i + 1)));
     add(out + i, energy, gain * rho * (vx * vx + vy * relative));
   }
 }

@@ -18,6 +18,9 @@ class Forces {
   [[nodiscard]] bool acts_on(int slot) const;
   void set_time(double time);
   void compute(const Index& start, int count, double* out) const;
+  /// What a further mass flux through one end of a shearing box adds in the cell there.
+  [[nodiscard]] std::array<double, count> from_end_flux(int side, const Index& cell,
+                                                        double mass) const;
 
  private:
   /// A row of each component of the velocity, with the orbit's.
@@ -33,10 +36,10 @@ class Forces {
   const Tile& tile_;
   std::optional<ShearingBox> box_;
   std::shared_ptr<double> azimuthal_;
-  /// The potential on the faces of each axis and then at centres, or the acceleration.
-  std::vector<CachedSample> gravity_;
-  std::vector<Field> gravity_values_;
-  bool from_potential_;
+  /// The potential on the faces of each axis and then at centres, and the acceleration. Either may
+  /// be empty.
+  std::vector<CachedSample> potential_, acceleration_;
+  std::vector<Field> potential_values_, acceleration_values_;
   double inverse_least_width_ = 0;
 };
 

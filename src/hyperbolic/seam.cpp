@@ -1,5 +1,6 @@
 #include "hyperbolic/seam.hpp"
 
+#include "hyperbolic/seam_tracers.hpp"
 #include "physics/frame.hpp"
 
 namespace mhd {
@@ -66,9 +67,10 @@ void Seam::mend() {
       boost_fluxes(change, shear_.boost(side));
       for (int n = 0; n < box.size(0); ++n) change[n] = (change[n] - own_[side].at(at)[n]) / 2;
     });
-    update_.add_end_fluxes(side, other_[side]);
   }
   const Stage& stage = *tile_.stage;
+  carry_tracers_across(tile_.mesh, shear_, stage.from, tile_.first_tracer_flux, own_, other_);
+  for (const int side : shear_.sides()) update_.add_end_fluxes(side, other_[side]);
   if (tile_.mesh.model.staggered) shear_.match_emf(emf_, stage.weight * stage.dt, stage.out.B);
 }
 

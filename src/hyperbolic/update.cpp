@@ -77,11 +77,15 @@ void Update::end() {
 void Update::add_end_fluxes(int side, const Field& fluxes) const {
   const Grid& grid = tile_.mesh.grid;
   const int cell = side * (grid.cells(0) - 1);
-  const double factor =
-      (1 - 2 * side) * tile_.stage->weight * tile_.stage->dt / grid.widths(0)[cell];
+  const double step = tile_.stage->weight * tile_.stage->dt;
+  const double inward = (1 - 2 * side) / grid.widths(0)[cell];
   for_each(grid.interior().layer(0, cell), [&](const Index& at) {
-    for (const Balance& balance : balances_)
-      balance.out[at] += factor * fluxes[placed(at, 0, balance.flux_slots[0])];
+    const double* flux = fluxes.at(placed(at, 0, 0));
+    const auto sources = forces_.from_end_flux(side, at, flux[flux_slot::mass]);
+    for (const Balance& balance : balances_) {
+      balance.out[at] += step * (inward * flux[balance.flux_slots[0]] +
+                                 (balance.source >= 0 ? sources[balance.source] : 0));
+    }
   });
 }
 

@@ -121,6 +121,7 @@ Json read_header(const Path& path, const Mesh& mesh) {
 void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
                       const RunRecord& record) {
   Json header{{"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(mesh)}};
+  if (record.progress.floored_mass != 0) header["floored_mass"] = record.progress.floored_mass;
   if (!record.progress.table_excess.empty())
     header["outside_tables"] = record.progress.table_excess;
   Hdf5Content content;
@@ -158,6 +159,7 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state
     }
   }
   auto record = header.at("run").get<RunRecord>();
+  record.progress.floored_mass = header.value("floored_mass", 0.0);
   record.progress.table_excess = header.value("outside_tables", TableExcess{});
   return record;
 }

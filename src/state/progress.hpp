@@ -21,6 +21,8 @@ struct Progress {
   bool needed_floors = false;
   /// Totals. A cell counts once for each stage in which it is repaired.
   std::int64_t diffusion_stages = 0, fallback_cells = 0, floored_cells = 0, retried_steps = 0;
+  /// What the density floor has added.
+  double floored_mass = 0;
   TableExcess table_excess{};
 };
 

@@ -28,12 +28,19 @@ template <int Directions>
   const Box cells = mesh.grid.interior();
   const int count = cells.size(0);
   const Model model = mesh.model;
+  // Along an azimuth with cells, the flow itself sets a shorter step.
+  const int phi = mesh.grid.azimuth();
+  const bool rotates =
+      Directions > 0 && mesh.metric.bends(0, phi) && (orbit || !mesh.grid.present(phi));
+  const Separable inverse_radius =
+      rotates ? inverse(mesh.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
   Lanes fastest = 0.0;
   for_rows(cells, [&](const Index& start) {
     const CellRow row(mesh.grid, model, state, start);
     const double* sound = model.ideal ? nullptr : sound_squared.at(start);
     const double* w = orbit ? orbit.at(start) : nullptr;
+    const SeparableRow per_radius = rotates ? SeparableRow(inverse_radius, start) : SeparableRow();
     std::array<SeparableRow, 3> inverse_width;
     unroll<Directions>([&](auto d) { inverse_width[d] = {mesh.metric.inverse_width(d), start}; });
     for (int i = 0; i < count; i += kLanes) {
@@ -49,6 +56,9 @@ template <int Directions>
         const Lanes rate = (abs(v) + fast) * inverse_width[d](i);
         fastest = choose(inside && rate > fastest, rate, fastest);
       });
+      if (!rotates) continue;
+      const Lanes rate = kRatePerRotation * abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i);
+      fastest = choose(inside && rate > fastest, rate, fastest);
     }
   });
   return {xsimd::any(bad) ? 1.0 : 0.0, largest(fastest)};

@@ -8,6 +8,10 @@
 
 namespace mhd {
 
+/// A signal rate is at least this times the angular velocity. Steps then resolve an epicycle, even
+/// where no cell is narrow enough to see to that.
+inline constexpr double kRatePerRotation = 4;
+
 struct Survey {
   /// Density and pressure are positive, and everything is finite.
   bool physical = true;

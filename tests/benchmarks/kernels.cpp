@@ -66,7 +66,7 @@ std::vector<std::string> vortex(const benchmark::State& timer, const char* chang
 }
 
 void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
-  const Block block(vortex(timer, scheme));
+  Block block(vortex(timer, scheme));
   const Mesh& mesh = block.mesh;
   Hyperbolic sweep(mesh, block.settings, block.boundaries);
   const Stage stage{block.state, block.state, new_state(mesh.grid, mesh.model), 1, 1e-4};

@@ -57,7 +57,8 @@ def test_derived_fields_and_periodic_differences(simulate):
 def test_yt_sees_the_same_mass_and_magnetic_energy(simulate, name):
     pytest.importorskip("yt")
     run = simulate(GRIDS[name], rho="1 + x1 + x2^2 + 3*x3", basis="cartesian", A=["-y", "x", 0])
-    data = run.snapshot(0).to_yt().all_data()
+    data_set = run.snapshot(0).to_yt()  # its regions hold it only weakly
+    data = data_set.all_data()
     assert float(data["gas", "mass"].sum()) == pytest.approx(run.history["mass"][0], rel=2e-3)
     energy = (data["gas", "magnetic_energy_density"] * data["index", "cell_volume"]).sum()
     assert float(energy.to("erg")) == pytest.approx(run.history["magnetic"][0], rel=2e-3)
