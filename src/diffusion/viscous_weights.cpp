@@ -1,0 +1,91 @@
+#include "diffusion/viscous_weights.hpp"
+
+namespace mhd {
+namespace {
+
+/// A factor that varies along one axis. `value(i)` may look at the indices beside i.
+template <class Value>
+Separable along(const Mesh& mesh, int d, const Value& value) {
+  Separable result = mesh.metric.measure(0, kCentre);
+  if (!mesh.grid.present(d)) return result;
+  const int cells = mesh.grid.cells(d);
+  result.factors[d] = {cells, [&](int i) { return value(std::clamp(i, -1, cells)); }};
+  return result;
+}
+
+/// The lower (0) and the upper (1) corners of the cells along axis d, for the component b.
+class Corners {
+ public:
+  Corners(const Mesh& mesh, const FluxSweep& sweep, int d, int b)
+      : area_(mesh.metric.divergence(d).weight.factors[d]),
+        in_cell_(mesh.metric.scale_factor(b, kCentre).factors[d]),
+        on_face_(mesh.metric.scale_factor(b, face(d)).factors[d]),
+        walls_(b == d ? std::vector<int>{} : sweep.walls(d)) {}
+
+  /// Their share of the volume.
+  [[nodiscard]] double share(int i, int side) const {
+    return std::abs(area_[i + side]) / (std::abs(area_[i]) + std::abs(area_[i + 1]));
+  }
+  /// What they multiply the cell's derivative along b by.
+  [[nodiscard]] double stretch(int i, int side) const {
+    return slips(i, side) ? 1 : on_face_[i + side] / in_cell_[i + 2 * side - 1];
+  }
+  [[nodiscard]] double weight(int i, int side) const {
+    return slips(i, side) ? 0 : share(i, side) * stretch(i, side);
+  }
+  [[nodiscard]] double mean_square_stretch(int i) const {
+    return share(i, 0) * stretch(i, 0) * stretch(i, 0) +
+           share(i, 1) * stretch(i, 1) * stretch(i, 1);
+  }
+  /// The stretch is this, on the face, times the cell's scale factor.
+  [[nodiscard]] double stretch_on_face(int i) const {
+    return on_face_[i] / (in_cell_[i - 1] * in_cell_[i]);
+  }
+  [[nodiscard]] double scale_factor(int i) const { return in_cell_[i]; }
+
+ private:
+  [[nodiscard]] bool slips(int i, int side) const {
+    return std::ranges::count(walls_, i + side) > 0;
+  }
+
+  AxisTable area_, in_cell_, on_face_;
+  std::vector<int> walls_;
+};
+
+}  // namespace
+
+ViscousWeights::ViscousWeights(const Mesh& mesh, const FluxSweep& sweep)
+    : stiffness(mesh.metric.measure(0, kCentre)) {
+  const Metric& metric = mesh.metric;
+  for (int d = 0; d < 3; ++d) {
+    // Half the width of a cell, and the distance between centres, both along the coordinate.
+    const AxisTable& area = metric.divergence(d).weight.factors[d];
+    const AxisTable& centres = mesh.grid.coordinates(d, kCentre);
+    const auto reach = [&](int i) {
+      return std::abs(metric.volume().factors[d][i]) / (std::abs(area[i]) + std::abs(area[i + 1]));
+    };
+    const auto distance = [&](int i) { return centres[i] - centres[i - 1]; };
+    for (int b = 0; b < 3; ++b) {
+      const Corners corners(mesh, sweep, d, b);
+      const Corners across(mesh, sweep, b, d);
+      strain[d][b] = metric.strain(d, b);
+      force[d][b] = metric.momentum_divergence(d, b);
+      lower[d][b] = along(mesh, d, [&](int i) { return corners.weight(i, 0); });
+      upper[d][b] = along(mesh, d, [&](int i) { return corners.weight(i, 1); });
+      own[d][b] = along(mesh, d, reach) *
+                  along(mesh, b, [&](int i) { return across.mean_square_stretch(i); });
+      rest[d][b] = along(mesh, d, [&](int i) { return reach(i) * corners.scale_factor(i); });
+      rest_on_face[d][b] =
+          along(mesh, d, [&](int i) { return corners.stretch_on_face(i) / distance(i); });
+    }
+    const Corners first(mesh, sweep, d, next(d));
+    const Corners second(mesh, sweep, d, after_next(d));
+    stiffness =
+        stiffness * along(mesh, d, [&](int i) {
+          return std::max({1.0, first.mean_square_stretch(i), second.mean_square_stretch(i)}) *
+                 std::max(1.0, 2 * reach(i) / std::min(distance(i), distance(i + 1)));
+        });
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,32 @@
+// Sums values up to a known size with the same result in any order, and so on any number of ranks:
+// each is rounded to two fixed grids, on which additions are exact (Demmel & Nguyen 2013).
+#pragma once
+
+#include "base/simd.hpp"
+
+namespace mhd {
+
+class OrderFreeSum {
+ public:
+  OrderFreeSum(double largest, double terms) {
+    const int headroom = std::ilogb(terms) + 2;
+    anchors_[0] = std::scalbn(1.0, std::ilogb(std::max(largest, 1e-280)) + 1 + headroom);
+    anchors_[1] = std::scalbn(anchors_[0], headroom - 52);
+  }
+
+  MHD_INLINE void add(Lanes value) {
+    for (size_t level = 0; level < 2; ++level) {
+      const Lanes rounded = (value + anchors_[level]) - anchors_[level];
+      sums_[level] += rounded;
+      value -= rounded;
+    }
+  }
+
+  [[nodiscard]] double part(size_t level) const { return xsimd::hadd(sums_[level]); }
+
+ private:
+  std::array<double, 2> anchors_{};
+  std::array<Lanes, 2> sums_{0.0, 0.0};
+};
+
+}  // namespace mhd
