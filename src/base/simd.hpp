@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <utility>
 #include <xsimd/xsimd.hpp>
 
@@ -43,9 +42,9 @@ MHD_INLINE Lanes load_or_zero(const double* row, int i) {
   return row != nullptr ? load(row + i) : Lanes(0.0);
 }
 
-/// For a denominator that is not negative.
+/// Zero where b, which is not negative, is so small that the ratio would overflow.
 MHD_INLINE Lanes ratio_or_zero(const Lanes& a, const Lanes& b) {
-  return choose(b < Lanes(std::numeric_limits<double>::min()), Lanes(0.0), a / b);
+  return choose(b > 1e-290 * abs(a), a / b, Lanes(0.0));
 }
 
 MHD_INLINE void store_where(const LaneMask& chosen, double* to, const Lanes& value) {

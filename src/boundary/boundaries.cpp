@@ -21,6 +21,7 @@ Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
     order_.push_back(d);
     for (const SideSettings& side : mesh.grid.axis(d).sides) {
       for (const Solution& layer : side.layers) {
+        prescribes_ = true;
         field_varies_ |= layer.field_varies();
         varies_ |= field_varies_ || (layer.fluid_symbols() & kTime) != 0;
       }
@@ -41,8 +42,8 @@ void Boundaries::fill_field(const VectorField& field, double time, int depth) {
   run({state, state.variables(mesh_.model), time, depth});
 }
 
-void Boundaries::fill_scalar(const Field& values, int depth, bool keep_open) {
-  run({{}, {{values}}, 0, depth, {}, true, keep_open});
+void Boundaries::fill_scalar(const Field& values, int depth, Keep keep) {
+  run({{}, {{values}}, 0, depth, {}, true, keep});
 }
 
 /// The pressure in the cells that touch the axis needs their faces on it, before any is copied.
@@ -92,7 +93,8 @@ void Boundaries::fill_side(const Request& request, int d, int side) {
   const Grid& grid = mesh_.grid;
   const int depth = request.depth;
   const BoundaryType base = grid.axis(d).sides[side].base;
-  if (request.keep_open && base == BoundaryType::outflow) return;
+  if (request.keep == Keep::outflow && base == BoundaryType::outflow) return;
+  if (request.keep == Keep::prescribed && !grid.axis(d).sides[side].layers.empty()) return;
   const Box across = span(d, depth);
   copy_side(request.variables, d, side, across, depth);
   if (request.scalar || base == BoundaryType::axis) return;

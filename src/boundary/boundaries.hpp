@@ -20,9 +20,13 @@ class Boundaries {
   /// `sound_squared` lets an isothermal gas's boundary formulas see the pressure.
   void fill(const State& state, double time, const Field& sound_squared, int depth);
   void fill_field(const VectorField& field, double time, int depth);
-  /// A coefficient or a flag. With `keep_open`, the ghosts at outflow sides stay as they are.
-  void fill_scalar(const Field& values, int depth, bool keep_open = false);
+  /// Which sides' ghosts a fill leaves as they are.
+  enum class Keep { none, outflow, prescribed };
+  /// A coefficient or a flag.
+  void fill_scalar(const Field& values, int depth, Keep keep = Keep::none);
 
+  /// Whether any boundary of the domain prescribes values.
+  [[nodiscard]] bool prescribes() const { return prescribes_; }
   /// Whether any boundary of the domain prescribes a field that changes with time.
   [[nodiscard]] bool field_varies() const { return field_varies_; }
   /// The same for any variable.
@@ -38,7 +42,7 @@ class Boundaries {
     int depth = 0;
     Field sound_squared{};
     bool scalar = false;
-    bool keep_open = false;
+    Keep keep = Keep::none;
   };
 
   void run(const Request& request);
@@ -60,6 +64,7 @@ class Boundaries {
   /// Periodic axes come last, so that corners are exact copies across a periodic seam.
   std::vector<int> order_;
   std::map<Index, std::vector<Prescribed>> layers_;
+  bool prescribes_ = false;
   bool field_varies_ = false;
   bool varies_ = false;
 };

@@ -1,7 +1,5 @@
 #include "boundary/sound_speed.hpp"
 
-#include <cmath>
-
 #include "formula/functions.hpp"
 
 namespace mhd {
@@ -19,10 +17,10 @@ const Field& SoundSpeed::squared(double time) {
   values_ = grid.field();
   mesh_.sampler.sample(speed_, {all, kCentre, time, Require::nothing}, values_);
   for_each(all, [&](const Index& at) {
-    const double speed = values_[at] > 0 && std::isfinite(values_[at]) ? values_[at] : inside[at];
+    const double speed = meets(Require::positive, values_[at]) ? values_[at] : inside[at];
     values_[at] = speed * speed;
   });
-  boundaries_.fill_scalar(values_, grid.ghosts(), true);
+  boundaries_.fill_scalar(values_, grid.ghosts(), Boundaries::Keep::outflow);
   return values_;
 }
 

@@ -38,6 +38,7 @@ std::shared_ptr<Table> read_table(const Entry& entry, const std::string& name,
   Table::Declaration declaration{name, entry.origin(), {}};
   std::vector<std::string> columns;
   for (const Entry& argument : arguments) {
+    if (std::ranges::count(columns, argument.text()) > 0) argument.fail("is listed twice");
     columns.push_back(argument.text());
     declaration.arguments.push_back({argument.text()});
   }
@@ -69,6 +70,7 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& se
   const Entry root(document, &constants);
   const Units units(root["units"]);
   Vocabulary vocabulary{units.names(), {}};
+  if (root["units"].given()) vocabulary.fallbacks = cgs_constants();
 
   const std::vector<std::string> functions = function_names();
   for (const std::string& name : root["tables"].keys()) {

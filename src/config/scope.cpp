@@ -26,7 +26,9 @@ constexpr size_t kMaxParameterChain = 100;
 }  // namespace
 
 Scope::Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary)
-    : known_(coordinate_formulas(geometry)), tables_(std::move(vocabulary.tables)) {
+    : known_(coordinate_formulas(geometry)),
+      fallbacks_(std::move(vocabulary.fallbacks)),
+      tables_(std::move(vocabulary.tables)) {
   known_.merge(vocabulary.names);
   known_["pi"] = std::numbers::pi;
   for (int s = 0; s < kNamedSymbols; ++s) {
@@ -84,6 +86,7 @@ Formula Scope::lookup(const std::string& name) {
     unused_.erase(name);
     return found->second;
   }
+  if (const auto found = fallbacks_.find(name); found != fallbacks_.end()) return found->second;
   std::vector<std::string> names(unused_.begin(), unused_.end());
   for (const auto& [known, formula] : known_) names.push_back(known);
   throw FormulaError("unknown name " + in_quotes(name) + suggestion(name, names));

@@ -18,6 +18,8 @@ namespace mhd {
 struct Vocabulary {
   std::map<std::string, Formula> names;
   std::map<std::string, std::shared_ptr<Table>> tables;
+  /// Names that a parameter may take for itself.
+  std::map<std::string, Formula> fallbacks{};
 };
 
 class Scope {
@@ -40,7 +42,7 @@ class Scope {
   void define(const Node& parameter, const std::map<std::string, const Node*>& declared,
               std::vector<std::string>& chain);
 
-  std::map<std::string, Formula> known_;
+  std::map<std::string, Formula> known_, fallbacks_;
   std::map<std::string, std::shared_ptr<Table>> tables_;
   std::set<std::string> unused_, called_;
 };

@@ -19,14 +19,33 @@ void Coefficients::refresh(SymbolSet changed, double time, const State& state) {
   if (!time_) changed |= kPosition | kState;
   if (time_ != time) changed |= kTime;
   time_ = time;
-  for (const auto& [formula, symbols, require, values] : variable_) {
-    if ((symbols & changed) == 0) continue;
-    mesh.sampler.sample(
-        formula,
-        {mesh.grid.interior(), kCentre, time, require, conditions_.reader(state, time, symbols)},
-        values);
-    conditions_.boundaries().fill_scalar(values, 1);
+  for (const Entry& entry : variable_) {
+    if ((entry.symbols & changed) == 0) continue;
+    const Sampling how{mesh.grid.interior(), kCentre, time, entry.require,
+                       conditions_.reader(state, time, entry.symbols)};
+    mesh.sampler.sample(entry.formula, how, entry.values);
+    conditions_.boundaries().fill_scalar(entry.values, 1);
+    if (conditions_.boundaries().prescribes()) sample_prescribed_ghosts(entry, how);
   }
+}
+
+/// Prescribed ghosts have a state of their own, such as a hot wall beside cold gas that would not
+/// conduct. They take the formula's value, where it has one.
+void Coefficients::sample_prescribed_ghosts(const Entry& entry, Sampling how) const {
+  const Grid& grid = conditions_.mesh().grid;
+  how.require = Require::nothing;
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (!grid.at_boundary(d, side) || grid.axis(d).sides[side].layers.empty()) continue;
+      how.box = grid.grown(grid.interior(), 1).layer(d, side == 0 ? -1 : grid.cells(d));
+      const Field ghosts(how.box);
+      conditions_.mesh().sampler.sample(entry.formula, how, ghosts);
+      for_each(how.box, [&](const Index& at) {
+        if (meets(entry.require, ghosts[at])) entry.values[at] = ghosts[at];
+      });
+    }
+  }
+  conditions_.boundaries().fill_scalar(entry.values, 1, Boundaries::Keep::prescribed);
 }
 
 }  // namespace mhd

@@ -11,7 +11,8 @@ class Coefficients {
 
   /// The field that refresh() keeps up to date.
   Field add(const Formula& formula, Require require = Require::non_negative);
-  /// Evaluates those that use a symbol in `changed`, or the time if it is another. Collective.
+  /// Evaluates those that use a symbol in `changed`, or the time if it is another. Where a boundary
+  /// prescribes values, the state needs its ghosts. Collective.
   void refresh(SymbolSet changed, double time, const State& state);
 
   [[nodiscard]] bool uses(SymbolSet symbols) const { return (symbols_ & symbols) != 0; }
@@ -23,6 +24,8 @@ class Coefficients {
     Require require;
     Field values;
   };
+
+  void sample_prescribed_ghosts(const Entry& entry, Sampling how) const;
 
   Conditions& conditions_;
   std::vector<Entry> variable_;

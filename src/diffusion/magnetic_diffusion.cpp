@@ -83,7 +83,10 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
   if (integral_[0] && coefficients_.uses(changing | kTime)) {
     State now = start();
     now.B = latest_.native;
-    if (coefficients_.uses(set_of(Symbol::p))) now = present_state();
+    if (heating_ && coefficients_.uses(set_of(Symbol::p))) {
+      now = present_state();
+      if (conditions_.boundaries().prescribes()) conditions_.fill(now, time, depth());
+    }
     coefficients_.refresh(changing, time, now);
   }
   if (!integral_[0]) {

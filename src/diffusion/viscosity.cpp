@@ -22,6 +22,7 @@ std::optional<int> Viscosity::advance(SuperStepper& stepper, State& state, doubl
   // A step of half the length finds the state in the middle.
   State middle = state;
   const std::optional<int> predictor = step_with(state, middle, dt / 2);
+  conditions_.fill(middle, time + dt / 2, 1);
   const std::optional<int> corrector = predictor ? step_with(middle, state, dt) : std::nullopt;
   return corrector ? std::optional(*predictor + *corrector) : std::nullopt;
 }

@@ -1,5 +1,6 @@
-// Thermal relaxation, dT/dt = (T_0 - T) / tau. It is solved exactly for the T_0 and tau in the
-// middle of a step, so it is stable and does not overshoot, however long the step.
+// Thermal relaxation, dT/dt = (T_0 - T) / tau. It is solved exactly for the tau in the middle of a
+// step and a T_0 that is linear in time, so it is stable and does not overshoot, however long the
+// step.
 #pragma once
 
 #include "state/mesh.hpp"
@@ -18,7 +19,10 @@ class Relaxation {
   State relax(const State& state, const State& middle, double time, double dt);
 
   const Mesh& mesh_;
-  CachedSample temperature_, time_scale_;
+  /// T_0 at the start and at the end of a step, if they differ.
+  CachedSample temperature_;
+  std::optional<CachedSample> last_temperature_;
+  CachedSample time_scale_;
   bool sees_pressure_;
 };
 

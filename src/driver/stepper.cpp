@@ -63,6 +63,7 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
   }
   if (const auto& box = settings_.physics.shearing_box; with_rate && box)
     rate->least = std::max(rate->least, kRatePerRotation * std::abs(box->omega));
+  if (with_rate && !mesh_.model.staggered) rate->inverse_width = 1 / least_width_;
   return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 

@@ -11,8 +11,10 @@ namespace mhd {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-/// A conversion of units must not push an argument at the end of the range beyond it.
-constexpr double kSlack = 1e-12;
+/// Rounding in the file, or in a conversion of units, must not push an argument out of range.
+constexpr double kSlack = 1e-6;
+/// Reports are written as JSON, which has no infinity.
+constexpr double kLargest = std::numeric_limits<double>::max();
 
 std::vector<double> distinct(std::vector<double> values) {
   std::ranges::sort(values);
@@ -114,9 +116,11 @@ void Table::evaluate(std::span<const double* const> arguments, double* out, int 
     const Lanes x = load(arguments[a]) * declaration_.arguments[a].scale;
     const auto [low, high] = range(a);
     if (xsimd::any(x < Lanes(low * (1 - kSlack))))
-      axis.reached[0] = std::min(axis.reached[0], -largest(-x));
+      axis.reached[0] =
+          std::clamp(-largest(choose(x < Lanes(low), -x, Lanes(-low))), -kLargest, axis.reached[0]);
     if (xsimd::any(x > Lanes(high * (1 + kSlack))))
-      axis.reached[1] = std::max(axis.reached[1], largest(x));
+      axis.reached[1] =
+          std::clamp(largest(choose(x > Lanes(high), x, Lanes(high))), axis.reached[1], kLargest);
     const Lanes inside =
         choose(x < Lanes(low), Lanes(low), choose(x > Lanes(high), Lanes(high), x));
     const Lanes place = xsimd::log(inside);
@@ -136,10 +140,10 @@ void Table::evaluate(std::span<const double* const> arguments, double* out, int 
       weights[c] *= 1.0 - share;
     }
   }
-  Lanes linear = 0.0;
+  Lanes nonzero = 0.0;
   Lanes logarithm = 0.0;
-  LaneMask positive(true);
-  LaneMask negative(true);
+  Lanes linear = 0.0;
+  Lanes absolute = 0.0;
   for (size_t c = 0; c < corners; ++c) {
     const auto gather = [&](const std::vector<double>& from) {
       std::array<double, kLanes> lanes{};
@@ -147,15 +151,16 @@ void Table::evaluate(std::span<const double* const> arguments, double* out, int 
       return load(lanes.data());
     };
     const Lanes value = gather(values_);
-    positive = positive && value > Lanes(0.0);
-    negative = negative && value < Lanes(0.0);
-    // Round-off in a weight must not give a value of the wrong sign beside a zero.
-    linear += choose(weights[c] < Lanes(0.0), Lanes(0.0), weights[c]) * value;
-    logarithm += weights[c] * gather(logarithms_);
+    const Lanes weight = choose(weights[c] < Lanes(0.0), Lanes(0.0), weights[c]);
+    nonzero += choose(value != Lanes(0.0), weight, Lanes(0.0));
+    logarithm += weight * gather(logarithms_);
+    linear += weight * value;
+    absolute += weight * abs(value);
   }
-  // Where the value reaches zero or changes sign, it has no logarithm and is interpolated itself.
-  const Lanes size = xsimd::exp(logarithm) + 0.0 * linear;
-  store(out, choose(positive, size, choose(negative, -size, linear)));
+  // The size is interpolated in the logarithm. Zeros and changes of sign, which have none, enter as
+  // factors that are 1 elsewhere, so the result is continuous and is zero where the linear one is.
+  const Lanes size = nonzero * xsimd::exp(ratio_or_zero(logarithm, nonzero));
+  store(out, size * ratio_or_zero(linear, absolute) + 0.0 * linear);
 }
 
 }  // namespace mhd

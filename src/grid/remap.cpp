@@ -38,20 +38,15 @@ std::pair<int, std::array<double, 4>> Remap::cubic(int d, int i) const {
   return {first, weights};
 }
 
-Field Remap::sweep(Field values, AxisSet location, const LineRule& rule) const {
+Field Remap::sweep(const Field& values, int d, AxisSet location, const LineRule& rule) const {
   Box box = from_.points(source_, location);
-  for (int d = 0; d < to_.dimensions(); ++d) {
-    box = box.with(d, 0, to_.interior(location).hi[d]);
-    const Field swept(box);
-    for_each(box, [&](const Index& at) {
-      swept[at] = rule(d, at[d], [&](int i) { return values[placed(at, d, i)]; });
-    });
-    values = swept;
-  }
-  return values;
+  for (int done = 0; done <= d; ++done) box = box.with(done, 0, to_.interior(location).hi[done]);
+  Field swept(box);
+  for_each(box, [&](const Index& at) { swept[at] = rule({values, at, d}); });
+  return swept;
 }
 
-void Remap::density(const Field& values, const Field& out) const {
+void Remap::density(const Field& values, const Field& out, Field carrier) const {
   // In the coordinate that counts volume, every geometry has plain cells.
   std::array<AxisTable, 3> old_faces;
   std::array<AxisTable, 3> new_faces;
@@ -64,14 +59,18 @@ void Remap::density(const Field& values, const Field& out) const {
     old_faces.at(d) = table(from_);
     new_faces.at(d) = table(to_);
   }
-  const auto rule = [&](int d, int i, const std::function<double(int)>& old) {
+  const auto rule = [&](const Line& old) {
+    const int d = old.d;
+    const int i = old.at[d];
+    const Line shape{carrier ? carrier : old.values, old.at, d};
     const AxisTable& faces = old_faces.at(d);
     const auto centre = [&](int n) { return (faces[n] + faces[n + 1]) / 2; };
     const auto slope = [&](int n) {
       if (n == 0 || n + 1 == from_.cells(d)) return 0.0;
-      const double below = (old(n) - old(n - 1)) / (centre(n) - centre(n - 1));
-      const double above = (old(n + 1) - old(n)) / (centre(n + 1) - centre(n));
-      return std::clamp(below, std::min(above, 0.0), std::max(above, 0.0));
+      const double below = (shape(n) - shape(n - 1)) / (centre(n) - centre(n - 1));
+      const double above = (shape(n + 1) - shape(n)) / (centre(n + 1) - centre(n));
+      return (carrier ? old(n) / shape(n) : 1) *
+             std::clamp(below, std::min(above, 0.0), std::max(above, 0.0));
     };
     const double low = new_faces.at(d)[i];
     const double high = new_faces.at(d)[i + 1];
@@ -83,11 +82,18 @@ void Remap::density(const Field& values, const Field& out) const {
     }
     return mean;
   };
-  copy(sweep(values, kCentre, rule), out, to_.interior());
+  Field swept = values;
+  for (int d = 0; d < to_.dimensions(); ++d) {
+    swept = sweep(swept, d, kCentre, rule);
+    if (carrier) carrier = sweep(carrier, d, kCentre, rule);
+  }
+  copy(swept, out, to_.interior());
 }
 
 void Remap::face_field(const Field& values, int a, const Field& out) const {
-  const auto rule = [&](int d, int i, const std::function<double(int)>& old) {
+  const auto rule = [&](const Line& old) {
+    const int d = old.d;
+    const int i = old.at[d];
     double sum = 0;
     if (d == a) {
       const auto [first, weights] = cubic(d, i);
@@ -108,12 +114,12 @@ void Remap::face_field(const Field& values, int a, const Field& out) const {
     return sum;
   };
   const Box points = from_.points(source_, face(a));
-  const Field flux(points);
+  Field flux(points);
   for_each(points,
            [&](const Index& at) { flux[at] = values[at] * from_metric_.divergence(a).weight[at]; });
-  const Field swept = sweep(flux, face(a), rule);
+  for (int d = 0; d < to_.dimensions(); ++d) flux = sweep(flux, d, face(a), rule);
   const Separable inverse_area = inverse(to_metric_.divergence(a).weight);
-  for_each(to_.interior(face(a)), [&](const Index& at) { out[at] = swept[at] * inverse_area[at]; });
+  for_each(to_.interior(face(a)), [&](const Index& at) { out[at] = flux[at] * inverse_area[at]; });
 }
 
 }  // namespace mhd

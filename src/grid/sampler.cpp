@@ -35,7 +35,16 @@ void write_position(const Grid& grid, const Sampling& how, int d, int first, int
   }
 }
 
+double least_value(Require require) {
+  if (require == Require::positive) return std::numeric_limits<double>::min();
+  return require == Require::non_negative ? 0 : std::numeric_limits<double>::lowest();
+}
+
 }  // namespace
+
+bool meets(Require require, double value) {
+  return std::isfinite(value) && value >= least_value(require);
+}
 
 SymbolSet Sampler::symbols_along(int d) const {
   return set_of(component(Symbol::x1, grid_.user_axis(d))) |
@@ -78,9 +87,7 @@ void Sampler::sample(const Formula& formula, const Sampling& how, const Field& o
     const std::ptrdiff_t stride = out.stride(axis);
     for (int i = 0; i < count; ++i) to[i * stride] = values[i];
     if (how.require != Require::nothing) {
-      const double least = how.require == Require::finite ? std::numeric_limits<double>::lowest()
-                           : how.require == Require::positive ? std::numeric_limits<double>::min()
-                                                              : 0;
+      const double least = least_value(how.require);
       int bad = 0;
       const auto is_bad = [&](int i) {
         return static_cast<int>(!(values[i] >= least)) |

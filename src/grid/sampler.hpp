@@ -30,6 +30,8 @@ class FaultLog {
 
 enum class Require { nothing, finite, non_negative, positive };
 
+bool meets(Require require, double value);
+
 /// Writes the values of a state symbol for `count` cells along axis 0.
 using StateReader = std::function<void(Symbol symbol, const Index& start, int count, double* out)>;
 

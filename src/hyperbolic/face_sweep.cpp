@@ -32,7 +32,10 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
                          : 0),
       scratch_(allocate(scratch_size * kPitch)) {
   using namespace cell_slot;
+  SchemeSettings bounded = settings.scheme;
+  bounded.reconstruction = Reconstruction::linear;
   for (int d = 0; d < tile.mesh.grid.dimensions(); ++d) {
+    if (tile.mesh.model.tracers > 0) for_tracers_.emplace_back(tile.mesh, bounded, d);
     const int t = next(d);
     const int b = after_next(d);
     sources_[d] = {{rho, true}, {v + d},   {v + t}, {v + b}, {B + t},
@@ -123,7 +126,13 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
 void FaceSweep::faces(int d, const Index& start, int count) const {
   const Stage& stage = *tile_.stage;
   double* lower = scratch_.get() + lower_states * kPitch;
-  tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
+  const std::span sources(sources_[d]);
+  const int own = static_cast<int>(sources.size()) - tile_.mesh.model.tracers;
+  double* upper = upper_[d].at(start);
+  tile_.reconstruct[d](tile_.primitives, sources.first(own), start, count, lower, upper);
+  if (!for_tracers_.empty())
+    for_tracers_[d](tile_.primitives, sources.subspan(own), start, count, lower + own * kPitch,
+                    upper + own * kPitch);
   if (d != 0 && start[d] < tile_.cells.lo[d]) return;
   std::array<const double*, kMaxUpcoming> ahead{};
   size_t rows = 0;

@@ -26,7 +26,10 @@ class FaceSweep {
   RiemannKernel solver_, safe_solver_;
   /// c^2 if it is a constant, else 0.
   double sound_squared_;
+  /// The gas and the field, and then the tracers.
   std::array<std::vector<Reconstructor::Source>, 3> sources_;
+  /// Always limited and linear, since the other kinds overshoot.
+  std::vector<Reconstructor> for_tracers_;
   /// The upper states wait here for the next cell along each axis.
   std::array<RowRing, 3> upper_;
   std::shared_ptr<double> scratch_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <sstream>
@@ -79,7 +80,9 @@ class NumberReader {
                                  "separators of thousands");
       }
       mark_ = std::exchange(text[mark], '.');
-      const bool like_thousands = text.size() == mark + 4 && mark <= 3 && text[0] != '0' &&
+      const size_t first = text.starts_with('-') ? 1 : 0;
+      const bool like_thousands = text.size() == mark + 4 && mark > first && mark <= first + 3 &&
+                                  text[first] != '0' &&
                                   text.find_first_of("eEdD") == std::string::npos;
       surely_decimal_ = surely_decimal_ || !like_thousands;
     }
@@ -107,15 +110,23 @@ class NumberReader {
   bool surely_decimal_ = false;
 };
 
+bool opens_quote(const std::string& line) { return std::ranges::count(line, '"') % 2 == 1; }
+
+bool starts_with_error(const std::string& text) {
+  return std::ranges::any_of(std::array{"#REF!", "#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#NAME?"},
+                             [&](const char* error) { return text.starts_with(error); });
+}
+
 void check_names(const Header& header, const Fields& names) {
   for (const std::string& name : names) {
     const auto count = std::ranges::count(header.fields, name);
     if (count > 1) throw std::runtime_error("two columns are named " + in_quotes(name));
     if (count == 1) continue;
     throw std::runtime_error(
-        fmt::format("no column {} among {}{}", in_quotes(name),
+        fmt::format("no column {} among {}{}{}", in_quotes(name),
                     in_quotes(fmt::format("{}", fmt::join(header.fields, ", "))),
-                    suggestion(name, header.fields)));
+                    suggestion(name, header.fields),
+                    header.known(names) == 0 ? "; lines above the names must start with #" : ""));
   }
 }
 
@@ -128,7 +139,11 @@ std::vector<std::vector<double>> read_csv_columns(const std::string& text, const
   const auto take = [&](const std::string& line) {
     const size_t first = line.find_first_not_of(" \t,;\"");
     if (first == std::string::npos || line.compare(first, 4, "sep=") == 0) return;
-    if (line[first] == '#') {
+    // A spreadsheet's errors, such as #REF!, are no comments.
+    const bool like_a_row = !columns[0].empty() &&
+                            split(line, header.separator).size() == header.fields.size() &&
+                            line.find_first_of(" \t", first) != first + 1;
+    if (line[first] == '#' && !like_a_row && !starts_with_error(line.substr(first))) {
       // NumPy writes the names as a comment.
       const Header named = as_header(line.substr(first + 1), names);
       if (columns[0].empty() && named.known(names) == std::ssize(names)) header = named;
@@ -157,6 +172,13 @@ std::vector<std::vector<double>> read_csv_columns(const std::string& text, const
   for (std::string line; std::getline(lines, line);) {
     ++count;
     try {
+      for (bool open = line[0] != '#' && opens_quote(line); open; ++count) {
+        std::string more;
+        if (!std::getline(lines, more))
+          throw std::runtime_error("a quotation mark is never closed");
+        open = !opens_quote(more);
+        line += " " + more;
+      }
       take(line);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format("line {}: {}", count, error.what()));

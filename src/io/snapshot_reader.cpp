@@ -94,10 +94,10 @@ std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
   const Field rho = read("vars/rho");
   remap.density(rho, state.rho);
   if (state.energy) remap.density(read("vars/prs"), state.energy);
-  const auto per_mass = [&](const std::string& name, const Field& out) {
+  const auto per_mass = [&](const std::string& name, const Field& out, const Field& carrier = {}) {
     const Field values = read(name);
     for_each(remap.source_cells(), [&](const Index& at) { values[at] *= rho[at]; });
-    remap.density(values, out);
+    remap.density(values, out, carrier);
   };
   for (int a = 0; a < 3; ++a) {
     const int axis = stored.user_axis(a);
@@ -115,7 +115,7 @@ std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
   for (int n = 0; n < mesh.model.tracers; ++n) {
     const std::string name = "vars/" + mesh.tracer_names[n];
     if (file.shape(group + name).empty()) continue;
-    per_mass(name, state.tracers[n]);
+    per_mass(name, state.tracers[n], rho);
     found.push_back(n);
   }
   return found;

@@ -23,7 +23,9 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
 template <int Directions>
 [[gnu::flatten]] std::array<double, 2> survey_block(const Mesh& mesh, const State& state,
                                                     const Field& sound_squared,
-                                                    const Field& orbit) {
+                                                    const RateRequest& request) {
+  const Field& orbit = request.orbit;
+  const Lanes finest = request.inverse_width;
   const int azimuth = orbit ? mesh.grid.azimuth() : -1;
   const Box cells = mesh.grid.interior();
   const int count = cells.size(0);
@@ -53,7 +55,7 @@ template <int Directions>
         const Lanes fast =
             sqrt(fast_modulus(modulus, square(cell.B[d]), across) * cell.inverse_rho);
         const Lanes v = d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d];
-        const Lanes rate = (abs(v) + fast) * inverse_width[d](i);
+        const Lanes rate = (abs(v) + fast) * max(inverse_width[d](i), finest);
         fastest = choose(inside && rate > fastest, rate, fastest);
       });
       if (!rotates) continue;
@@ -88,7 +90,7 @@ Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate) {
   auto result = dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
     return survey_block<decltype(directions)::value>(mesh, state, sound_squared,
-                                                     rate ? rate->orbit : Field());
+                                                     rate.value_or(RateRequest{}));
   });
   if (rate) result[1] = std::max(result[1], rate->least);
   mesh.communicator().max(result);

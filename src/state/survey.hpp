@@ -25,6 +25,9 @@ struct RateRequest {
   Field orbit{};
   /// What the rate is at least, as far as this rank knows.
   double least = 0;
+  /// Cells count as no wider than one over this. GLM needs it: its cleaning waves cross the
+  /// narrowest cell, and are unstable where they are slower than the gas.
+  double inverse_width = 0;
 };
 
 /// Collective.

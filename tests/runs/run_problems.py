@@ -69,7 +69,11 @@ def closed_noise(grid, steps=4, end=None):
 def final_state(run):
     """The conserved variables in the last checkpoint, as bytes."""
     with h5py.File(run.files("checkpoint.*.h5")[-1]) as file:
-        return {name: values[...].tobytes() for name, values in file["state"].items()}
+        names = []
+        file["state"].visit(names.append)
+        found = {name: file["state"][name] for name in names}
+        return {name: values[...].tobytes() for name, values in found.items()
+                if isinstance(values, h5py.Dataset)}
 
 
 def torn(grid, steps=6):
