@@ -21,8 +21,7 @@ exact:
   rho: ring + background
   v: [-3*nu*((2*R*(1 - R)/tau - 0.25)*ring + background/2)/(R*(ring + background)), R^-0.5, 0]
 initial: exact
-# Radial signals are so slow that the Courant step would not resolve the innermost orbit.
-time: {start: 0.016/(12*nu), end: 0.064/(12*nu), step: 0.08}
+time: {start: 0.016/(12*nu), end: 0.064/(12*nu)}
 output:
   history:
     columns:

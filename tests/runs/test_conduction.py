@@ -62,7 +62,8 @@ def test_a_hot_patch_spreads_around_a_ring(mhd, name, step, undershoot):
     """Only the explicit method is monotonic by construction; the other limits are measured."""
     run = mhd("conduction_ring", method(name), {"parameters.cells": 50, "time.step": step})
     history = run.history
-    assert run.repairs == 0 and run.drift("heat") < 1e-11 and not run.err
+    assert run.repairs == 0 and run.drift("heat") < 1e-11
+    assert ("choose rkg" in run.err) == (name in ("rkl", "sts"))
     assert history["hottest"].max() < 12 + 1e-13
     assert_below(undershoot, 10 - history["coldest"].min(), "undershoot")
     assert_below(0.62, 1 - history["heat_in_ring"][-1] / history["heat"][-1], "share that leaked")

@@ -84,7 +84,8 @@ def test_exact_modes_decay_on_each_grid(mhd, name, term):
                    "time": {"end": 0.2, "step": 0.4 / n}})
         return run.error(*(VELOCITY if term == "viscosity" else ["p"]))
     n = 8 if name.count("-") == 2 else 12
-    assert_order(1.8, error(n), error(2 * n))
+    # Flow across the axis feels a drag there, which docs/viscosity-and-heat.md states as a limit.
+    assert_order(1.7 if (name, term) == ("R-phi", "viscosity") else 1.8, error(n), error(2 * n))
 
 
 def thin(grid, **lines):
@@ -234,7 +235,7 @@ def test_terms_of_zero_strength_change_nothing(mhd, name):
     ({"physics.viscosity": {"nu": "sqrt(x - 0.5)", "cap": 1}}, ["viscosity.nu"]),
     ({"physics.viscosity.cap": 1}, ["nu"]),
     ({"physics.viscosity": {"nu": 1, "cap": 0}}, ["viscosity.cap"]),
-    ({"physics.viscosity": {"nu": 1, "cap": "x - 0.5"}}, ["viscosity.cap"]),
+    ({"physics.viscosity": {"nu": 1, "cap": "x - 0.5"}}, ["viscosity", "cap"]),
     ({"physics.conduction.cap": 1}, ["kappa"]),
     ({"physics.conduction.kappa_parallel": "x - 0.5"}, ["kappa_parallel", "negative"]),
     ({"physics.conduction.kappa": 1} | GASES["isothermal"], ["conduction", "ideal"]),

@@ -32,7 +32,7 @@ def test_any_step_is_exact(mhd, problem, changes, time):
 
 @pytest.mark.parametrize("fluid", [{}, FROZEN], ids=["moving", "frozen"])
 @pytest.mark.parametrize("changes, p", [
-    (relaxing("1 + t", 0.5), "2*(0.5 + t + exp(-2*t))"),
+    (relaxing("1 + t^2", 0.5), "2*(1.5 - t + t^2 + exp(-2*t))"),
     (relaxing(1, "1 + t"), "2*(1 + 1/(1 + t))"),
     (relaxing(1, "rho/p"), "2/(1 - exp(-t)/2)")], ids=["target-t", "time-t", "time-T"])
 def test_changing_coefficients_give_second_order(mhd, fluid, changes, p):
@@ -40,9 +40,10 @@ def test_changing_coefficients_give_second_order(mhd, fluid, changes, p):
                         for step in (0.1, 0.05)))
 
 
-def test_instant_relaxation_lags_a_changing_target_by_at_most_a_quarter_step(mhd):
-    run = mhd(uniform("2*(1 + t)"), relaxing("1 + t", 0), {"time.step": 0.1})
-    assert_below(0.0251, run.error("p") / 2, "lag")
+@pytest.mark.parametrize("time", [0, 1e-3, 0.5])
+def test_a_target_that_rises_evenly_is_followed_exactly(mhd, time):
+    run = mhd(uniform(f"2*(1 + t - {time})"), relaxing("1 + t", time), {"time.step": 0.1})
+    assert_below(1e-14, run.error("p"))
 
 
 @pytest.mark.parametrize("time", [0.02, 0.15, 2])

@@ -65,11 +65,11 @@ def test_keplerian_shear_heats_at_nine_quarters_nu_omega_squared(mhd, geometry):
     def error(n):
         grid = {"geometry": geometry, "x1": axis(1, 2, n, "exact", spacing="log"),
                 "x2": axis(1, 2, n, "exact")}
-        run = mhd(viscous(grid, 1, 1e-6, 1e-6, basis="cartesian", v=["-y/R^1.5", "x/R^1.5", 0]))
+        run = mhd(viscous(grid, 1, 1e-8, 1e-8, basis="cartesian", v=["-y/R^1.5", "x/R^1.5", 0]))
         r, theta = np.meshgrid(run.centres(1), run.centres(2), indexing="ij")
         rate = 2.25 / (r * np.sin(theta) if geometry == "spherical" else r)**3
-        return np.abs(1.5e6 * (run.snapshot()["p"][:, :, 0] - 1) / rate - 1).max()
-    assert_order(1.8, error(16), error(32))
+        return np.abs(1.5e8 * (run.snapshot()["p"][:, :, 0] - 1) / rate - 1).max()
+    assert_order(1.8, error(32), error(64))
 
 
 @pytest.mark.parametrize("name", SECOND_ORDER)
