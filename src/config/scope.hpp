@@ -25,7 +25,7 @@ struct Vocabulary {
 class Scope {
  public:
   /// Checks every parameter, used or not. `parameters` may be null.
-  Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary);
+  Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary = {});
 
   /// Throws FormulaError.
   Formula parse(const std::string& text);

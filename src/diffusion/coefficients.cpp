@@ -21,8 +21,13 @@ void Coefficients::refresh(SymbolSet changed, double time, const State& state) {
   time_ = time;
   for (const Entry& entry : variable_) {
     if ((entry.symbols & changed) == 0) continue;
-    const Sampling how{mesh.grid.interior(), kCentre, time, entry.require,
-                       conditions_.reader(state, time, entry.symbols)};
+    // Beside a steep front, a stage can pass through a pressure below zero.
+    const auto reader = [read = conditions_.reader(state, time, entry.symbols)](
+                            Symbol symbol, const Index& start, int count, double* out) {
+      read(symbol, start, count, out);
+      for (int i = 0; symbol == Symbol::p && i < count; ++i) out[i] = std::abs(out[i]);
+    };
+    const Sampling how{mesh.grid.interior(), kCentre, time, entry.require, reader};
     mesh.sampler.sample(entry.formula, how, entry.values);
     conditions_.boundaries().fill_scalar(entry.values, 1);
     if (conditions_.boundaries().prescribes()) sample_prescribed_ghosts(entry, how);

@@ -18,6 +18,7 @@ class Conduction final : public DiffusionTerm {
   double restart(double time) override;
   void stage(const StageWeights& weights, double time, double next_time) override;
   double largest_bound() override;
+  [[nodiscard]] bool runs_away() const override { return coefficients_.uses(set_of(Symbol::p)); }
   State finish() override;
   State rates(double dt) override;
   void release() override;

@@ -1,8 +1,8 @@
 #include "diffusion/field_sweep.hpp"
 
 #include "base/dispatch.hpp"
+#include "diffusion/edge_stencils.hpp"
 #include "grid/operators.hpp"
-#include "grid/stencils.hpp"
 #include "state/cell_row.hpp"
 
 namespace mhd {
@@ -10,95 +10,12 @@ namespace {
 
 /// Rows of a tile in three dimensions, times their length.
 constexpr int kTileCells = 4096;
-/// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a.
-constexpr int kCross = 3;
 /// Whistlers on the scale of the grid are damped by a hyper-resistivity of this times
 /// |eta_H B| dx^2. Like the upwinding of a Riemann solver, it is of second order.
 constexpr double kWhistlerDamping = 1.0 / 16;
 /// With that, Runge-Kutta steps are stable up to omega dt = 1, as they are for lambda dt = 2 in
 /// diffusion.
 constexpr double kWhistlerBound = 2;
-
-/// The sum of a cell value over the four cells around an edge along A.
-template <int Dim, int A>
-class AroundEdge {
- public:
-  template <class Values>
-  MHD_INLINE AroundEdge(const Index& start, const Values& values)
-      : here_(start, -1, values), there_(neighbour<Dim>(start, after_next(A), -1), -1, values) {}
-  MHD_INLINE Lanes operator()(int i) const { return here_(i) + there_(i); }
-
- private:
-  PairRow<Dim, next(A)> here_, there_;
-};
-
-/// Eight times the part T_AB J_B of E_A, from the two faces that hold the edge and extend along B.
-template <int Dim, int A, int B>
-class CrossTerm {
- public:
-  MHD_INLINE CrossTerm(const RowRing& tensors, const RowRing& currents, const Index& start)
-      : tensor_{Tensor(start, -1, tensors.rows_of(kCross + kC)),
-                Tensor(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(kCross + kC))},
-        current_{Current(start, 1, currents.rows_of(B)),
-                 Current(neighbour<Dim>(start, B, -1), 1, currents.rows_of(B))} {}
-
-  MHD_INLINE Lanes operator()(int i) const {
-    const Lanes here = tensor_[0](i) * current_[0](i);
-    return here + (B < Dim ? tensor_[1](i) * current_[1](i) : here);
-  }
-
- private:
-  static constexpr int kC = 3 - A - B;
-  using Tensor = PairRow<Dim, kC>;
-  using Current = PairRow<Dim, A>;
-  std::array<Tensor, 2> tensor_;
-  std::array<Current, 2> current_;
-};
-
-/// Twice -d/dB (chi dJ_A/dB), in units of cells. A cell holds chi in slot 0.
-template <int Dim, int A, int B>
-class Roughness {
- public:
-  MHD_INLINE Roughness(const RowRing& tensors, const RowRing& currents, const Index& start)
-      : chi_{Chi(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(0)),
-             Chi(start, -1, tensors.rows_of(0))},
-        below_(currents.at(neighbour<Dim>(start, B, -1), A)),
-        above_(currents.at(neighbour<Dim>(start, B, 1), A)) {}
-
-  MHD_INLINE Lanes operator()(const Lanes& current, int i) const {
-    if constexpr (B >= Dim) return 0.0;
-    return chi_[0](i) * (current - load(below_ + i)) + chi_[1](i) * (current - load(above_ + i));
-  }
-
- private:
-  using Chi = PairRow<Dim, 3 - A - B>;
-  std::array<Chi, 2> chi_;
-  const double* below_;
-  const double* above_;
-};
-
-/// The eta of the ambipolar or the Hall term, whose diffusivity is eta times `strength`.
-class NonlinearRow {
- public:
-  MHD_INLINE NonlinearRow(const FieldCoefficients& coefficients, const Index& start)
-      : given_(coefficients.nonlinear ? coefficients.nonlinear.at(start) : nullptr),
-        cap_(coefficients.cap ? coefficients.cap.at(start) : nullptr),
-        is_diffusivity_(coefficients.is_diffusivity) {}
-
-  MHD_INLINE Lanes operator()(const Lanes& strength, int i) const {
-    Lanes eta = load(given_ + i);
-    if (cap_ != nullptr) {
-      const Lanes size = abs(is_diffusivity_ ? eta : eta * strength);
-      eta *= load(cap_ + i) / max(size, load(cap_ + i));
-    }
-    return is_diffusivity_ ? ratio_or_zero(eta, strength) : eta;
-  }
-
- private:
-  const double* given_;
-  const double* cap_;
-  bool is_diffusivity_;
-};
 
 /// Applies the recursion to a row of edges whose electric field is `emf(i)`.
 template <class Emf>

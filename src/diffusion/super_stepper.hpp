@@ -19,6 +19,9 @@ class ParabolicOperator {
   virtual void stage(const StageWeights& weights, double time, double next_time) = 0;
   /// The largest bound that any stage has met since the restart.
   virtual double largest_bound() = 0;
+  /// Whether an unstable stage raises the bound so fast that the next ones would overflow. The
+  /// bound is then checked after every stage.
+  [[nodiscard]] virtual bool runs_away() const { return false; }
 };
 
 class SuperStepper {

@@ -55,6 +55,8 @@ TableColumns from_hdf5(const Path& path, const std::vector<std::string>& names) 
 }  // namespace
 
 TableColumns read_table_file(const Path& path, const std::vector<std::string>& names) {
+  if (std::filesystem::exists(path) && !std::filesystem::is_regular_file(path))
+    throw std::runtime_error("it is not a plain file");
   const std::string start = read_file(path, 4);
   if (start == "\x89HDF") return from_hdf5(path, names);
   if (start == "PK\x03\x04") throw std::runtime_error("it is a workbook; save the sheet as CSV");

@@ -1,17 +1,22 @@
-// For libFuzzer: any bytes, as a problem file, as an override and as a formula, give a result or an
-// InputError. What was accepted must be accepted again from its resolved form.
+// For libFuzzer: any bytes, as a problem file, as an override, as a formula and as a table, give a
+// result or an InputError. What was accepted must be accepted again from its resolved form.
 #include <cstdint>
 #include <cstdlib>
 
 #include "base/error.hpp"
 #include "config/read_setup.hpp"
 #include "formula/evaluator.hpp"
+#include "io/csv.hpp"
+#include "io/table_file.hpp"
 
 namespace {
 
 constexpr const char* kProblem =
     "{grid: {x1: {range: [0, 1], cells: 4, boundary: outflow}}, initial: {rho: 1, p: 1}, time: "
     "{end: 1}}";
+
+/// What every table file holds.
+std::string table_text;
 
 void try_problem(const std::string& bytes, const std::vector<std::string>& overrides) {
   mhd::Settings settings;
@@ -29,9 +34,16 @@ void try_problem(const std::string& bytes, const std::vector<std::string>& overr
 
 std::map<std::string, mhd::SetupFunction> mhd::built_in_setups() { return {}; }
 
+mhd::TableColumns mhd::read_table_file(const Path& /*path*/,
+                                       const std::vector<std::string>& names) {
+  return read_csv_columns(table_text, names);
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {
   const std::string bytes(data, data + size);
   if (bytes.find("library") != std::string::npos) return 0;  // it would load code
+  table_text = bytes;
+  try_problem(kProblem, {"tables.f={file: f.csv, arguments: [a, b]}", "initial.rho=f(x1, x2)"});
   try_problem(bytes, {});
   const std::string line = bytes.substr(0, bytes.find('\n'));
   try_problem(kProblem, {line});

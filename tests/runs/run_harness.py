@@ -16,20 +16,6 @@ CONFIGS = ROOT / "configs" / "tests"
 PROGRAM = Path(shutil.which(os.environ.get("MHD", "")) or os.environ.get("MHD")
                or ROOT / "build" / "mhd").absolute()
 TIMEOUT = 300
-# Open MPI's settings for root and for more ranks than cores.
-MPI_SETTINGS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
-    # All ranks are on this machine, so there are no networks or devices to look for.
-    "OMPI_MCA_pml": "ob1",
-    "HWLOC_COMPONENTS": "-pci,-linuxio",
-    "HWLOC_PLUGINS_PATH": "",
-}
 VARIABLES = {"rho": "rho", "p": "prs", "v1": "vx1", "v2": "vx2", "v3": "vx3",
              "B1": "Bx1", "B2": "Bx2", "B3": "Bx3"}
 
@@ -120,7 +106,7 @@ class Solver:
     def __init__(self, scratch, temporary):
         self.scratch = scratch
         # Open MPI's runs otherwise share a directory, which one may remove as another starts.
-        self.environment = os.environ | MPI_SETTINGS | {"TMPDIR": str(temporary)}
+        self.environment = os.environ | {"TMPDIR": str(temporary)}
         self.runs = []
 
     def launch(self, arguments, ranks=1, directory=None, **options):

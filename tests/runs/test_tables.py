@@ -277,9 +277,9 @@ def test_within_the_range_nothing_is_reported(mhd):
     assert run.err == "" and not run.summary.get("outside_tables")
 
 
-def test_an_untaken_branch_is_not_reported(mhd):
-    run = mhd(RISING, table(mhd, LINE, "a"), {"physics.ohmic.eta": "if(x < 0.5, f(1 + 2*x), 0)"})
-    assert run.err == ""
+def test_an_argument_held_within_the_range_is_not_reported(mhd):
+    guarded = "if(x < 0.5, f(min(1 + 2*x, 2)), 0)"
+    assert mhd(RISING, table(mhd, LINE, "a"), {"physics.ohmic.eta": guarded}).err == ""
 
 
 @pytest.mark.parametrize("use", [{"initial.rho": "f(3)"}, {"initial.rho": "f(3*x)"},

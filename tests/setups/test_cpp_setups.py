@@ -11,13 +11,10 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = Path(os.environ.get("MHD", ROOT / "build/mhd")).resolve()
-ENVIRONMENT = os.environ | {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-                            "OMPI_MCA_rmaps_base_oversubscribe": "1"}
 
 
 def execute(command, directory, status=0):
-    done = subprocess.run(command, cwd=directory, env=ENVIRONMENT, capture_output=True, text=True,
-                          timeout=200)
+    done = subprocess.run(command, cwd=directory, capture_output=True, text=True, timeout=200)
     assert done.returncode == status, done.stdout + done.stderr
     return done
 

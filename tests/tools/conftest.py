@@ -1,7 +1,6 @@
 """Fixtures for the tests of the Python tools, which are imported from the checkout."""
 
 import csv
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +10,6 @@ import yaml
 
 SCRIPTS = Path(__file__).resolve().parents[2] / "scripts"
 sys.path.insert(0, str(SCRIPTS))
-os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
-                  OMPI_MCA_rmaps_base_oversubscribe="1")
 
 import mhdtools  # noqa: E402
 from mhdtools.cli import main  # noqa: E402

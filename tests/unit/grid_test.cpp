@@ -84,5 +84,25 @@ TEST(Memory, TheEstimateCoversTheFieldsInUse) {
   }
 }
 
+TEST(Memory, TheEstimateCoversEveryFurtherTerm) {
+  for (const char* physics :
+       {"physics.hall.eta=rho", "physics.viscosity.nu=10*p",
+        "physics.conduction={kappa: p, kappa_parallel: rho}",
+        "physics.relaxation={temperature: 1, time: p}", "tracers={a: x, b: y}",
+        "scheme.orbital_advection=true",
+        "physics={ohmic: {eta: rho}, ambipolar: {eta: rho, cap: rho}, hall: {eta: rho, cap: rho}, "
+        "viscosity: {nu: p}, conduction: {kappa: p}, floors: {rho: 2}}"}) {
+    for (const char* method : {"scheme.diffusion.method=rkg", "scheme.diffusion.method=expl"}) {
+      const Settings settings =
+          problem({"grid.x2={range: [0, 1], cells: 4, boundary: periodic}", physics, method,
+                   "scheme.integrator=rk3", "initial.B=[1, 1, 1]"});
+      Simulation simulation(settings, one_block(settings), Communicator::self());
+      simulation.advance(1);
+      EXPECT_LE(simulation.mesh().grid.pool().high_water(), field_count(settings))
+          << physics << method;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace mhd
