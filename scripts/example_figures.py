@@ -1,0 +1,178 @@
+#!/usr/bin/python3
+"""Draws a run of a problem in configs/examples, and prints the figures of docs/examples.md.
+
+Means are taken over the second half of the run.
+"""
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from scipy.integrate import cumulative_trapezoid
+
+from mhdtools import Run, ToolError, load
+from mhdtools.drawing import draw_curves, panels
+from mhdtools.grid import Array
+
+ORBIT = 2 * np.pi
+DPI = 92
+# The radii between which the wind's budget is drawn up: clear of both ends of the grid.
+INNER, OUTER = 2.0, 8.0
+Measures = dict[str, float]
+
+
+def read_average(run: Run, name: str) -> tuple[Array, Array]:
+    """The times of a profile, and its columns by name, each indexed [time, cell]."""
+    path = run.directory / f"average.{name}.csv"
+    if not path.is_file():
+        raise ToolError(f"{run.directory} is not a run of this example: it has no {path.name}")
+    rows: Array = np.genfromtxt(path, delimiter=",", names=True)
+    table = rows.reshape(np.unique(rows["step"]).size, -1)
+    return table["time"][:, 0], table
+
+
+def late_mean(times: Array, values: Array) -> Array:
+    """The mean along the first index, over the second half of the times."""
+    return np.mean(values[times >= (times[0] + times[-1]) / 2], axis=0)
+
+
+def dead_zone(run: Run) -> tuple[Figure, Measures]:
+    """Space-time diagrams of the stress and of B_y, and profiles against height."""
+    times, table = read_average(run, "height")
+    z = run.grid.centres[2]
+    mean = {name: late_mean(times, table[name]) for name in table.dtype.names or ()}
+    figure, (stress, field, stresses, numbers) = panels(4, 2, 4.6, 3.1)
+    reach = np.abs(table["Bx2"]).max()
+    for axes, values, title, norm, colours in (
+            (stress, np.abs(table["maxwell"]), r"Maxwell stress, $|\langle B_x B_y \rangle|$",
+             LogNorm(1e-6, 2e-2, clip=True), "viridis"),
+            (field, table["Bx2"], r"$\langle B_y \rangle$", Normalize(-reach, reach), "RdBu_r")):
+        figure.colorbar(axes.pcolormesh(times / ORBIT, z, values.T, norm=norm, cmap=colours))
+        axes.set(title=title, xlabel="orbits", ylabel="z / H")
+    draw_curves(stresses, {"Maxwell": (z, mean["maxwell"]), "Reynolds": (z, mean["reynolds"])},
+                title="Stress over the midplane pressure", xlabel="z / H")
+    draw_curves(numbers, {"Ohmic": (z, mean["elsasser_ohmic"]),
+                          "ambipolar": (z, mean["elsasser_ambipolar"])},
+                title="Elsasser numbers", xlabel="z / H", yscale="log")
+    numbers.axhline(1, color="grey", linewidth=0.6)
+
+    history, active = run.history, np.abs(z) > 2
+    of_mean_field = -late_mean(times, table["Bx1"] * table["Bx2"])
+    return figure, {
+        "height of the dead zone": np.ptp(run.grid.faces[2]) / 2
+        * np.mean(mean["elsasser_ohmic"] < 1),
+        **{name: float(late_mean(history["time"], history[name])) for name in
+           ("maxwell_dead", "maxwell_active", "reynolds_dead", "reynolds_active")},
+        "share of the mean field in maxwell_active":
+            of_mean_field[active].sum() / mean["maxwell"][active].sum(),
+        "alpha": (mean["maxwell"] + mean["reynolds"]).sum() / mean["rho"].sum(),
+        "share of the mass lost": 1 - history["mass"][-1] / history["mass"][0],
+        "drift of the net field": np.abs(history["net_field"] / history["net_field"][0] - 1).max(),
+        "least density": history["rho_min"].min(),
+        "floored cells": run.summary.get("floored_cells", np.nan)}
+
+
+def surface_rates(run: Run) -> tuple[Array, Array]:
+    """At each radius, twice the mass that leaves the disc's upper surface for each unit of ln r,
+    and twice the accretion rate that the magnetic torque on that surface drives."""
+    r, theta, _ = run.grid.centres
+    # The surface is the edge of the disc's wedge, which holds half the cells of a hemisphere.
+    row = np.count_nonzero(theta < np.pi / 2) // 2
+    sine = np.sin(run.grid.faces[1][row])
+    times = np.array([state.time for state in run.snapshots])
+    fluxes = late_mean(times, np.array(
+        [[values[0, row - 1:row + 1].mean(axis=0)
+          for values in (-state["rho"] * state["v2"], state["B2"] * state["B3"])]
+         for state in run.snapshots]))
+    area = 4 * np.pi * r**2 * sine
+    # Gas in Keplerian orbits gives up sqrt(r)/2 of angular momentum for each unit of ln r.
+    return area * fluxes[0], area * fluxes[1] * r * sine / (np.sqrt(r) / 2)
+
+
+def disc_wind(run: Run) -> tuple[Figure, Measures]:
+    """The last state with its field lines, and the flow of mass against radius and time."""
+    times, table = read_average(run, "radius")
+    state, history = run.snapshot(), run.history
+    r, theta, _ = run.grid.centres
+    edges, angles = np.meshgrid(*run.grid.faces[:2])
+    rho, outward = state["rho"][0], state["v1"][0]
+    areas = -2 * np.pi * r**2 * np.diff(np.cos(angles[:, 0]))[:, None]
+    flux = np.vstack([0 * r, np.cumsum(state["B1"][0] * areas, axis=0)])
+    # Lines rise from equal steps along the midplane, and three more from the inner edge.
+    enclosed = flux.max(axis=0)
+    levels = np.r_[enclosed[0] * np.array([0.1, 0.35, 0.7]),
+                   np.interp(np.arange(1.5, r[-1]), r, enclosed)]
+    alfven_mach = np.hypot(outward, state["v2"][0]) * np.sqrt(rho) \
+        / np.hypot(state["B1"][0], state["B2"][0])
+
+    figure, (density, speed, radial, course) = panels(4, 2, 4.6, 3.5)
+    for axes, values, title, norm, colours, lines in (
+            (density, rho, "Density and field lines", LogNorm(1e-7, 1), "viridis", "white"),
+            (speed, outward * np.sqrt(r), r"$v_r / v_K$, and the Alfvén surface",
+             Normalize(-2, 2), "RdBu_r", "black")):
+        figure.colorbar(axes.pcolormesh(edges * np.sin(angles), edges * np.cos(angles), values,
+                                        norm=norm, cmap=colours))
+        axes.contour(r * np.sin(angles[:, :1]), r * np.cos(angles[:, :1]), flux, np.unique(levels),
+                     colors=lines, linewidths=0.6)
+        reach = 0.7 * r[-1]
+        axes.set(title=title, xlabel="R", ylabel="z", aspect="equal", xlim=(0, reach),
+                 ylim=(reach * min(0, np.cos(theta[-1])), reach))
+    speed.contour(np.outer(np.sin(theta), r), np.outer(np.cos(theta), r),
+                  np.ma.masked_where(outward < 0.05 / np.sqrt(r), alfven_mach), [1],
+                  colors="green", linewidths=1.5)
+
+    accretion, wind = (late_mean(times, table[name]) for name in ("accretion_rate", "wind_rate"))
+    launched, driven = surface_rates(run)
+    shown = r < 1.1 * OUTER
+    draw_curves(radial, {"accretion": (r[shown], accretion[shown]),
+                         "accretion from the wind's torque": (r[shown], driven[shown]),
+                         "wind through the sphere": (r[shown], wind[shown])},
+                title="Mass in unit time, mean", xlabel="r")
+    draw_curves(course, {"accretion, r = 2 to 4": (history["time"] / ORBIT, history["accretion"]),
+                         "wind, r = 8": (history["time"] / ORBIT, history["wind"])},
+                title="Mass in unit time", xlabel="inner orbits")
+
+    given = cumulative_trapezoid(launched, np.log(r), initial=0)
+    between, span = (r > INNER) & (r < OUTER), f"r = {INNER:g} to {OUTER:g}"
+    return figure, {
+        **{name: float(late_mean(history["time"], history[name])) for name in
+           ("accretion", "wind", "wind_at_floor", "floor_volume")},
+        f"accretion, {span}": accretion[between].mean(),
+        f"accretion from the wind's torque, {span}": driven[between].mean(),
+        f"gain of the wind, {span}": np.diff(np.interp([INNER, OUTER], r, wind))[0],
+        f"loss from the disc's surface, {span}": np.diff(np.interp([INNER, OUTER], r, given))[0],
+        "mass from the floor in unit time, whole run":
+            run.summary.get("floored_mass", np.nan) / np.ptp(times) * 2 / np.ptp(np.cos(angles)),
+        "inflow through the inner edge, above the disc": -wind[0],
+        "greatest Alfven speed": history["vA_max"].max(),
+        "share of the disc's mass lost": 1 - history["disc_mass"][-1] / history["disc_mass"][0]}
+
+
+EXAMPLES = {"dead_zone": dead_zone, "disc_wind": disc_wind}
+
+
+def main() -> int:
+    """Returns the exit status: 0 done, 1 a file error, 2 bad input."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("example", choices=EXAMPLES)
+    parser.add_argument("run", nargs="?", type=Path, help="default: output/<example>")
+    parser.add_argument("--output", type=Path, help="default: <run>/<example>.png")
+    options = parser.parse_args()
+    directory = options.run or Path("output", options.example)
+    path = options.output or directory / f"{options.example}.png"
+    try:
+        figure, measures = EXAMPLES[options.example](load(directory))
+        figure.savefig(path, dpi=DPI)
+    except (ToolError, OSError) as error:
+        print(f"{parser.prog}: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ToolError) else 1
+    for name, value in measures.items():
+        print(f"{name:50}{value:10.3g}")
+    print(f"The figure is {path}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
