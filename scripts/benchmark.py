@@ -58,6 +58,11 @@ def speed(*overrides: str, problem: str = VORTEX, ranks: int = 1) -> float:
     return run(*overrides, problem=problem, ranks=ranks)["cell_steps_per_second"] / 1e6
 
 
+def stage_time(summary: dict[str, Any]) -> float:
+    """In nanoseconds for one cell."""
+    return 1e9 * summary["wall_seconds"] / (summary["diffusion_stages"] * summary["cells"])
+
+
 def show(work: str, value: float, unit: str) -> None:
     print(f"{work:<58} {value:8.3g} {unit}", flush=True)
 
@@ -76,9 +81,26 @@ def diffusion() -> None:
     show("Orszag-Tang H_ad, RKG, 200^2",
          run("physics.ohmic=null", "parameters={}", *AMBIPOLAR)["wall_seconds"], "s")
     frozen = run(*box(128, 3, 1), *BOTH_TERMS, "physics.frozen_fluid=true",
-                 "time={end: 0.03, step: 0.005}")
-    show("One stage of one cell, both terms, 128^3, with its heating",
-         1e9 * frozen["wall_seconds"] / (frozen["diffusion_stages"] * frozen["cells"]), "ns")
+                 "time={end: 0.1, step: 0.005}")
+    show("One stage of one cell, both terms, 128^3, with its heating", stage_time(frozen), "ns")
+
+
+def terms() -> None:
+    """The cost of a cell-step with each further term, and of a stage of those that have stages."""
+    cube = [*box(96, 3, 20), "initial.B=[0, 0, 1]"]
+    sheared = ["grid.x1.boundary=shear_periodic", "physics.shearing_box={}",
+               "initial.v=[-sin(y), sin(x) - 1.5*x, 0]"]
+    for name, overrides in [("nothing more", []),
+                            ("one tracer", ["tracers.dye=x"]),
+                            ("relaxation", ["physics.relaxation={temperature: 0.6, time: 1}"]),
+                            ("the Hall term", ["physics.hall.eta=0.001"]),
+                            ("a shearing box", [*sheared, "scheme.orbital_advection=false"]),
+                            ("that and orbital advection", sheared)]:
+        show(f"A cell-step of 96^3, with {name}", 1e3 / speed(*cube, *overrides), "ns")
+    for term in ("viscosity.nu=1", "conduction.kappa=4", "conduction.kappa_parallel=4"):
+        frozen = run(*cube, f"physics.{term}", "physics.frozen_fluid=true",
+                     "time={end: 0.1, step: 0.01}")
+        show(f"One stage of one cell, 96^3, {term}", stage_time(frozen), "ns")
 
 
 def least_stages() -> None:
@@ -145,7 +167,7 @@ def scaling() -> None:
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (ideal, diffusion, least_stages, two_ranks, large, scaling)}
+             for part in (ideal, diffusion, terms, least_stages, two_ranks, large, scaling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
     chosen = parser.parse_args().parts

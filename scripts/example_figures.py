@@ -23,16 +23,6 @@ INNER, OUTER = 2.0, 8.0
 Measures = dict[str, float]
 
 
-def read_average(run: Run, name: str) -> tuple[Array, Array]:
-    """The times of a profile, and its columns by name, each indexed [time, cell]."""
-    path = run.directory / f"average.{name}.csv"
-    if not path.is_file():
-        raise ToolError(f"{run.directory} is not a run of this example: it has no {path.name}")
-    rows: Array = np.genfromtxt(path, delimiter=",", names=True)
-    table = rows.reshape(np.unique(rows["step"]).size, -1)
-    return table["time"][:, 0], table
-
-
 def late_mean(times: Array, values: Array) -> Array:
     """The mean along the first index, over the second half of the times."""
     return np.mean(values[times >= (times[0] + times[-1]) / 2], axis=0)
@@ -40,9 +30,10 @@ def late_mean(times: Array, values: Array) -> Array:
 
 def dead_zone(run: Run) -> tuple[Figure, Measures]:
     """Space-time diagrams of the stress and of B_y, and profiles against height."""
-    times, table = read_average(run, "height")
+    table = run.average("height")
+    times = table["time"][:, 0]
     z = run.grid.centres[2]
-    mean = {name: late_mean(times, table[name]) for name in table.dtype.names or ()}
+    mean = {name: late_mean(times, values) for name, values in table.items()}
     figure, (stress, field, stresses, numbers) = panels(4, 2, 4.6, 3.1)
     reach = np.abs(table["Bx2"]).max()
     for axes, values, title, norm, colours in (
@@ -93,7 +84,8 @@ def surface_rates(run: Run) -> tuple[Array, Array]:
 
 def disc_wind(run: Run) -> tuple[Figure, Measures]:
     """The last state with its field lines, and the flow of mass against radius and time."""
-    times, table = read_average(run, "radius")
+    table = run.average("radius")
+    times = table["time"][:, 0]
     state, history = run.snapshot(), run.history
     r, theta, _ = run.grid.centres
     edges, angles = np.meshgrid(*run.grid.faces[:2])

@@ -27,6 +27,15 @@ def _read_hdf5(path: Path, name: str) -> Array:
         raise ToolError(f"cannot read {name} from {path}: {reason}") from error
 
 
+def _read_columns(path: Path) -> dict[str, Array]:
+    try:
+        # What follows the last newline is a row that is still being written.
+        header, *rows = csv.reader(path.read_text(encoding="utf-8").split("\n")[:-1])
+        return dict(zip(header, np.array(rows, float).reshape(len(rows), len(header)).T))
+    except (OSError, ValueError) as error:
+        raise ToolError(f"cannot read {path}: {error}") from error
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """The state at one time. `snapshot["J3"]` reads or derives a field, of shape (n3, n2, n1)."""
@@ -77,13 +86,15 @@ class Run:
     @cached_property
     def history(self) -> dict[str, Array]:
         """The columns of history.csv by name."""
-        path = self.directory / "history.csv"
-        try:
-            # What follows the last newline is a row that is still being written.
-            header, *rows = csv.reader(path.read_text(encoding="utf-8").split("\n")[:-1])
-            return dict(zip(header, np.array(rows, float).reshape(len(rows), len(header)).T))
-        except (OSError, ValueError) as error:
-            raise ToolError(f"cannot read {path}: {error}") from error
+        return _read_columns(self.directory / "history.csv")
+
+    def average(self, name: str) -> dict[str, Array]:
+        """The columns of a profile of `output.averages` by name, each indexed [time, cell]."""
+        columns = _read_columns(self.directory / f"average.{name}.csv")
+        steps = columns["step"]
+        cells = max(np.count_nonzero(steps == steps[:1]), 1)
+        whole = steps.size // cells * cells
+        return {key: values[:whole].reshape(-1, cells) for key, values in columns.items()}
 
     @cached_property
     def grid(self) -> Grid:

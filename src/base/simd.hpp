@@ -51,10 +51,6 @@ MHD_INLINE void store_where(const LaneMask& chosen, double* to, const Lanes& val
   store(to, choose(chosen, value, load(to)));
 }
 
-/// Asks for what follows `at` in a field, a row or two ahead. A pass over many fields jumps between
-/// them too often for the processor to notice that it reads each in order.
-MHD_INLINE void prefetch_after(const double* at) { __builtin_prefetch(at + 256, 0, 2); }
-
 /// True in the first `count` lanes.
 MHD_INLINE LaneMask first_lanes(int count) {
   static constexpr std::array<double, 8> kIndex{0, 1, 2, 3, 4, 5, 6, 7};

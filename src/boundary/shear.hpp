@@ -24,8 +24,8 @@ class Shear {
   /// What the gas beyond an end gains in v_y over the gas that it is an image of.
   [[nodiscard]] double boost(int side) const { return (2 * side - 1) * speed_difference_; }
 
-  /// Fills the ghosts of `variables`, which are those of `state` or a single scalar.
-  void fill(const State& state, std::span<const Variable> variables, const Box& across, int depth);
+  /// Fills the ghosts of the `given` variables, which are those of `state` or a single scalar.
+  void fill(const State& state, std::span<const Variable> given, const Box& across, int depth);
 
   [[nodiscard]] Sheets new_sheets(const Box& box) const;
   /// Replaces each end's values by the other end's as they appear from here. The first `bounded`

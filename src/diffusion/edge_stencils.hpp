@@ -1,4 +1,4 @@
-// The parts of the electric field on a row of edges, from rings of cell tensors and of currents.
+// The electric field on a row of edges, from rings of cell tensors and of currents.
 #pragma once
 
 #include "grid/stencils.hpp"
@@ -6,65 +6,72 @@
 
 namespace mhd {
 
-/// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a.
+/// From one variable of a ring's row to the next. As a constant, it lets one pointer serve them
+/// all.
+inline constexpr std::ptrdiff_t kRingPitch = 280;
+/// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a. The Hall term has
+/// |eta_H B| in slot 0, and eta_H B_a in slot kCross + a.
 inline constexpr int kCross = 3;
 
-/// The sum of a cell value over the four cells around an edge along A.
-template <int Dim, int A>
-class AroundEdge {
+/// A ring's values around a row, by their offset from it.
+template <int Dim>
+class Neighbours {
  public:
-  template <class Values>
-  MHD_INLINE AroundEdge(const Index& start, const Values& values)
-      : here_(start, -1, values), there_(neighbour<Dim>(start, after_next(A), -1), -1, values) {}
-  MHD_INLINE Lanes operator()(int i) const { return here_(i) + there_(i); }
+  MHD_INLINE Neighbours(const RowRing& ring, const Index& start) {
+    unroll<9>([&](auto n) {
+      rows_[n] = ring.at(neighbour<Dim>(neighbour<Dim>(start, 1, n % 3 - 1), 2, n / 3 - 1));
+    });
+  }
 
- private:
-  PairRow<Dim, next(A)> here_, there_;
-};
-
-/// Eight times the part T_AB J_B of E_A, from the two faces that hold the edge and extend along B.
-template <int Dim, int A, int B>
-class CrossTerm {
- public:
-  MHD_INLINE CrossTerm(const RowRing& tensors, const RowRing& currents, const Index& start)
-      : tensor_{Tensor(start, -1, tensors.rows_of(kCross + kC)),
-                Tensor(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(kCross + kC))},
-        current_{Current(start, 1, currents.rows_of(B)),
-                 Current(neighbour<Dim>(start, B, -1), 1, currents.rows_of(B))} {}
-
-  MHD_INLINE Lanes operator()(int i) const {
-    const Lanes here = tensor_[0](i) * current_[0](i);
-    return here + (B < Dim ? tensor_[1](i) * current_[1](i) : here);
+  MHD_INLINE Lanes operator()(int slot, const Index& offset, int i) const {
+    return load(rows_[4 + offset[1] + 3 * offset[2]] + slot * kRingPitch + offset[0] + i);
+  }
+  /// The sum of a value and its neighbour `by` along an axis.
+  [[nodiscard]] MHD_INLINE Lanes pair(int slot, const Index& offset, int axis, int by,
+                                      int i) const {
+    return (*this)(slot, offset, i) + (*this)(slot, neighbour<Dim>(offset, axis, by), i);
   }
 
  private:
-  static constexpr int kC = 3 - A - B;
-  using Tensor = PairRow<Dim, kC>;
-  using Current = PairRow<Dim, A>;
-  std::array<Tensor, 2> tensor_;
-  std::array<Current, 2> current_;
+  std::array<const double*, 9> rows_{};
 };
 
-/// Twice -d/dB (chi dJ_A/dB), in units of cells. A cell holds chi in slot 0.
-template <int Dim, int A, int B>
-class Roughness {
- public:
-  MHD_INLINE Roughness(const RowRing& tensors, const RowRing& currents, const Index& start)
-      : chi_{Chi(neighbour<Dim>(start, B, -1), -1, tensors.rows_of(0)),
-             Chi(start, -1, tensors.rows_of(0))},
-        below_(currents.at(neighbour<Dim>(start, B, -1), A)),
-        above_(currents.at(neighbour<Dim>(start, B, 1), A)) {}
+/// The parts of E_A.
+template <int Dim>
+struct EdgeStencil {
+  Neighbours<Dim> tensors, currents;
 
-  MHD_INLINE Lanes operator()(const Lanes& current, int i) const {
+  /// T_AA J_A, with the mean over the four cells around the edge.
+  template <int A>
+  [[nodiscard]] MHD_INLINE Lanes diagonal(int i) const {
+    const Lanes sum =
+        tensors.pair(A, {}, next(A), -1, i) + tensors.pair(A, below(after_next(A)), next(A), -1, i);
+    return 0.25 * sum * currents(A, {}, i);
+  }
+
+  /// Eight times T_AB J_B, from the two faces that hold the edge and extend along B.
+  template <int A, int B>
+  [[nodiscard]] MHD_INLINE Lanes cross(int i) const {
+    constexpr int kC = 3 - A - B;
+    const auto on_face = [&](const Index& at) {
+      return tensors.pair(kCross + kC, at, kC, -1, i) * currents.pair(B, at, A, 1, i);
+    };
+    return on_face({}) + on_face(below(B));
+  }
+
+  /// Twice -d/dB (|eta_H B| dJ_A/dB), in units of cells.
+  template <int A, int B>
+  [[nodiscard]] MHD_INLINE Lanes roughness(int i) const {
     if constexpr (B >= Dim) return 0.0;
-    return chi_[0](i) * (current - load(below_ + i)) + chi_[1](i) * (current - load(above_ + i));
+    const auto toward = [&](const Index& cell, int by) {
+      return tensors.pair(0, cell, 3 - A - B, -1, i) *
+             (currents(A, {}, i) - currents(A, neighbour<Dim>({}, B, by), i));
+    };
+    return toward(below(B), -1) + toward({}, 1);
   }
 
  private:
-  using Chi = PairRow<Dim, 3 - A - B>;
-  std::array<Chi, 2> chi_;
-  const double* below_;
-  const double* above_;
+  static constexpr Index below(int axis) { return neighbour<Dim>({}, axis, -1); }
 };
 
 }  // namespace mhd

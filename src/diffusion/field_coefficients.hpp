@@ -35,6 +35,8 @@ class NonlinearRow {
         cap_(coefficients.cap ? coefficients.cap.at(start) : nullptr),
         is_diffusivity_(coefficients.is_diffusivity) {}
 
+  MHD_INLINE void prefetch(std::ptrdiff_t i) const { __builtin_prefetch(given_ + i, 0, 2); }
+
   MHD_INLINE Lanes operator()(const Lanes& strength, int i) const {
     Lanes eta = load(given_ + i);
     if (cap_ != nullptr) {

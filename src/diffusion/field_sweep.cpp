@@ -1,5 +1,7 @@
 #include "diffusion/field_sweep.hpp"
 
+#include <tuple>
+
 #include "base/dispatch.hpp"
 #include "diffusion/edge_stencils.hpp"
 #include "grid/operators.hpp"
@@ -9,7 +11,9 @@ namespace mhd {
 namespace {
 
 /// Rows of a tile in three dimensions, times their length.
-constexpr int kTileCells = 4096;
+constexpr int kTileCells = 6144;
+/// With room for a vector of ghosts at each end.
+constexpr int kTileWidth = kRingPitch - 2 * kRowAlignment;
 /// Whistlers on the scale of the grid are damped by a hyper-resistivity of this times
 /// |eta_H B| dx^2. Like the upwinding of a Riemann solver, it is of second order.
 constexpr double kWhistlerDamping = 1.0 / 16;
@@ -17,29 +21,42 @@ constexpr double kWhistlerDamping = 1.0 / 16;
 /// diffusion.
 constexpr double kWhistlerBound = 2;
 
-/// Applies the recursion to a row of edges whose electric field is `emf(i)`.
-template <class Emf>
-MHD_INLINE void integrate_row(const FieldStage& stage, int a, const Index& start, int count,
-                              const Emf& emf) {
-  const StageWeights w = stage.weights;
-  double* integral = stage.integral[a].at(start);
-  double* first = stage.first_emf[a] ? stage.first_emf[a].at(start) : nullptr;
-  const double* last = stage.last[a] ? stage.last[a].at(start) : nullptr;
-  for (int i = 0; i < count; i += kLanes) {
-    const Lanes field = emf(i);
-    Lanes sum = w.rate * field;
-    prefetch_after(integral + i);
-    if (first != nullptr) prefetch_after(first + i);
-    if (last == nullptr) {
-      if (first != nullptr) store(first + i, field);
-    } else {
-      if (w.first_rate != 0) sum += w.first_rate * load(first + i);
-      if (w.before_last != 0) sum += w.before_last * load(integral + i);
-      prefetch_after(last + i);
-      sum += w.last * load(last + i);
-    }
-    store(integral + i, sum);
+/// The same row of the three components of a field.
+class VectorRow {
+ public:
+  MHD_INLINE VectorRow(const VectorField& field, const Index& start)
+      : rows_{field[0].at(start), field[1].at(start), field[2].at(start)} {}
+
+  MHD_INLINE double* operator[](int a) const { return rows_[a]; }
+  /// A pass over many fields jumps between them too often for the processor to notice that it reads
+  /// each in order, so each row asks for the next.
+  MHD_INLINE void prefetch(int a, std::ptrdiff_t i) const {
+    __builtin_prefetch(rows_[a] + i, 0, 2);
   }
+
+ private:
+  std::array<double*, 3> rows_;
+};
+
+/// How far the second vector of a row lies from the first. A long row that starts in a ghost cell
+/// repeats some lanes, so that its other vectors are aligned.
+MHD_INLINE int first_step(const Index& start, int count) {
+  return count > 64 && (start[0] + 1) % kRowAlignment == 0 ? 1 : kLanes;
+}
+
+/// Calls `body(a)` for the components that the current has.
+template <bool Planar, class Body>
+MHD_INLINE void for_edge_components(const Body& body) {
+  unroll<3>([&](auto a) {
+    if constexpr (!Planar || a == 2) body(a);
+  });
+}
+
+template <bool Uniform, int Dim, class Vector>
+MHD_INLINE auto curl_rows(const Curl& curl, const Index& start, const Vector& vector) {
+  return std::tuple(CurlRow<Uniform, Dim, 0>(curl, start, vector),
+                    CurlRow<Uniform, Dim, 1>(curl, start, vector),
+                    CurlRow<Uniform, Dim, 2>(curl, start, vector));
 }
 
 }  // namespace
@@ -51,12 +68,12 @@ FieldSweep::FieldSweep(const Mesh& mesh, const FieldCoefficients& coefficients,
       poles_(boundaries.poles()),
       shear_(boundaries.shear()),
       bound_(mesh, poles_, coefficients.tensor),
-      tile_rows_(rows_per_tile(mesh.grid.interior(kAllAxes), kTileCells)) {
+      tile_width_(padded(even_share(mesh.grid.cells(0) + 1, kTileWidth))),
+      tile_rows_(rows_per_tile(mesh.grid.interior(kAllAxes).with(0, 0, tile_width_), kTileCells)) {
   const Grid& grid = mesh.grid;
   const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
-  const int pitch = padded(extent.size(0)) + 2 * kRowAlignment;
-  tensors_ = {extent, coefficients.nonlinear ? 6 : 3, pitch, grid.lag(1)};
-  currents_ = {extent, 3, pitch, grid.lag(2)};
+  tensors_ = {extent, coefficients.nonlinear ? 6 : 3, kRingPitch, grid.lag(1)};
+  currents_ = {extent, 3, kRingPitch, grid.lag(2)};
   for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
       if (grid.at_boundary(d, side) && grid.axis(d).sides[side].base == BoundaryType::reflective) {
@@ -109,54 +126,59 @@ void FieldSweep::measure(const VectorField& faces) {
   const FieldStage stage{faces};
   stage_ = &stage;
   const Box cells = mesh_.grid.grown(mesh_.grid.interior(), 1);
-  tensors_.move_to(placed(cells.lo, 0, -kRowAlignment));
   dispatch_flag(mesh_.grid.uniform(), [&](auto uniform) {
     dispatch<Terms::hall, Terms::ambipolar, Terms::ohmic>(coefficients_.kind, [&](auto kind) {
-      constexpr Terms kKind = decltype(kind)::value;
-      for_rows(cells, [&](const Index& start) {
-        tensors<decltype(uniform)::value, kKind>(start, cells.size(0));
+      for_rows(cells, [&](Index start) {
+        for (; start[0] < cells.hi[0]; start[0] += kTileWidth) {
+          tensors_.move_to(start);
+          tensors<decltype(uniform)::value, decltype(kind)::value>(
+              start, std::min(kTileWidth, cells.hi[0] - start[0]));
+        }
       });
     });
   });
   stage_ = nullptr;
 }
 
+/// Each edge belongs to one tile, since G changes in place. The tiles run downward, so that the
+/// edges above a tile's last faces are ready.
 template <bool Uniform, int Dim, FieldSweep::Terms Kind>
 void FieldSweep::run() {
-  const Grid& grid = mesh_.grid;
-  const Box nodes = grid.interior(kAllAxes);
-  constexpr bool kMixes = Kind == Terms::ambipolar || Kind == Terms::hall;
-  // Each edge belongs to one tile, since G changes in place. The tiles run downward, so that the
-  // edges above a tile's last faces are ready.
+  const Box nodes = mesh_.grid.interior(kAllAxes);
   for (int top = nodes.hi[1]; top > 0; top -= tile_rows_) {
-    const Box own = nodes.with(1, std::max(top - tile_rows_, 0), top);
-    Box cells = grid.grown(own, 1);
-    for (int d = 0; d < Dim; ++d) cells.hi[d] = own.hi[d];
-    Box edges_read = own;
-    if (kMixes && !stage_->planar) edges_read = grid.grown(own, 1);
-    for (RowRing* ring : {&tensors_, &currents_})
-      ring->move_to(placed(cells.lo, 0, -kRowAlignment));
-    std::vector<RowTask> tasks;
-    if (Kind != Terms::constant) {
-      tasks.push_back(
-          {cells, grid.lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
+    for (int left = (nodes.hi[0] - 1) / tile_width_ * tile_width_; left >= 0; left -= tile_width_) {
+      const Box own = nodes.with(0, left, std::min(left + tile_width_, nodes.hi[0]))
+                          .with(1, std::max(top - tile_rows_, 0), top);
+      if (stage_->planar) {
+        if constexpr (Dim < 3 && Kind != Terms::hall) run_tile<Uniform, Dim, Kind, true>(own);
+      } else {
+        run_tile<Uniform, Dim, Kind, false>(own);
+      }
     }
-    tasks.push_back({edges_read, grid.lag(kMixes ? 0 : 1),
-                     std::bind_front(&FieldSweep::currents<Uniform, Dim>, this)});
-    tasks.push_back({own, grid.lag(1), [this](const Index& start, int count) {
-                       constexpr Terms kInPlane = Kind == Terms::ambipolar ? Terms::ohmic : Kind;
-                       if (stage_->planar) return edges<Dim, kInPlane, 2>(start, count);
-                       unroll<3>(
-                           [&](auto a) { edges<Dim, Kind, decltype(a)::value>(start, count); });
-                     }});
-    tasks.push_back({own, grid.lag(2), [this](const Index& start, int count) {
-                       unroll<3>([&](auto a) {
-                         if (a < 2 || !stage_->planar)
-                           faces<Uniform, Dim, decltype(a)::value>(start, count);
-                       });
-                     }});
-    run_wavefront(tasks);
   }
+}
+
+template <bool Uniform, int Dim, FieldSweep::Terms Kind, bool Planar>
+void FieldSweep::run_tile(const Box& own) {
+  const Grid& grid = mesh_.grid;
+  // In a plane, the ambipolar tensor has only its diagonal to give.
+  constexpr Terms kOnEdges = Planar && Kind == Terms::ambipolar ? Terms::ohmic : Kind;
+  constexpr bool kMixes = kOnEdges == Terms::ambipolar || kOnEdges == Terms::hall;
+  const Box cells{grid.grown(own, 1).lo, own.hi};
+  for (RowRing* ring : {&tensors_, &currents_})
+    ring->move_to(moved(cells.lo, 0, 1 - kRowAlignment));
+  std::vector<RowTask> tasks;
+  if constexpr (Kind != Terms::constant) {
+    tasks.push_back(
+        {cells, grid.lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
+  }
+  tasks.push_back({kMixes ? grid.grown(own, 1) : own, grid.lag(kMixes ? 0 : 1),
+                   std::bind_front(&FieldSweep::currents<Uniform, Dim, Planar>, this)});
+  tasks.push_back(
+      {own, grid.lag(1), std::bind_front(&FieldSweep::edges<Dim, kOnEdges, Planar>, this)});
+  tasks.push_back(
+      {own, grid.lag(2), std::bind_front(&FieldSweep::faces<Uniform, Dim, Planar>, this)});
+  run_wavefront(tasks);
 }
 
 template <bool Uniform, FieldSweep::Terms Kind>
@@ -171,9 +193,11 @@ template <bool Uniform, FieldSweep::Terms Kind>
     if (!Uniform) weight[a] = bound_.weight(a).at(start);
   });
   double* out = tensors_.at(start);
-  const std::ptrdiff_t pitch = tensors_.at(start, 1) - out;
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
   LaneVector largest{0.0, 0.0, 0.0};
-  for (int i = 0; i < count; i += kLanes) {
+  for (int i = 0, step = first_step(start, count); i < count; i += step, step = kLanes) {
+    if constexpr (Kind != Terms::ohmic) nonlinear.prefetch(ahead + i);
+    __builtin_prefetch(ohmic[0] + ahead + i, 0, 2);
     const LaneMask inside = first_lanes(count - i);
     const auto note = [&](int a, Lanes chi) {
       if constexpr (!Uniform) chi *= load(weight[a] + i);
@@ -185,7 +209,7 @@ template <bool Uniform, FieldSweep::Terms Kind>
       const Lanes eta = handedness * nonlinear(strength, i);
       store(out + i, abs(eta) * strength);
       unroll<3>([&](auto a) {
-        store(out + (kCross + a) * pitch + i, eta * b[a]);
+        store(out + (kCross + a) * kRingPitch + i, eta * b[a]);
         note(a, kWhistlerBound * abs(eta) * strength);
       });
     } else if constexpr (Kind == Terms::ambipolar) {
@@ -195,13 +219,13 @@ template <bool Uniform, FieldSweep::Terms Kind>
       const LaneVector along{eta_b[0] * b[0], eta_b[1] * b[1], eta_b[2] * b[2]};
       unroll<3>([&](auto a) {
         const Lanes chi = load(ohmic[a] + i) + (along[next(a)] + along[after_next(a)]);
-        store(out + a * pitch + i, chi);
-        store(out + (kCross + a) * pitch + i, -(eta_b[next(a)] * b[after_next(a)]));
+        store(out + a * kRingPitch + i, chi);
+        store(out + (kCross + a) * kRingPitch + i, -(eta_b[next(a)] * b[after_next(a)]));
         note(a, chi + along[a]);
       });
     } else {
       unroll<3>([&](auto a) {
-        store(out + a * pitch + i, load(ohmic[a] + i));
+        store(out + a * kRingPitch + i, load(ohmic[a] + i));
         note(a, load(ohmic[a] + i));
       });
     }
@@ -209,19 +233,17 @@ template <bool Uniform, FieldSweep::Terms Kind>
   unroll<3>([&](auto a) { largest_[a] = std::max(largest_[a], mhd::largest(largest[a])); });
 }
 
-template <bool Uniform, int Dim>
+template <bool Uniform, int Dim, bool Planar>
 [[gnu::flatten]] void FieldSweep::currents(const Index& start, int count) const {
-  unroll<3>([&](auto a) {
-    if (a < 2 && stage_->planar) return;
-    const CurlRow<Uniform, Dim, decltype(a)::value> curl(mesh_.metric.dual_curl(), start,
-                                                         rows_of(stage_->from));
-    double* out = currents_.at(start, a);
-    const double* field = stage_->from[next(a)].at(start);
-    for (int i = 0; i < count; i += kLanes) {
-      prefetch_after(field + i);
-      store(out + i, curl(i));
-    }
-  });
+  const auto curl = curl_rows<Uniform, Dim>(mesh_.metric.dual_curl(), start, rows_of(stage_->from));
+  const VectorRow field(stage_->from, start);
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
+  double* out = currents_.at(start);
+  for (int i = 0, step = first_step(start, count); i < count; i += step, step = kLanes) {
+    unroll<Planar ? 2 : 3>([&](auto a) { field.prefetch(a, ahead + i); });
+    for_edge_components<Planar>(
+        [&](auto a) { store(out + a * kRingPitch + i, std::get<a>(curl)(i)); });
+  }
   if constexpr (Uniform) return;
   for (const int side : poles_.sides()) {
     for_each(intersection(row_in_plane(start, count, poles_.away(), poles_.node(side)),
@@ -230,49 +252,72 @@ template <bool Uniform, int Dim>
   }
 }
 
-template <int Dim, FieldSweep::Terms Kind, int A>
+template <int Dim, FieldSweep::Terms Kind, bool Planar>
 [[gnu::flatten]] void FieldSweep::edges(const Index& start, int count) const {
-  const double* current = currents_.at(start, A);
-  if constexpr (Kind == Terms::constant) {
-    const double eta = coefficients_.ohmic[A][{}];
-    integrate_row(*stage_, A, start, count, [&](int i) { return eta * load(current + i); });
-  } else if constexpr (Kind == Terms::ohmic) {
-    const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
-    integrate_row(*stage_, A, start, count,
-                  [&](int i) { return 0.25 * diagonal(i) * load(current + i); });
-  } else if constexpr (Kind == Terms::hall) {
-    const CrossTerm<Dim, A, next(A)> from_b(tensors_, currents_, start);
-    const CrossTerm<Dim, A, after_next(A)> from_c(tensors_, currents_, start);
-    const Roughness<Dim, A, next(A)> along_b(tensors_, currents_, start);
-    const Roughness<Dim, A, after_next(A)> along_c(tensors_, currents_, start);
-    integrate_row(*stage_, A, start, count, [&](int i) {
-      const Lanes own = load(current + i);
-      return 0.125 * (from_b(i) - from_c(i)) +
-             (kWhistlerDamping / 2) * (along_b(own, i) + along_c(own, i));
-    });
-  } else {
-    const AroundEdge<Dim, A> diagonal(start, tensors_.rows_of(A));
-    const CrossTerm<Dim, A, next(A)> from_b(tensors_, currents_, start);
-    const CrossTerm<Dim, A, after_next(A)> from_c(tensors_, currents_, start);
-    integrate_row(*stage_, A, start, count, [&](int i) {
-      return 0.25 * diagonal(i) * load(current + i) + 0.125 * (from_b(i) + from_c(i));
+  const FieldStage& stage = *stage_;
+  const EdgeStencil<Dim> around{{tensors_, start}, {currents_, start}};
+  const std::array eta{coefficients_.ohmic[0][{}], coefficients_.ohmic[1][{}],
+                       coefficients_.ohmic[2][{}]};
+  const auto emf = [&](auto a, int i) {
+    constexpr int kA = decltype(a)::value;
+    if constexpr (Kind == Terms::constant) return eta[kA] * around.currents(kA, {}, i);
+    if constexpr (Kind == Terms::ohmic) return around.template diagonal<kA>(i);
+    const Lanes from_b = around.template cross<kA, next(kA)>(i);
+    const Lanes from_c = around.template cross<kA, after_next(kA)>(i);
+    if constexpr (Kind == Terms::ambipolar)
+      return around.template diagonal<kA>(i) + 0.125 * (from_b + from_c);
+    return 0.125 * (from_b - from_c) +
+           (kWhistlerDamping / 2) * (around.template roughness<kA, next(kA)>(i) +
+                                     around.template roughness<kA, after_next(kA)>(i));
+  };
+
+  // A row that the stage has no use for stands for one that it reads anyway.
+  const StageWeights w = stage.weights;
+  const bool first_stage = !stage.last[0];
+  const VectorRow integral(stage.integral, start);
+  const VectorRow last(first_stage ? stage.integral : stage.last, start);
+  const bool with_first = first_stage ? static_cast<bool>(stage.first_emf[0]) : w.first_rate != 0;
+  const VectorRow first = with_first ? VectorRow(stage.first_emf, start) : last;
+  const LaneMask with_older(w.before_last != 0);
+  const std::ptrdiff_t ahead = stage.from[0].stride(1);
+  for (int i = 0; i < count; i += kLanes) {
+    std::array<Lanes, 3> field;
+    for_edge_components<Planar>([&](auto a) { field[a] = emf(a, i); });
+    for_edge_components<Planar>([&](auto a) {
+      for (const VectorRow* row : {&integral, &last, &first}) row->prefetch(a, ahead + i);
+      if (first_stage) {
+        store(first[a] + i, field[a]);
+        store(integral[a] + i, w.rate * field[a]);
+      } else {
+        const Lanes older = choose(with_older, load(integral[a] + i), Lanes(0.0));
+        store(integral[a] + i, w.combine(load(last[a] + i), older, field[a], load(first[a] + i)));
+      }
     });
   }
   // A perfect conductor has no tangential electric field.
-  for (const auto& [axis, plane] : walls_) {
-    if (axis != A) fill(stage_->integral[A], row_in_plane(start, count, axis, plane), 0);
+  for (const std::pair<int, int>& wall : walls_) {
+    for_edge_components<Planar>([&](auto a) {
+      if (wall.first != a)
+        fill(stage.integral[a], row_in_plane(start, count, wall.first, wall.second), 0);
+    });
   }
 }
 
-template <bool Uniform, int Dim, int A>
+template <bool Uniform, int Dim, bool Planar>
 [[gnu::flatten]] void FieldSweep::faces(const Index& start, int count) const {
-  const CurlRow<Uniform, Dim, A> curl(mesh_.metric.curl(), start, rows_of(stage_->integral));
-  const double* base = stage_->base[A] ? stage_->base[A].at(start) : nullptr;
-  double* out = stage_->out[A].at(start);
+  const auto curl = curl_rows<Uniform, Dim>(mesh_.metric.curl(), start, rows_of(stage_->integral));
+  const LaneMask with_base(static_cast<bool>(stage_->base[0]));
+  const VectorRow base(stage_->base[0] ? stage_->base : stage_->out, start);
+  const VectorRow out(stage_->out, start);
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
   for (int i = 0; i < count; i += kLanes) {
-    prefetch_after(out + i);
-    if (base != nullptr) prefetch_after(base + i);
-    store(out + i, base != nullptr ? load(base + i) - curl(i) : -curl(i));
+    LaneVector field;
+    unroll<Planar ? 2 : 3>([&](auto a) {
+      base.prefetch(a, ahead + i);
+      out.prefetch(a, ahead + i);
+      field[a] = choose(with_base, load(base[a] + i), Lanes(0.0)) - std::get<a>(curl)(i);
+    });
+    unroll<Planar ? 2 : 3>([&](auto a) { store(out[a] + i, field[a]); });
   }
 }
 

@@ -53,11 +53,13 @@ class FieldSweep {
   void run();
   template <bool Uniform, Terms Kind>
   void tensors(const Index& start, int count);
-  template <bool Uniform, int Dim>
+  template <bool Uniform, int Dim, Terms Kind, bool Planar>
+  void run_tile(const Box& own);
+  template <bool Uniform, int Dim, bool Planar>
   void currents(const Index& start, int count) const;
-  template <int Dim, Terms Kind, int A>
+  template <int Dim, Terms Kind, bool Planar>
   void edges(const Index& start, int count) const;
-  template <bool Uniform, int Dim, int A>
+  template <bool Uniform, int Dim, bool Planar>
   void faces(const Index& start, int count) const;
 
   const Mesh& mesh_;
@@ -66,7 +68,7 @@ class FieldSweep {
   Shear& shear_;
   SpectralBound bound_;
   std::array<double, 3> largest_{};
-  int tile_rows_;
+  int tile_width_, tile_rows_;
   RowRing tensors_, currents_;
   /// The planes, as (axis, index), of the conducting walls of this block.
   std::vector<std::pair<int, int>> walls_;

@@ -1,5 +1,6 @@
 #include "hyperbolic/face_sweep.hpp"
 
+#include "base/dispatch.hpp"
 #include "physics/frame.hpp"
 #include "state/cell_row.hpp"
 
@@ -78,8 +79,10 @@ void FaceSweep::begin() {
 
 void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const Grid& grid = tile_.mesh.grid;
-  tasks.push_back({tile_.extent, tile_.lag(1 - grid.ghosts()),
-                   [this](const Index& start, int count) { primitives(start, count); }});
+  dispatch<0, 1, 2>(tile_.stage->orbit ? grid.azimuth() : 0, [&](auto azimuth) {
+    tasks.push_back({tile_.extent, tile_.lag(1 - grid.ghosts()),
+                     std::bind_front(&FaceSweep::primitives<decltype(azimuth)::value>, this)});
+  });
   for (int d = 0; d < grid.dimensions(); ++d) {
     upper_[d].move_to(tile_.extent.lo);
     const Box& cells = tile_.cells;
@@ -89,19 +92,18 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   }
 }
 
+template <int Azimuth>
 [[gnu::flatten]] void FaceSweep::primitives(const Index& start, int count) const {
   const Stage& stage = *tile_.stage;
   const CellRow cells(tile_.mesh.grid, tile_.mesh.model, stage.from, start);
   const double* sound_squared = tile_.mesh.model.ideal ? nullptr : stage.sound_squared.at(start);
   const double* psi = stage.from.psi ? stage.from.psi.at(start) : nullptr;
   const bool with_emf = tile_.emf == Emf::uct_contact;
-  const double* orbit = stage.orbit ? stage.orbit.at(start) : nullptr;
-  const bool around_last = stage.orbit && tile_.mesh.grid.azimuth() == 2;
+  const double* orbit = Azimuth > 0 ? stage.orbit.at(start) : nullptr;
   double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
     CellLanes cell = cells(i);
-    if (orbit != nullptr && around_last) cell.v[2] -= load(orbit + i);
-    if (orbit != nullptr && !around_last) cell.v[1] -= load(orbit + i);
+    if constexpr (Azimuth > 0) cell.v[Azimuth] -= load(orbit + i);
     put(row + i, cell_slot::rho, cell.rho);
     put(row + i, cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
     unroll<3>([&](auto a) {

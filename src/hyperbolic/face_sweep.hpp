@@ -16,6 +16,8 @@ class FaceSweep {
   void add_tasks(std::vector<RowTask>& tasks);
 
  private:
+  /// `Azimuth` is the axis of orbital advection, or 0 without it.
+  template <int Azimuth>
   void primitives(const Index& start, int count) const;
   void faces(int d, const Index& start, int count) const;
   void carry_tracers(int d, const RiemannRow& row) const;

@@ -59,4 +59,4 @@ def test_the_figures(mhd, name, other):
     assert np.isfinite([float(line.split()[-1]) for line in drawn.stdout.splitlines()[:-1]]).all()
     assert (run.directory / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     refused = draw(other, run)
-    assert refused.returncode == 2 and "is not a run of this example" in refused.stderr
+    assert refused.returncode == 2 and "cannot read" in refused.stderr
