@@ -90,12 +90,14 @@ def terms() -> None:
     cube = [*box(96, 3, 20), "initial.B=[0, 0, 1]"]
     sheared = ["grid.x1.boundary=shear_periodic", "physics.shearing_box={}",
                "initial.v=[-sin(y), sin(x) - 1.5*x, 0]"]
-    for name, overrides in [("nothing more", []),
-                            ("one tracer", ["tracers.dye=x"]),
-                            ("relaxation", ["physics.relaxation={temperature: 0.6, time: 1}"]),
-                            ("the Hall term", ["physics.hall.eta=0.001"]),
-                            ("a shearing box", [*sheared, "scheme.orbital_advection=false"]),
-                            ("that and orbital advection", sheared)]:
+    cases: dict[str, list[str]] = {
+        "nothing more": [],
+        "one tracer": ["tracers.dye=x"],
+        "relaxation": ["physics.relaxation={temperature: 0.6, time: 1}"],
+        "the Hall term": ["physics.hall.eta=0.001"],
+        "a shearing box": [*sheared, "scheme.orbital_advection=false"],
+        "that and orbital advection": sheared}
+    for name, overrides in cases.items():
         show(f"A cell-step of 96^3, with {name}", 1e3 / speed(*cube, *overrides), "ns")
     for term in ("viscosity.nu=1", "conduction.kappa=4", "conduction.kappa_parallel=4"):
         frozen = run(*cube, f"physics.{term}", "physics.frozen_fluid=true",

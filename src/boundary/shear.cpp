@@ -157,6 +157,25 @@ std::pair<Shear::Sheets, Shear::Sheets> Shear::means(const Sheets& sheets, const
   return {own, other};
 }
 
+double Shear::normal_field_mismatch(const Field& normal) {
+  const double cells = slides_ ? boost(1) * time_ / mesh_.grid.widths(1)[0] : 0;
+  if (sides_.empty() || cells != std::round(cells)) return 0;
+  const Box box = mesh_.grid.interior().layer(0, 0);
+  const auto own = [&](int side, const Index& at) {
+    return normal[placed(at, 0, side * mesh_.grid.cells(0))];
+  };
+  Sheets images = new_sheets(box);
+  for (const int side : sides_)
+    for_each(box, [&](const Index& at) { images[side][at] = own(side, at); });
+  carry_across(images, box, 0);
+  double most = 0;
+  for (const int side : sides_)
+    for_each(box, [&](const Index& at) {
+      most = std::max(most, std::abs(images[side][at] - own(side, at)));
+    });
+  return most;
+}
+
 void Shear::match_emf(Sheets& emf, double factor, const VectorField& faces) {
   const std::pair<Sheets, Sheets> both = means(emf, emf_box());
   emf = both.first;

@@ -40,6 +40,10 @@ class Shear {
   /// The means along each orbit, at every point of it: each end's own, and the other end's.
   std::pair<Sheets, Sheets> means(const Sheets& sheets, const Box& box);
 
+  /// This block's largest difference between the normal field on an end and its image, if the ends
+  /// have slid by whole cells; else 0.
+  double normal_field_mismatch(const Field& normal);
+
   /// Sheets of E_y and E_z on the edges of an end, with E_z in the frame of the end's orbit.
   [[nodiscard]] Box emf_box() const { return mesh_.grid.interior(kAllAxes).with(0, 0, 2); }
   /// The net flux in the box is kept if both ends have the same mean E along each orbit. This

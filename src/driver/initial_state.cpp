@@ -48,6 +48,17 @@ State from_snapshot(const Mesh& mesh, Boundaries& boundaries, const Settings& se
   return state;
 }
 
+/// The two ends of a shearing box have faces of their own, so a jump between them shows in no cell.
+double relative_jump(const Mesh& mesh, Boundaries& boundaries, const VectorField& field) {
+  if (!mesh.grid.axis(0).sheared()) return 0;
+  std::array sizes{boundaries.shear().normal_field_mismatch(field[0]), 0.0};
+  for_each(mesh.grid.interior(), [&](const Index& at) {
+    for (const Field& component : field) sizes[1] = std::max(sizes[1], std::abs(component[at]));
+  });
+  mesh.communicator().max(sizes);
+  return sizes[0] > 0 ? sizes[0] / sizes[1] : 0;
+}
+
 }  // namespace
 
 FaceRule choose_face_rule(const Mesh& mesh, const Settings& settings) {
@@ -93,9 +104,12 @@ State put_on_grid(const Mesh& mesh, Boundaries& boundaries, const Solution& solu
 State initial_state(const Mesh& mesh, Boundaries& boundaries, const Settings& settings,
                     FaceRule rule) {
   const Solution& initial = settings.initial;
+  boundaries.shear().set_time(settings.time.start);
   State state = initial.rho ? put_on_grid(mesh, boundaries, initial, rule, settings.time.start)
                             : from_snapshot(mesh, boundaries, settings);
-  const double divergence = mesh.model.staggered ? relative_divergence(mesh, state.B, true) : 0;
+  if (!mesh.model.staggered) return state;
+  const double divergence = std::max(relative_divergence(mesh, state.B, true),
+                                     initial.field ? relative_jump(mesh, boundaries, state.B) : 0);
   if (divergence <= kTolerated) return state;
   throw InputError(fmt::format(
       "{}: the field differs between the two ends of a periodic axis, which gives it a divergence "

@@ -18,7 +18,6 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
       progress_{settings.time.start} {
   // A mistake in the exact solution should not wait for the end of the run.
   if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
-  boundaries_.shear().set_time(progress_.time);
   conditions_.apply(state_, progress_.time);
   stepper_.accept(state_, progress_.time);
 }

@@ -110,6 +110,14 @@ def test_a_hot_boundary_drives_a_front_into_cold_gas(mhd, name):
     assert_below(0.02, run.error("p"))
 
 
+def test_a_conductivity_that_outgrows_the_step_gets_more_stages(mhd):
+    heated = box(16, boundary=[{"p": "0.01 + 100*t"}, "reflective"])
+    runs = [mhd(conducting(heated, {"kappa": "(p/rho)^2.5"}, 0.04, step, p=0.01))
+            for step in (0.02, 0.0005)]
+    assert runs[0].repairs == 0
+    assert runs[0].history["energy"][-1] == pytest.approx(runs[1].history["energy"][-1], rel=0.1)
+
+
 @pytest.mark.parametrize("name", SECOND_ORDER)
 @pytest.mark.parametrize("ends, p", [
     ("reflective", "2 + cos(pi*x)*exp(-pi^2*t)"),

@@ -258,6 +258,7 @@ def test_units_do_not_matter(mhd, length, density):
     ({"grid.x2.boundary": "shear_periodic"}, "x1"),
     ({"grid.x2.boundary": "outflow"}, "periodic"),
     ({"grid.x1.cells": 1}, "at least 2 cells"),
+    ({"initial.A": [0, 0, "x*sin(2*pi*y)"]}, "differs between the two ends"),
     ({"physics.shearing_box.stratified": True}, "x3"),
     ({"grid.geometry": "cylindrical", "grid.x1.range": [1, 2]}, "Cartesian"),
     (GASES["isothermal"] | {"physics.eos.sound_speed": "2 + y"}, "sound speed")])

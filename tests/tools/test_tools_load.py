@@ -1,5 +1,7 @@
 """Loading runs, derived fields, and plots."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -141,3 +143,15 @@ def test_chosen_variables_in_single_precision(simulate):
     np.testing.assert_allclose(run["beta"], 1.5)
     np.testing.assert_allclose(run["x"], run.grid.coordinates[0], rtol=1e-6)
     assert run.snapshot().path.name == "data.0001.flt.h5"
+
+
+def test_an_average_is_indexed_by_time_and_cell(tools):
+    assert tools("compare", "decay.yaml", "scheme.diffusion.method=rkl,rkg",
+                 "output.averages.line={along: x1, every: 0.5, variables: [Bx2]}") == 0
+    run = mhdtools.load(next(Path().rglob("average.line.csv")).parent)
+    line = run.average("line")
+    assert line["time"][:, 0].tolist() == [0, 0.5, 1]
+    np.testing.assert_allclose(line["Bx2"], np.sin(line["x1"]) * np.exp(-0.1 * line["time"]),
+                               atol=2e-3)
+    with pytest.raises(mhdtools.ToolError, match="average.other.csv"):
+        run.average("other")
