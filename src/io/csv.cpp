@@ -117,56 +117,82 @@ bool starts_with_error(const std::string& text) {
                              [&](const char* error) { return text.starts_with(error); });
 }
 
-void check_names(const Header& header, const Fields& names) {
-  for (const std::string& name : names) {
-    const auto count = std::ranges::count(header.fields, name);
-    if (count > 1) throw std::runtime_error("two columns are named " + in_quotes(name));
-    if (count == 1) continue;
-    throw std::runtime_error(
-        fmt::format("no column {} among {}{}{}", in_quotes(name),
-                    in_quotes(fmt::format("{}", fmt::join(header.fields, ", "))),
-                    suggestion(name, header.fields),
-                    header.known(names) == 0 ? "; lines above the names must start with #" : ""));
+/// Takes the lines of a file one by one. Whatever stands above the names, such as a title, is
+/// passed over.
+class ColumnReader {
+ public:
+  explicit ColumnReader(const Fields& names) : names_(names), columns_(names.size()) {}
+
+  void take(const std::string& line, size_t number) {
+    const size_t first = line.find_first_not_of(" \t,;\"");
+    if (first == std::string::npos || line.compare(first, 4, "sep=") == 0) return;
+    const bool comment = line[first] == '#' && !is_row(line, first);
+    if (columns_[0].empty()) {
+      // NumPy writes the names as a comment.
+      const Header candidate = as_header(comment ? line.substr(first + 1) : line, names_);
+      const bool nearer = header_.fields.empty() || candidate.known(names_) > header_.known(names_);
+      if (has_all(candidate) || (nearer && !comment)) {
+        header_ = candidate;
+        header_line_ = number;
+        return;
+      }
+    }
+    if (!comment && has_all(header_)) take_row(line);
   }
-}
+
+  std::vector<std::vector<double>> finish() {
+    for (const std::string& name : names_) {
+      const auto count = std::ranges::count(header_.fields, name);
+      if (count == 1 || header_.fields.empty()) continue;
+      const std::string all = fmt::format("{}", fmt::join(header_.fields, ", "));
+      throw std::runtime_error(
+          count > 1
+              ? fmt::format("line {}: two columns are named {}", header_line_, in_quotes(name))
+              : fmt::format("line {}: no column {} among {}{}", header_line_, in_quotes(name),
+                            in_quotes(all), suggestion(name, header_.fields)));
+    }
+    if (columns_[0].empty()) throw std::runtime_error("it has no rows of numbers");
+    number_.refuse_doubt(header_.separator);
+    return std::move(columns_);
+  }
+
+ private:
+  [[nodiscard]] bool has_all(const Header& header) const {
+    return header.known(names_) == std::ssize(names_);
+  }
+
+  /// A spreadsheet's error, such as #REF!, is no comment; nor is a row that starts with #3.
+  [[nodiscard]] bool is_row(const std::string& line, size_t hash) const {
+    const bool fits =
+        !columns_[0].empty() && split(line, header_.separator).size() == header_.fields.size();
+    return starts_with_error(line.substr(hash)) ||
+           (fits && line.find_first_of(" \t", hash) != hash + 1);
+  }
+
+  void take_row(const std::string& line) {
+    Fields fields = split(line, header_.separator);
+    const bool too_few = header_.separator == ' ' && fields.size() < header_.fields.size();
+    if (fields.size() > header_.fields.size() || too_few) {
+      throw std::runtime_error(
+          fmt::format("{} fields under {} names", fields.size(), header_.fields.size()));
+    }
+    fields.resize(header_.fields.size());
+    for (size_t n = 0; n < names_.size(); ++n)
+      columns_[n].push_back(number_(fields[header_.place_of(names_[n])]));
+  }
+
+  const Fields& names_;
+  std::vector<std::vector<double>> columns_;
+  /// The row of names, or so far the line that has most of them.
+  Header header_;
+  size_t header_line_ = 0;
+  NumberReader number_;
+};
 
 }  // namespace
 
 std::vector<std::vector<double>> read_csv_columns(const std::string& text, const Fields& names) {
-  std::vector<std::vector<double>> columns(names.size());
-  Header header;
-  NumberReader number;
-  const auto take = [&](const std::string& line) {
-    const size_t first = line.find_first_not_of(" \t,;\"");
-    if (first == std::string::npos || line.compare(first, 4, "sep=") == 0) return;
-    // A spreadsheet's errors, such as #REF!, are no comments.
-    const bool like_a_row = !columns[0].empty() &&
-                            split(line, header.separator).size() == header.fields.size() &&
-                            line.find_first_of(" \t", first) != first + 1;
-    if (line[first] == '#' && !like_a_row && !starts_with_error(line.substr(first))) {
-      // NumPy writes the names as a comment.
-      const Header named = as_header(line.substr(first + 1), names);
-      if (columns[0].empty() && named.known(names) == std::ssize(names)) header = named;
-      return;
-    }
-    if (columns[0].empty()) {
-      const Header named = as_header(line, names);
-      if (header.fields.empty() || named.known(names) > 0) {
-        header = named;
-        return check_names(header, names);
-      }
-      check_names(header, names);
-    }
-    Fields fields = split(line, header.separator);
-    const bool short_of_names = header.separator == ' ' && fields.size() < header.fields.size();
-    if (fields.size() > header.fields.size() || short_of_names) {
-      throw std::runtime_error(
-          fmt::format("{} fields under {} names", fields.size(), header.fields.size()));
-    }
-    fields.resize(header.fields.size());
-    for (size_t n = 0; n < names.size(); ++n)
-      columns[n].push_back(number(fields[header.place_of(names[n])]));
-  };
+  ColumnReader reader(names);
   std::istringstream lines(text);
   size_t count = 0;
   for (std::string line; std::getline(lines, line);) {
@@ -179,14 +205,12 @@ std::vector<std::vector<double>> read_csv_columns(const std::string& text, const
         open = !opens_quote(more);
         line += " " + more;
       }
-      take(line);
+      reader.take(line, count);
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format("line {}: {}", count, error.what()));
     }
   }
-  if (columns[0].empty()) throw std::runtime_error("it has no rows of numbers");
-  number.refuse_doubt(header.separator);
-  return columns;
+  return reader.finish();
 }
 
 }  // namespace mhd

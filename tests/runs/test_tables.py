@@ -111,6 +111,7 @@ FORMS = {
     "hdf5-descending": ARRAY | {"a": ARRAY["a"][::-1], "f": ARRAY["f"][::-1]},
     "hdf5-meshgrid": {name: column.reshape(4, 3) for name, column in COLUMNS.items()},
     "hdf5-big-endian": {name: array.astype(">f8") for name, array in ARRAY.items()},
+    "title-above": "Model a, with grains,,\n,,\nInput,,Output\n" + text(),
     "excel-utf8": text(end="\r\n").encode("utf-8-sig"),
     "excel-unicode-text": text(end="\r\n").replace(",", "\t").encode("utf-16"),
     "utf16-big-endian": ("\ufeff" + text()).encode("utf-16-be"),
