@@ -163,6 +163,8 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
   TimeLoop loop(simulation, recorder, console, since_launch);
   try {
     const std::string stopped_by = loop.run();
+    // The last outputs may have called a table too.
+    for (const std::string& warning : simulation.watch_tables()) console.warn(warning);
     Json summary = loop.summary(stopped_by.empty() ? "finished" : "interrupted", ranks);
     recorder.close(stopped_by.empty());
     if (simulation.settings().exact) {

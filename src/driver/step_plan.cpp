@@ -34,17 +34,20 @@ int count_stages(const Settings& settings, Terms& terms, const std::vector<doubl
 }  // namespace
 
 StepPlan plan_step(const Settings& settings, Terms& terms, const State& state, double time,
-                   double signal_rate, bool in_full) {
+                   const SignalRates& rates, bool in_full) {
   const std::optional<double>& fixed = settings.time.step;
   const bool flows = !settings.physics.frozen_fluid;
-  if (fixed && flows && *fixed * signal_rate > 1) {
+  if (fixed && flows && *fixed * rates.flow > 1) {
     throw RunError(
         fmt::format("{}: a step of {:.6g} is unstable at t = {:.6g}: its Courant number is {:.3g}",
-                    settings.time.step_origin, *fixed, time, *fixed * signal_rate));
+                    settings.time.step_origin, *fixed, time, *fixed * rates.flow));
   }
   StepPlan plan;
-  if (flows) plan.hyperbolic_dt = settings.scheme.cfl / signal_rate;
+  if (flows) plan.hyperbolic_dt = settings.scheme.cfl / rates.step;
   double longest = StepPlan::kNoLimit;
+  // A fixed step is divided where more than the flow would have shortened a free one.
+  if (fixed && flows && rates.step > rates.flow * (1 + 1e-9))
+    longest = std::max(settings.scheme.cfl, *fixed * rates.flow) / rates.step;
   double explicit_rate = 0;
   std::vector<double> explicit_steps;
   for (const Terms::Entry& entry : terms.entries()) {
@@ -60,7 +63,7 @@ StepPlan plan_step(const Settings& settings, Terms& terms, const State& state, d
   // A fixed step may pass the Courant number, but not by the help of an explicit term.
   if (explicit_rate > 0)
     longest =
-        std::min(longest, 1 / ((flows ? signal_rate / settings.scheme.cfl : 0) + explicit_rate));
+        std::min(longest, 1 / ((flows ? rates.step / settings.scheme.cfl : 0) + explicit_rate));
   if (fixed) {
     plan.dt = *fixed / std::max(std::ceil(*fixed / longest), 1.0);
   } else {

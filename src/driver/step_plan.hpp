@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "diffusion/terms.hpp"
+#include "state/survey.hpp"
 
 namespace mhd {
 
@@ -21,6 +22,6 @@ struct StepPlan {
 /// leaves out the stages, and the limits of terms that cannot shorten it. Throws RunError for a
 /// fixed step that is unstable.
 StepPlan plan_step(const Settings& settings, Terms& terms, const State& state, double time,
-                   double signal_rate, bool in_full);
+                   const SignalRates& rates, bool in_full);
 
 }  // namespace mhd

@@ -77,19 +77,19 @@ void Stepper::accept(const State& state, double time) {
     throw InputError("initial: " + describe_unphysical(mesh_, state) +
                      "; the pressure must stand out from the round-off of the total energy");
   }
-  signal_rate_ = found.signal_rate;
+  rates_ = found.rates;
 }
 
 StepPlan Stepper::preview(const State& state, double time) {
   if (relaxation_) relaxation_->advance(state, time, 0);
-  const StepPlan first = plan_step(settings_, terms_, state, time, signal_rate_, true);
+  const StepPlan first = plan_step(settings_, terms_, state, time, rates_, true);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
   return first;
 }
 
 void Stepper::advance(State& state, Progress& progress, double limit) {
   const double time = progress.time;
-  double dt = plan_step(settings_, terms_, state, time, signal_rate_, false).dt;
+  double dt = plan_step(settings_, terms_, state, time, rates_, false).dt;
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
@@ -106,7 +106,7 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
     progress.diffusion_stages += trial.stages;
     if (succeeded) {
       state = trial.state;
-      signal_rate_ = trial.signal_rate;
+      rates_ = trial.rates;
       progress.time = end;
       progress.step += 1;
       progress.dt = dt;
@@ -140,8 +140,8 @@ bool Stepper::attempt(Attempt& attempt, double time, double end) {
     if (!split(attempt, term, {time, half, time}, moves && &term == &splits_.back())) return false;
   }
   // Field that diffuses into thin gas can raise the Alfven speed far above what set the step.
-  const double courant = attempt.signal_rate * attempt.dt;
-  if (courant > 1.25 * std::max(settings_.scheme.cfl, signal_rate_ * attempt.dt)) return false;
+  const double courant = attempt.rates.step * attempt.dt;
+  if (courant > 1.25 * std::max(settings_.scheme.cfl, rates_.step * attempt.dt)) return false;
   if (has_flow && !flow(attempt, time, end)) return false;
   for (auto term = splits_.rbegin(); term != splits_.rend(); ++term) {
     if (conditions_.boundaries().varies()) conditions_.fill(attempt.state, time + half);
@@ -204,7 +204,7 @@ bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
                 .dt = attempt.dt,
                 .time = now,
                 .sound_squared = conditions_.sound_squared(now),
-                .cleaning_speed = signal_rate_ * least_width_,
+                .cleaning_speed = rates_.step * least_width_,
                 .orbit = orbits_ ? orbits_->velocity() : Field(),
                 .epicycle_gain = gain};
     if (!run_stage(attempt, std::move(stage), reached, with_rate && &row == &stages.back()))
@@ -298,7 +298,7 @@ bool Stepper::settle(Attempt& attempt, const State& state, double time, bool wit
   conditions_.boundaries().shear().set_time(time);
   conditions_.apply(state, time);
   const Survey found = inspect(state, time, with_rate);
-  attempt.signal_rate = found.signal_rate;
+  attempt.rates = found.rates;
   return found.physical;
 }
 

@@ -37,7 +37,8 @@ class Stepper {
     bool use_floors = false;
     /// Whether a floor had to mend a state that was not physical.
     bool rescued = false;
-    double signal_rate = 0, floored_mass = 0;
+    SignalRates rates{};
+    double floored_mass = 0;
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
   };
 
@@ -76,7 +77,7 @@ class Stepper {
   std::optional<OrbitalAdvection> orbits_;
   double least_width_ = 0;
   /// Of the state that the next step starts from.
-  double signal_rate_ = 0;
+  SignalRates rates_;
 };
 
 }  // namespace mhd

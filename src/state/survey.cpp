@@ -21,11 +21,10 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
 
 /// With `Directions` zero, the signal rate is left out.
 template <int Directions>
-[[gnu::flatten]] std::array<double, 2> survey_block(const Mesh& mesh, const State& state,
+[[gnu::flatten]] std::array<double, 3> survey_block(const Mesh& mesh, const State& state,
                                                     const Field& sound_squared,
                                                     const RateRequest& request) {
   const Field& orbit = request.orbit;
-  const Lanes finest = request.inverse_width;
   const int azimuth = orbit ? mesh.grid.azimuth() : -1;
   const Box cells = mesh.grid.interior();
   const int count = cells.size(0);
@@ -38,6 +37,8 @@ template <int Directions>
       rotates ? inverse(mesh.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
   Lanes fastest = 0.0;
+  Lanes top_speed = 0.0;
+  Lanes top_spin = 0.0;
   for_rows(cells, [&](const Index& start) {
     const CellRow row(mesh.grid, model, state, start);
     const double* sound = model.ideal ? nullptr : sound_squared.at(start);
@@ -49,21 +50,25 @@ template <int Directions>
       const CellLanes cell = row(i);
       const LaneMask inside = first_lanes(count - i);
       bad = bad || (inside && !is_physical(cell, model.ideal));
+      const auto raise = [&](Lanes& most, const Lanes& value) {
+        most = choose(inside && value > most, value, most);
+      };
       const Lanes modulus = model.ideal ? model.gamma * cell.p : cell.rho * load(sound + i);
       unroll<Directions>([&](auto d) {
         const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
         const Lanes fast =
             sqrt(fast_modulus(modulus, square(cell.B[d]), across) * cell.inverse_rho);
         const Lanes v = d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d];
-        const Lanes rate = (abs(v) + fast) * max(inverse_width[d](i), finest);
-        fastest = choose(inside && rate > fastest, rate, fastest);
+        const Lanes speed = abs(v) + fast;
+        raise(top_speed, speed);
+        raise(fastest, speed * inverse_width[d](i));
       });
-      if (!rotates) continue;
-      const Lanes rate = kRatePerRotation * abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i);
-      fastest = choose(inside && rate > fastest, rate, fastest);
+      if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
     }
   });
-  return {xsimd::any(bad) ? 1.0 : 0.0, largest(fastest)};
+  return {xsimd::any(bad) ? 1.0 : 0.0, largest(fastest),
+          std::max({largest(fastest), request.least, largest(top_speed) * request.inverse_width,
+                    kRatePerRotation * largest(top_spin)})};
 }
 
 /// Calls `visit(index, cell, lane)` for the cells of this block that are not physical.
@@ -92,9 +97,8 @@ Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
     return survey_block<decltype(directions)::value>(mesh, state, sound_squared,
                                                      rate.value_or(RateRequest{}));
   });
-  if (rate) result[1] = std::max(result[1], rate->least);
   mesh.communicator().max(result);
-  return {result[0] == 0, result[1]};
+  return {result[0] == 0, {result[1], result[2]}};
 }
 
 void flag_unphysical(const Mesh& mesh, const State& state, const Field& flags) {

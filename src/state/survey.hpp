@@ -12,11 +12,18 @@ namespace mhd {
 /// where no cell is narrow enough to see to that.
 inline constexpr double kRatePerRotation = 4;
 
+struct SignalRates {
+  /// The largest (|v| + c_fast) / width of any cell and direction.
+  double flow = 0;
+  /// What sets the step: that, or the rate of rotation, of sliding rings or of GLM's cleaning.
+  double step = 0;
+};
+
 struct Survey {
   /// Density and pressure are positive, and everything is finite.
   bool physical = true;
-  /// The largest (|v| + c_fast) / width of any cell and direction, if asked for.
-  double signal_rate = 0;
+  /// If asked for.
+  SignalRates rates;
 };
 
 /// What the signal rate needs besides the state.

@@ -172,3 +172,23 @@ def test_the_hemispheres_mirror_each_other(mhd, changes):
     mirror = {name: (-1 if name in ("v2", "B2") else 1) * np.flip(a, 1)
               for name, a in state.items() if name != "t"}
     assert_same(state, mirror, 1e-11)
+
+
+@pytest.mark.parametrize("step", [None, 1 / 128], ids=["free", "fixed"])
+def test_cleaning_keeps_up_with_the_gas_on_long_cells(mhd, step):
+    loop = "1e-4*max(1 - ((x - 0.5)^2 + (y - 0.5)^2)/0.25^2, 0)^3"
+    run = mhd({"grid": {"x1": axis(0, 1, 48), "x2": axis(0, 1, 12)},
+               "scheme": {"divergence": "glm"}, "time": {"end": 1, "step": step},
+               "initial": {"rho": 1, "p": 0.1, "v": [0, 6, 0], "A": [0, 0, loop]}})
+    assert run.history["magnetic"].max() == run.history["magnetic"][0]
+
+
+@pytest.mark.parametrize("step", [None, 1], ids=["free", "fixed"])
+def test_steps_resolve_an_epicycle_in_wide_cells(mhd, step):
+    run = mhd({"grid": {"geometry": "cylindrical", "x1": axis(1, 2, 16, "fixed")},
+               "physics": {"eos": {"type": "isothermal", "sound_speed": 1e-3},
+                           "gravity": {"potential": "-1/R"}},
+               "initial": {"rho": 1, "v": [0, "1/sqrt(R)", 0]}, "time": {"end": 20, "step": step},
+               "output": {"history": {"columns": {"radial": {"max": "abs(v1)"}}}}})
+    assert run.history["dt"].max() < 0.25
+    assert_below(5e-3, run.history["radial"].max(), "radial speed")
