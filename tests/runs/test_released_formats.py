@@ -2,6 +2,8 @@
 import shutil
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 from run_harness import Run, assert_same
@@ -32,3 +34,17 @@ def test_a_snapshot_starts_a_run(mhd, fixture):
     run = mhd(fixture / "config.yaml",
               {"initial": {"file": str(fixture / "data.0001.dbl.h5")}, "time.end": 0})
     assert_same(run.snapshot(), Run(None, fixture).snapshot(1), 1e-13)
+
+
+def test_tracers_come_back_from_a_checkpoint_and_from_a_snapshot(mhd):
+    fixture = next(path for path in FIXTURES if path.name == "shearing_tracer")
+    stored = fixture / "data.0001.dbl.h5"
+
+    def dye(path):
+        with h5py.File(path) as file:
+            return next(file[name] for name in file if "Timestep" in name)["vars/dye"][...]
+
+    problem = fixture / "config.yaml"
+    for run in (mhd(problem, flags=["--restart", fixture / "checkpoint.0000.h5"]),
+                mhd(problem, {"initial": {"file": str(stored)}, "time.end": 0})):
+        np.testing.assert_allclose(dye(run.files("data.*.h5")[-1]), dye(stored), rtol=1e-14)
