@@ -31,7 +31,7 @@ int field_count(const Settings& settings) {
                         static_cast<int>(physics.tracers.size());
   // Three states for Runge-Kutta, and room for the first-order fallback and for output.
   int fields = 3 * variables + 3;
-  if (scheme.orbital_advection) fields += variables;
+  if (scheme.orbital_advection) fields += variables + 1;
   bool any_explicit = physics.hall.has_value();
   bool any_split = false;
   for (const Term term : kTerms) {

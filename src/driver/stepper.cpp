@@ -173,13 +173,25 @@ bool Stepper::flow(Attempt& attempt, double time, double end) {
   // ends of a shearing box, or a planet, in their true place among the rings.
   const double middle = time + attempt.dt / 2;
   orbits_->follow(attempt.state);
-  return orbit(attempt, middle, false) && runge_kutta(attempt, {middle, 0, middle}, false) &&
-         orbit(attempt, end, last);
+  return orbit(attempt, true, middle, false) && runge_kutta(attempt, {middle, 0, middle}, false) &&
+         orbit(attempt, false, end, last);
 }
 
-bool Stepper::orbit(Attempt& attempt, double end, bool with_rate) {
+/// The rings wind up the field, but the energy for that arrives with the stages' fluxes. At low
+/// beta the pressure could not lend it in between, so both moves borrow it and the stages pay it
+/// back.
+bool Stepper::orbit(Attempt& attempt, bool first, double end, bool with_rate) {
+  const auto borrow = [&] {
+    const Field& energy = attempt.state.energy;
+    if (first && energy) attempt.winding_power = orbits_->winding_power(attempt.state.B);
+    if (energy)
+      add_scaled(attempt.winding_power, attempt.dt / 2, energy, energy, mesh_.grid.interior());
+    if (!first) attempt.winding_power = {};
+  };
+  if (!first) borrow();
   const State before = attempt.state;
   attempt.state = orbits_->advance(before, attempt.dt / 2);
+  if (first) borrow();
   const bool physical = settle(attempt, attempt.state, end, with_rate);
   return apply_floors(attempt, before, end, physical, with_rate);
 }
@@ -221,6 +233,9 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool with_rat
   bool physical = false;
   for (int round = 0;; ++round) {
     compute_stage(stage, *rates);
+    if (attempt.winding_power)
+      add_scaled(attempt.winding_power, -stage.weight * stage.dt, stage.out.energy,
+                 stage.out.energy, mesh_.grid.interior());
     physical = settle(attempt, stage.out, end, with_rate);
     if (physical || !hyperbolic_ || round == kFallbackRounds) break;
     attempt.fallback_cells += widen_fallback(stage);

@@ -39,6 +39,8 @@ class Stepper {
     bool rescued = false;
     SignalRates rates{};
     double floored_mass = 0;
+    /// The rate at which the Runge-Kutta stages pay for what orbital advection has borrowed.
+    Field winding_power{};
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
   };
 
@@ -55,7 +57,7 @@ class Stepper {
   bool attempt(Attempt& attempt, double time, double end);
   bool split(Attempt& attempt, const Split& term, const Span& span, bool with_rate);
   bool flow(Attempt& attempt, double time, double end);
-  bool orbit(Attempt& attempt, double end, bool with_rate);
+  bool orbit(Attempt& attempt, bool first, double end, bool with_rate);
   bool runge_kutta(Attempt& attempt, const Span& span, bool with_rate);
   bool run_stage(Attempt& attempt, Stage stage, double end, bool with_rate);
   std::optional<State> explicit_rates(Attempt& attempt, const Stage& stage);

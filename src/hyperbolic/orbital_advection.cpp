@@ -4,6 +4,7 @@
 #include "grid/operators.hpp"
 #include "grid/stencils.hpp"
 #include "physics/frame.hpp"
+#include "state/cell_row.hpp"
 
 namespace mhd {
 
@@ -25,6 +26,7 @@ OrbitalAdvection::OrbitalAdvection(const Mesh& mesh, bool shearing_box)
     const AxisSet location = a == azimuth_ ? kCentre : face(a);
     inverse_length_[a] = inverse(mesh.metric.measure(face(azimuth_), location));
     if (a == azimuth_) continue;
+    shear_[a] = mesh.metric.strain(a, azimuth_);
     const int along = 3 - a - azimuth_;
     area_per_edge_[a] = mesh.metric.measure(edge(a), face(a)) *
                         inverse(mesh.metric.measure(face(along), edge(along)));
@@ -71,7 +73,8 @@ State OrbitalAdvection::advance(const State& state, double dt) {
   if (mesh_.model.staggered) {
     move_faces(state.B, out.B, dt);
   } else {
-    wind_up(out.B, dt);
+    // The field has moved as cell values, which does not wind it up.
+    add_scaled(winding_rate(out.B), dt, out.B[azimuth_], out.B[azimuth_], mesh_.grid.interior());
   }
   return out;
 }
@@ -162,22 +165,35 @@ void OrbitalAdvection::move_faces(const VectorField& from, const VectorField& ou
   add_curl(grid, mesh_.metric.curl(), integral, -1, from, out, grid.interior());
 }
 
-/// With GLM the field moves as cell values, and gains h B . grad(w/h) along the azimuth.
-void OrbitalAdvection::wind_up(const VectorField& field, double dt) const {
+[[gnu::flatten]] Field OrbitalAdvection::winding_rate(const VectorField& field) const {
   const Grid& grid = mesh_.grid;
-  const Box cells = grid.interior();
-  for (int d = 0; d < grid.dimensions(); ++d) {
-    if (d == azimuth_) continue;
-    const Difference shear = mesh_.metric.strain(d, azimuth_);
-    for_rows(cells, [&](const Index& start) {
-      const DerivativeRow<false> below(shear, start, rows_of(velocity_));
-      const DerivativeRow<false> above(shear, moved(start, d, 1), rows_of(velocity_));
-      const double* across = field[d].at(start);
-      double* along = field[azimuth_].at(start);
-      for (int i = 0; i < cells.size(0); i += kLanes)
-        store(along + i, load(along + i) + (dt / 2) * load(across + i) * (below(i) + above(i)));
+  Field rate = grid.field();
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CentredFieldRow centred(grid, mesh_.model.staggered, field, start);
+    double* sum = rate.at(start);
+    unroll<3>([&](auto d) {
+      if (d == azimuth_ || !grid.present(d)) return;
+      const DerivativeRow<false> below(shear_[d], start, rows_of(velocity_));
+      const DerivativeRow<false> above(shear_[d], moved(start, d, 1), rows_of(velocity_));
+      for (int i = 0; i < grid.cells(0); i += kLanes) {
+        const Lanes part = 0.5 * centred(i)[d] * (below(i) + above(i));
+        store(sum + i, d == 0 ? part : load(sum + i) + part);
+      }
     });
-  }
+  });
+  return rate;
+}
+
+Field OrbitalAdvection::winding_power(const VectorField& field) const {
+  const Grid& grid = mesh_.grid;
+  Field power = winding_rate(field);
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CentredFieldRow centred(grid, mesh_.model.staggered, field, start);
+    double* row = power.at(start);
+    for (int i = 0; i < grid.cells(0); i += kLanes)
+      store(row + i, load(row + i) * centred(i)[azimuth_]);
+  });
+  return power;
 }
 
 }  // namespace mhd

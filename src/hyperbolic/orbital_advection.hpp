@@ -22,6 +22,8 @@ class OrbitalAdvection {
 
   /// The state after `dt`, without ghosts.
   State advance(const State& state, double dt);
+  /// The rate at which the rings, by winding up the field, raise its energy in each cell.
+  [[nodiscard]] Field winding_power(const VectorField& field) const;
 
  private:
   /// The first cell of each ring of a box.
@@ -32,7 +34,8 @@ class OrbitalAdvection {
   void for_rings(int normal, double dt, const Visit& visit);
   void move_cells(const State& from, const State& out, double dt);
   void move_faces(const VectorField& from, const VectorField& out, double dt);
-  void wind_up(const VectorField& field, double dt) const;
+  /// The rate of change of the field along the azimuth, h B . grad(w/h), in cells.
+  [[nodiscard]] Field winding_rate(const VectorField& field) const;
 
   const Mesh& mesh_;
   int azimuth_;
@@ -42,6 +45,7 @@ class OrbitalAdvection {
   std::array<Separable, 3> inverse_length_;
   /// What turns the sum of a field over such faces into the integral of E on their edges.
   std::array<Separable, 3> area_per_edge_;
+  std::array<Difference, 3> shear_;
   RingShift shift_;
   Ring rho_, shed_, first_, second_;
 };

@@ -154,3 +154,14 @@ def test_units_do_not_matter(mhd, length, density):
     cylinder(6, 0, 0, inner=0.4) | {"x2": axis(1, 2, 6, spacing="log")}])
 def test_it_needs_a_periodic_azimuth_of_equal_cells(mhd, grid):
     assert "periodic" in mhd(noise(grid), scheme(orbital_advection=True), status=2).message
+
+
+@pytest.mark.parametrize("transport", ["uct_contact", "glm"])
+def test_winding_a_strong_field_leaves_the_pressure_alone(mhd, transport):
+    run = mhd({"grid": {"x1": axis(-0.5, 0.5, 32, "shear_periodic"), "x2": axis(0, 1, 32)},
+               "physics": {"shearing_box": {"omega": 1}}, "time": {"end": 2},
+               "initial": {"rho": 1, "p": 1e-4, "v": [0, "-1.5*x", 0], "B": [0.1, -0.1, 0]}},
+              TRANSPORTS[transport])
+    assert run.repairs == 0
+    np.testing.assert_allclose(run.snapshot()["p"], 1e-4, rtol=1e-9)
+    np.testing.assert_allclose(run.snapshot()["B2"], -0.4, rtol=1e-12)
