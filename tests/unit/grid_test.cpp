@@ -85,13 +85,14 @@ TEST(Memory, TheEstimateCoversTheFieldsInUse) {
 }
 
 TEST(Memory, TheEstimateCoversEveryFurtherTerm) {
+  const char* everything =
+      "physics={ohmic: {eta: rho}, ambipolar: {eta: rho, cap: rho}, hall: {eta: rho, cap: rho}, "
+      "viscosity: {nu: p}, conduction: {kappa: p}, floors: {rho: 2}}";
   for (const char* physics :
        {"physics.hall.eta=rho", "physics.viscosity.nu=10*p",
         "physics.conduction={kappa: p, kappa_parallel: rho}",
         "physics.relaxation={temperature: 1, time: p}", "tracers={a: x, b: y}",
-        "scheme.orbital_advection=true",
-        "physics={ohmic: {eta: rho}, ambipolar: {eta: rho, cap: rho}, hall: {eta: rho, cap: rho}, "
-        "viscosity: {nu: p}, conduction: {kappa: p}, floors: {rho: 2}}"}) {
+        "scheme.orbital_advection=true", everything}) {
     for (const char* method : {"scheme.diffusion.method=rkg", "scheme.diffusion.method=expl"}) {
       const Settings settings =
           problem({"grid.x2={range: [0, 1], cells: 4, boundary: periodic}", physics, method,
