@@ -112,6 +112,11 @@ class NumberReader {
 
 bool opens_quote(const std::string& line) { return std::ranges::count(line, '"') % 2 == 1; }
 
+bool is_like_number(const std::string& field) {
+  return field.find_first_not_of("0123456789+-.,eEdD") == std::string::npos &&
+         field.find_first_of("0123456789") != std::string::npos;
+}
+
 bool starts_with_error(const std::string& text) {
   return std::ranges::any_of(std::array{"#REF!", "#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#NAME?"},
                              [&](const char* error) { return text.starts_with(error); });
@@ -126,7 +131,7 @@ class ColumnReader {
   void take(const std::string& line, size_t number) {
     const size_t first = line.find_first_not_of(" \t,;\"");
     if (first == std::string::npos || line.compare(first, 4, "sep=") == 0) return;
-    const bool comment = line[first] == '#' && !is_row(line, first);
+    const bool comment = line[first] == '#' && is_comment(line, first);
     if (columns_[0].empty()) {
       // NumPy writes the names as a comment.
       const Header candidate = as_header(comment ? line.substr(first + 1) : line, names_);
@@ -161,12 +166,16 @@ class ColumnReader {
     return header.known(names_) == std::ssize(names_);
   }
 
-  /// A spreadsheet's error, such as #REF!, is no comment; nor is a row that starts with #3.
-  [[nodiscard]] bool is_row(const std::string& line, size_t hash) const {
-    const bool fits =
-        !columns_[0].empty() && split(line, header_.separator).size() == header_.fields.size();
-    return starts_with_error(line.substr(hash)) ||
-           (fits && line.find_first_of(" \t", hash) != hash + 1);
+  /// A spreadsheet's error, such as #REF!, is no comment; nor is a quoted field.
+  [[nodiscard]] bool is_comment(const std::string& line, size_t hash) const {
+    if (starts_with_error(line.substr(hash))) return false;
+    const Fields fields = split(line, header_.separator);
+    const bool fits = has_all(header_) && fields.size() == header_.fields.size() &&
+                      std::ranges::any_of(fields, is_like_number);
+    if (!fits || line.find_first_of(" \t", hash) == hash + 1) return true;
+    if (hash > 0 && line[hash - 1] == '"') return false;
+    throw std::runtime_error(
+        "it could be a row or a comment; quote the field, or put a blank after the #");
   }
 
   void take_row(const std::string& line) {
