@@ -159,7 +159,7 @@ std::pair<Shear::Sheets, Shear::Sheets> Shear::means(const Sheets& sheets, const
 
 double Shear::normal_field_mismatch(const Field& normal) {
   const double cells = slides_ ? boost(1) * time_ / mesh_.grid.widths(1)[0] : 0;
-  if (sides_.empty() || cells != std::round(cells)) return 0;
+  if (sides_.empty()) return 0;
   const Box box = mesh_.grid.interior().layer(0, 0);
   const auto own = [&](int side, const Index& at) {
     return normal[placed(at, 0, side * mesh_.grid.cells(0))];
@@ -169,11 +169,13 @@ double Shear::normal_field_mismatch(const Field& normal) {
     for_each(box, [&](const Index& at) { images[side][at] = own(side, at); });
   carry_across(images, box, 0);
   double most = 0;
+  double size = 0;
   for (const int side : sides_)
     for_each(box, [&](const Index& at) {
       most = std::max(most, std::abs(images[side][at] - own(side, at)));
+      size = std::max(size, std::abs(own(side, at)));
     });
-  return most;
+  return cells == std::round(cells) || most > size ? most : 0;
 }
 
 void Shear::match_emf(Sheets& emf, double factor, const VectorField& faces) {

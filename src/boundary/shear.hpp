@@ -40,8 +40,8 @@ class Shear {
   /// The means along each orbit, at every point of it: each end's own, and the other end's.
   std::pair<Sheets, Sheets> means(const Sheets& sheets, const Box& box);
 
-  /// This block's largest difference between the normal field on an end and its image, if the ends
-  /// have slid by whole cells; else 0.
+  /// This block's largest difference between the normal field on an end and its image. After a
+  /// slide by part of a cell the image is interpolated, so only one beyond the field's size counts.
   double normal_field_mismatch(const Field& normal);
 
   /// Sheets of E_y and E_z on the edges of an end, with E_z in the frame of the end's orbit.

@@ -200,8 +200,10 @@ std::vector<double> Hdf5Reader::numbers(const std::string& name) const {
   return values;
 }
 
-double Hdf5Reader::attribute(const std::string& group, const std::string& name) const {
+std::optional<double> Hdf5Reader::attribute(const std::string& group,
+                                            const std::string& name) const {
   const Handle found(H5Aopen_by_name(file_, group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  if (found < 0) return std::nullopt;
   double value = 0;
   if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(found))) != 1 ||
       H5Aread(found, H5T_NATIVE_DOUBLE, &value) < 0)

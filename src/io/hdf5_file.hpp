@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -66,7 +67,8 @@ class Hdf5Reader {
   [[nodiscard]] std::vector<double> read(const Slab& slab) const;
   /// A whole array of any numeric type.
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
-  [[nodiscard]] double attribute(const std::string& group, const std::string& name) const;
+  [[nodiscard]] std::optional<double> attribute(const std::string& group,
+                                                const std::string& name) const;
 
  private:
   std::int64_t file_;

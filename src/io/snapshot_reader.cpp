@@ -54,15 +54,17 @@ std::string snapshot_group(const Hdf5Reader& file) {
   throw std::runtime_error("it is not a snapshot of mhd");
 }
 
-/// The two ends of a shearing box fit only at times when they have slid as far as in the snapshot.
-void check_slide(const Mesh& mesh, double stored_time, double time) {
-  const auto& [radius, orbit, height] = mesh.grid.settings().axes;
-  if (!radius.sheared() || !orbit.present()) return;
-  const double turns = mesh.model.shear * (radius.faces.back() - radius.faces.front()) *
-                       (time - stored_time) / (orbit.faces.back() - orbit.faces.front());
-  if (std::abs(turns - std::round(turns)) * orbit.cells() < 1e-3) return;
-  throw std::runtime_error(fmt::format(
-      "its radial ends have slid past each other; set time.start to its time, {}", stored_time));
+/// The two ends of a shearing box fit only where they have slid as far as in the snapshot.
+void check_slide(const Hdf5Reader& file, const std::string& group, const Mesh& mesh, double time) {
+  const std::optional<double> now = slide_in_turns(mesh, time);
+  if (!now) return;
+  const double stored = file.attribute(group, kSlideAttribute).value_or(0);
+  if (std::abs(std::remainder(*now - stored, 1)) * mesh.grid.axis(1).cells() < 1e-3) return;
+  const double fitting = stored == 0 ? 0 : stored / slide_in_turns(mesh, 1).value_or(0);
+  throw std::runtime_error(
+      fmt::format("its radial ends have slid past each other by another distance; with this shear, "
+                  "they fit at time.start = {}",
+                  fitting));
 }
 
 }  // namespace
@@ -76,7 +78,7 @@ std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
   const Metric metric(stored);
   const Remap remap(metric, stored, mesh.metric, mesh.grid);
   const std::string group = snapshot_group(file);
-  check_slide(mesh, file.attribute(group, "Time"), time);
+  check_slide(file, group, mesh, time);
   const auto read = [&](const std::string& name, AxisSet location = kCentre) {
     if (path.string().ends_with(".flt.h5") || file.shape(group + name).empty()) {
       throw std::runtime_error(fmt::format(

@@ -71,6 +71,13 @@ std::string layout_of(const SeriesSettings& series) {
 
 std::string face_field_name(int user_axis) { return fmt::format("stag_vars/Bx{}s", user_axis + 1); }
 
+std::optional<double> slide_in_turns(const Mesh& mesh, double time) {
+  const auto& [radius, orbit, height] = mesh.grid.settings().axes;
+  if (!radius.sheared() || !orbit.present()) return std::nullopt;
+  return mesh.model.shear * time * (radius.faces.back() - radius.faces.front()) /
+         (orbit.faces.back() - orbit.faces.front());
+}
+
 Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title,
                      Path directory, SeriesRecord& record)
     : mesh_(mesh),
@@ -152,6 +159,8 @@ Path Snapshots::write(const StateReader& reader, const State& state, const Progr
   add_faces(content, "/grid");
   content.texts["/grid/geometry"] = name_of(grid_.geometry);
   content.attributes = {{group, "Time", record.time}, {"/", "format_version", kSnapshotFormat}};
+  if (const auto slide = slide_in_turns(mesh_, record.time))
+    content.attributes.push_back({group, kSlideAttribute, *slide});
   Path path = directory_ / snapshot_name(number, series_.single_precision);
   write_hdf5(path, content, mesh_.communicator());
   record_.snapshots.push_back(record);

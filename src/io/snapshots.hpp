@@ -30,6 +30,9 @@ std::string snapshot_name(size_t number, bool single_precision);
 std::string layout_of(const SeriesSettings& series);
 /// The data set of the field on the faces of a user's axis.
 std::string face_field_name(int user_axis);
+/// In a shearing box with an orbit: how far its ends have slid, in lengths of the orbit.
+std::optional<double> slide_in_turns(const Mesh& mesh, double time);
+inline constexpr const char* kSlideAttribute = "slide";
 
 /// A series of the whole grid or of a slice. All member functions are collective.
 class Snapshots {

@@ -232,7 +232,12 @@ def test_a_snapshot_starts_a_run_only_where_the_ends_fit(mhd):
     fine = mhd(problem, cells(32, 32), {"time.end": 0.6})
     energies = [run.history["magnetic"][-1] for run in (whole, finer, fine)]
     assert energies == sorted(energies)
-    assert "time.start" in mhd(problem, start, status=2).message
+    assert "time.start = 0.3" in mhd(problem, start, status=2).message
+    slower = start | {"physics.shearing_box.q": 0.75}
+    assert "time.start = 0.6" in mhd(
+        problem, slower, {"time": {"start": 0.3, "end": 1}}, status=2).message
+    fitted = mhd(problem, slower, {"time": {"start": 0.6, "end": 0.7}})
+    assert fitted.history["div_b"].max() < 1e-13
 
 
 @pytest.mark.parametrize("length, density", [(2.0**27, 2.0**-66), (2.0**-27, 2.0**66)])
@@ -259,6 +264,7 @@ def test_units_do_not_matter(mhd, length, density):
     ({"grid.x2.boundary": "outflow"}, "periodic"),
     ({"grid.x1.cells": 1}, "at least 2 cells"),
     ({"initial.A": [0, 0, "x*sin(2*pi*y)"]}, "differs between the two ends"),
+    ({"initial.A": [0, 0, "sin(2*pi*y)"], "time.start": 0.26}, "differs between the two ends"),
     ({"physics.shearing_box.stratified": True}, "x3"),
     ({"grid.geometry": "cylindrical", "grid.x1.range": [1, 2]}, "Cartesian"),
     (GASES["isothermal"] | {"physics.eos.sound_speed": "2 + y"}, "sound speed")])
