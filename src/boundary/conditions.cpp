@@ -26,6 +26,12 @@ void Conditions::apply(const State& state, double time, std::optional<int> depth
   fill(state, time, depth);
 }
 
+State Conditions::apply_apart(State state, const State& start, double time) {
+  unshare(mesh_.grid, mesh_.model, state, start);
+  apply(state, time, 1);
+  return state;
+}
+
 void Conditions::apply(const VectorField& field, double time, int depth) {
   if (held_) held_->hold_field(field, time);
   boundaries_.fill_field(field, time, depth);

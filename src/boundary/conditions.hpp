@@ -25,6 +25,9 @@ class Conditions {
   void fill(const State& state, double time, std::optional<int> depth = {});
   /// Applies the internal boundary, and then fills.
   void apply(const State& state, double time, std::optional<int> depth = {});
+  /// The same for one layer, within a super-step from `start`. What the term does not change must
+  /// stay as it was there, so the result has its own copies of that.
+  State apply_apart(State state, const State& start, double time);
   /// The same for a field alone.
   void apply(const VectorField& field, double time, int depth);
 

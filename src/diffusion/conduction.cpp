@@ -20,6 +20,21 @@ MHD_INLINE Lanes limited(const Lanes& below, const Lanes& above) {
 
 bool sets_temperature(const Solution& layer) { return layer.p || layer.rho; }
 
+/// Gives `state` the pressure of `imposed`, whose energy it shares. The rest of what is imposed
+/// would otherwise enter the recursion as heat.
+void take_pressure(const Mesh& mesh, const State& imposed, const State& state) {
+  const Box cells = mesh.grid.grown(mesh.grid.interior(), 1);
+  for_rows(cells, [&](const Index& start) {
+    const CellRow wanted(mesh.grid, mesh.model, imposed, start);
+    const CellRow own(mesh.grid, mesh.model, state, start);
+    double* energy = state.energy.at(start);
+    for (int i = 0; i < cells.size(0); i += kLanes) {
+      store_where(first_lanes(cells.size(0) - i), energy + i,
+                  load(energy + i) + mesh.model.heat_capacity() * (wanted(i).p - own(i).p));
+    }
+  });
+}
+
 }  // namespace
 
 Conduction::Conduction(Conditions& conditions, const ConductionSettings& settings)
@@ -82,7 +97,11 @@ void Conduction::stage(const StageWeights& weights, double time, double next_tim
   });
   older_ = first ? Field() : latest_.energy;
   latest_.energy = out;
-  conditions_.apply(latest_, next_time, 1);
+  if (conditions_.holds()) {
+    take_pressure(mesh_, conditions_.apply_apart(latest_, start(), next_time), latest_);
+  } else {
+    conditions_.apply(latest_, next_time, 1);
+  }
 }
 
 State Conduction::finish() {

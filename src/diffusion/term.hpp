@@ -12,7 +12,7 @@ class DiffusionTerm : public ParabolicOperator {
   /// Takes a state with its ghosts as Y_0.
   void take(const State& state) { start_ = state; }
   /// The state after the last stage, without ghosts. It shares with Y_0 what the term does not
-  /// change. Like the two below, this lets go of the loaded state.
+  /// change. Like the two below, this lets go of the state it took.
   virtual State finish() = 0;
   /// After a restart: the rates of what the term changes, for an Euler stage of length dt.
   virtual State rates(double dt) = 0;

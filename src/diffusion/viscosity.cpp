@@ -70,7 +70,14 @@ void Viscosity::stage(const StageWeights& weights, double /*time*/, double next_
   if (!integral_[0]) latest_ = with_new_fields(latest_);
   older_ = std::exchange(integral_, next);
   sweep_.advance({latest_.rho, nu_, integral_, start(), latest_});
-  conditions_.apply(latest_, next_time, 1);
+  if (!conditions_.holds() && !conditions_.boundaries().varies())
+    return conditions_.apply(latest_, next_time, 1);
+  // Only the velocity of what is imposed counts; the density stays that of the start.
+  const Field imposed = conditions_.apply_apart(latest_, start(), next_time).rho;
+  for_each(mesh_.grid.grown(mesh_.grid.interior(), 1), [&](const Index& at) {
+    if (imposed[at] == latest_.rho[at]) return;
+    for (const Field& momentum : latest_.momentum) momentum[at] *= latest_.rho[at] / imposed[at];
+  });
 }
 
 /// What holds a cell's velocity takes up the force on it, and with it that force's work.

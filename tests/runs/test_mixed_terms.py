@@ -165,6 +165,20 @@ def test_mixed_methods_agree_with_a_single_one_and_conserve(mhd, transport):
         assert_below(1e-13, max(run.drift(c) for c in ("mass", "energy", "momentum3")), "drift")
 
 
+@pytest.mark.parametrize("name", ["sts", "rkl", "rkg"])
+@pytest.mark.parametrize("changes, steady", [
+    ({"physics.viscosity.nu": 1, "grid.x1.boundary": {"rho": "1 + t"}}, "v2"),
+    ({"physics.viscosity.nu": 1, "internal_boundary": {"where": "x < 0.5", "rho": "1 + t"}}, "v2"),
+    ({"physics.conduction.kappa": 1,
+      "internal_boundary": {"where": "x < 0.5", "v": [0, "1 + t", 0]}}, "p"),
+], ids=["rho-at-the-ends", "rho-inside", "v-inside"])
+def test_a_boundary_that_changes_something_else_leaves_a_term_at_rest(mhd, name, changes, steady):
+    """An even velocity has no stress, and an even temperature no flux."""
+    run = mhd({"grid": box(32), "initial": {"rho": 1, "p": 1, "v": [0, 1, 0]},
+               "time": {"end": 0.5, "step": 0.05}}, FROZEN, method(name), changes)
+    assert_below(1e-12, np.abs(run.snapshot()[steady] - 1).max())
+
+
 def test_explicit_terms_share_the_step(mhd):
     """Each adds 2 D/dx^2 to 1/dt; here the diffusivities D are 1, 4/3 x 3 and 2/3 x 6/2."""
     run = mhd(noise(box(10)), FROZEN, method("expl"), {
