@@ -202,6 +202,7 @@ def test_units_do_not_matter(mhd, reconstruction):
 
 @pytest.mark.parametrize("changes, words", [
     ({"tracers.rho": 1}, "already use"), ({"tracers.prs": 1}, "already use"),
+    ({"tracers.step": 1}, "already use"), ({"tracers.time": 1}, "already use"),
     ({"tracers.x": 1}, "already use"), ({"tracers": {"2a": 1}}, "tracers.2a"),
     ({"tracers.dye": "sqrt(x - 0.5)"}, "tracers.dye"), ({"tracers.dye": "rho"}, "rho"),
     ({"tracers.dye": 1, "parameters.dye": 2}, "dye"),
