@@ -216,7 +216,7 @@ Option physics() {
                      formula("acceleration", "The acceleration along the grid's axes")
                          .times(Count::three)
                          .only("without a potential")}),
-          flag("frozen_fluid", "Skip the hyperbolic step, so that diffusion alone acts")
+          flag("frozen_fluid", "Skip the hyperbolic step, so that the other terms act alone")
               .defaults_to("false"),
           section("floors", "Least values, applied after every other repair, and counted")
               .with({formula("rho", "Least density").above(0).seeing(kField).defaults_by("none"),
@@ -278,7 +278,7 @@ Option scheme() {
               .at_most(1)
               .defaults_by("0.8, 0.4 and 0.3 in one, two and three dimensions"),
           flag("orbital_advection",
-               "Carry each ring along its orbit exactly, so that only the motion relative to it "
+               "Move each ring along its orbit as a whole, so that only the motion relative to it "
                "limits the step")
               .defaults_by("true in a shearing box with the axis x2, else false")
               .only("when the fluid moves"),

@@ -9,9 +9,9 @@
 #include <sstream>
 #include <vector>
 
+#include "base/encoding.hpp"
 #include "base/error.hpp"
 #include "base/text.hpp"
-#include "config/encoding.hpp"
 
 namespace mhd {
 namespace {

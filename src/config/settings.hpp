@@ -1,6 +1,7 @@
 // A problem, typed and checked. Vectors are along the grid's axes x1, x2, x3.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
@@ -132,7 +133,9 @@ struct PhysicsSettings {
                       conduction.has_value()}
         .at(static_cast<size_t>(term));
   }
-  [[nodiscard]] bool diffuses() const { return ohmic || ambipolar || viscosity || conduction; }
+  [[nodiscard]] bool diffuses() const {
+    return std::ranges::any_of(kTerms, [this](Term term) { return has(term); });
+  }
 };
 
 struct DiffusionSettings {

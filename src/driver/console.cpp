@@ -26,9 +26,11 @@ std::string describe_physics(const PhysicsSettings& physics) {
   if (physics.viscosity) text += "; viscosity";
   if (physics.conduction) text += "; conduction";
   if (physics.relaxation) text += "; thermal relaxation";
-  if (const auto& box = physics.shearing_box)
+  if (const auto& box = physics.shearing_box) {
     text += fmt::format("; shearing box, omega = {:.6g}, q = {:.6g}", box->omega, box->q);
-  if (physics.potential || physics.acceleration) text += "; gravity";
+  } else if (physics.potential || physics.acceleration) {
+    text += "; gravity";
+  }
   if (!physics.tracers.empty())
     text += fmt::format("; tracers {}", fmt::join(physics.tracers, ", "));
   if (physics.sources) text += "; the set-up's sources";

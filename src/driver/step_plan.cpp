@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "driver/runge_kutta.hpp"
 
 namespace mhd {
 namespace {
@@ -15,16 +16,14 @@ constexpr double kFrozenSteps = 100;
 
 int count_stages(const Settings& settings, Terms& terms, const std::vector<double>& explicit_steps,
                  double dt) {
-  const bool alone =
-      settings.physics.frozen_fluid && terms.entries().size() == 1 && !settings.physics.relaxation;
-  const int parts = alone ? 1 : 2;
+  const int parts = acts_alone(settings.physics, terms) ? 1 : 2;
   int stages = 0;
   auto step = explicit_steps.begin();
   for (const Terms::Entry& entry : terms.entries()) {
     if (!entry.is_explicit()) {
       stages += parts * stage_count(entry.stepper.settings(), dt / parts / *step);
     } else if (!entry.dispersive) {
-      stages += settings.scheme.integrator == Integrator::rk2 ? 2 : 3;
+      stages += static_cast<int>(stages_of(settings.scheme.integrator).size());
     }
     ++step;
   }
@@ -32,6 +31,11 @@ int count_stages(const Settings& settings, Terms& terms, const std::vector<doubl
 }
 
 }  // namespace
+
+bool acts_alone(const PhysicsSettings& physics, Terms& terms) {
+  return physics.frozen_fluid && !terms.any_explicit() &&
+         terms.entries().size() + (physics.relaxation ? 1 : 0) == 1;
+}
 
 StepPlan plan_step(const Settings& settings, Terms& terms, const State& state, double time,
                    const SignalRates& rates, bool in_full) {

@@ -18,6 +18,9 @@ struct StepPlan {
   int stages = 0;
 };
 
+/// Whether one term that is split off is all that acts. It then takes a step whole, not in halves.
+bool acts_alone(const PhysicsSettings& physics, Terms& terms);
+
 /// Collective: the next step before it is shortened to land on an output. Unless `in_full`, it
 /// leaves out the stages, and the limits of terms that cannot shorten it. Throws RunError for a
 /// fixed step that is unstable.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "driver/runge_kutta.hpp"
 #include "grid/operators.hpp"
 #include "state/reader.hpp"
 
@@ -15,13 +16,6 @@ namespace {
 constexpr int kFallbackRounds = 3;
 constexpr int kHalvingsBeforeFloors = 2;
 constexpr int kHalvings = 8;
-
-/// The weight of each stage, and the time that its result stands for (Gottlieb, Shu & Tadmor 2001).
-struct Tableau {
-  double weight, reached;
-};
-constexpr std::array kRk2{Tableau{1, 1}, Tableau{0.5, 1}};
-constexpr std::array kRk3{Tableau{1, 1}, Tableau{0.25, 0.5}, Tableau{2.0 / 3, 1}};
 
 }  // namespace
 
@@ -132,7 +126,7 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
 bool Stepper::attempt(Attempt& attempt, double time, double end) {
   const bool moves = hyperbolic_.has_value();
   const bool has_flow = moves || terms_.any_explicit();
-  if (!has_flow && splits_.size() == 1)
+  if (acts_alone(settings_.physics, terms_))
     return split(attempt, splits_[0], {time, attempt.dt, end}, false);
   // Strang's splitting: half of each term, the flow, and the other halves in reverse.
   const double half = attempt.dt / 2;
@@ -153,13 +147,12 @@ bool Stepper::attempt(Attempt& attempt, double time, double end) {
 
 bool Stepper::split(Attempt& attempt, const Split& term, const Span& span, bool with_rate) {
   const State before = attempt.state;
-  // The internal boundary and the floors write to fields that the term leaves alone, and that so
-  // far are shared with the state from which a retry starts.
-  if (conditions_.holds()) unshare(mesh_.grid, mesh_.model, attempt.state, before);
   const std::optional<int> stages = term(attempt.state, span.time, span.dt);
   if (!stages) return false;
   attempt.stages += *stages;
-  if (floors_.given() || attempt.use_floors)
+  // The internal boundary and the floors write to fields that the term left alone, and that so far
+  // are shared with the state from which a retry starts.
+  if (conditions_.holds() || floors_.given() || attempt.use_floors)
     unshare(mesh_.grid, mesh_.model, attempt.state, before);
   const bool physical = settle(attempt, attempt.state, span.fluid_time, with_rate);
   return apply_floors(attempt, before, span.fluid_time, physical, with_rate);
@@ -197,9 +190,8 @@ bool Stepper::orbit(Attempt& attempt, bool first, double end, bool with_rate) {
 }
 
 bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
-  using Stages = std::span<const Tableau>;
   const Integrator integrator = settings_.scheme.integrator;
-  const Stages stages = integrator == Integrator::rk2 ? Stages(kRk2) : Stages(kRk3);
+  const std::span stages = stages_of(integrator);
   const auto& box = settings_.physics.shearing_box;
   const double gain = box ? epicycle_gain(*box, integrator, attempt.dt) : 0;
   const State base = attempt.state;
@@ -217,6 +209,7 @@ bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
                 .time = now,
                 .sound_squared = conditions_.sound_squared(now),
                 .cleaning_speed = rates_.step * least_width_,
+                .cleaning_rate = rates_.step,
                 .orbit = orbits_ ? orbits_->velocity() : Field(),
                 .epicycle_gain = gain};
     if (!run_stage(attempt, std::move(stage), reached, with_rate && &row == &stages.back()))

@@ -34,6 +34,7 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
       scratch_(allocate(scratch_size * kPitch)) {
   using namespace cell_slot;
   SchemeSettings bounded = settings.scheme;
+  if (bounded.reconstruction != Reconstruction::linear) bounded.limiter = Limiter::van_leer;
   bounded.reconstruction = Reconstruction::linear;
   for (int d = 0; d < tile.mesh.grid.dimensions(); ++d) {
     if (tile.mesh.model.tracers > 0) for_tracers_.emplace_back(tile.mesh, bounded, d);

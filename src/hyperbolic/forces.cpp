@@ -16,15 +16,6 @@ MHD_INLINE void add(double* row, int slot, const Lanes& value) {
 
 }  // namespace
 
-double least_width(const Mesh& mesh) {
-  double most = 0;
-  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
-    for_each(mesh.grid.interior(),
-             [&](const Index& at) { most = std::max(most, mesh.metric.inverse_width(d)[at]); });
-  }
-  return 1 / mesh.communicator().max(most);
-}
-
 double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
   if (box.q >= 2) return 0;
   const double angle = std::sqrt(4 - 2 * box.q) * box.omega * dt;
@@ -50,7 +41,6 @@ Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
     acceleration_.emplace_back(mesh.sampler, physics.acceleration->at(mesh.grid.user_axis(a)),
                                Sampling{mesh.grid.interior()});
   }
-  if (!mesh.model.staggered) inverse_least_width_ = 1 / least_width(mesh);
 }
 
 bool Forces::acts_on(int slot) const {
@@ -99,7 +89,7 @@ void Forces::compute(const Index& start, int count, double* out) const {
     if (!acceleration_.empty()) add_acceleration(a, start, count, v, out);
   }
   if (!acts_on(psi)) return;
-  const double rate = kCleaningDamping * tile_.stage->cleaning_speed * inverse_least_width_;
+  const double rate = kCleaningDamping * tile_.stage->cleaning_rate;
   const double* cell = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) put(out + i, psi, -rate * get(cell + i, cell_slot::psi));
 }

@@ -40,11 +40,7 @@ class Forces {
   /// be empty.
   std::vector<CachedSample> potential_, acceleration_;
   std::vector<Field> potential_values_, acceleration_values_;
-  double inverse_least_width_ = 0;
 };
-
-/// Collective: the width of the narrowest cell.
-double least_width(const Mesh& mesh);
 
 /// Runge-Kutta steps make an oscillation grow or fade a little. This is the rate of growth to add,
 /// of the order of the integrator's error, with which steps of `dt` keep an epicycle's energy.

@@ -113,10 +113,10 @@ void OrbitalAdvection::move_cells(const State& from, const State& out, double dt
     for (int j = -2; j < n + 2; ++j) boost(-w, rho_[j], momentum[j], energy[j]);
     shift_.shift(momentum, bounded);
     if (from.energy) shift_.shift(energy, bounded);
-    shed_ = rho_;
-    shift_.shift(shed_, bounded);
-    for (int j = 0; j < n; ++j) boost(w, shed_[j], momentum[j], energy[j]);
-    shed_.write(out.rho.at(at), stride);
+    Ring& moved_rho = shed_ = rho_;
+    shift_.shift(moved_rho, bounded);
+    for (int j = 0; j < n; ++j) boost(w, moved_rho[j], momentum[j], energy[j]);
+    moved_rho.write(out.rho.at(at), stride);
     momentum.write(out.momentum[azimuth_].at(at), stride);
     if (from.energy) energy.write(out.energy.at(at), stride);
     if (!from.tracers.empty()) shed_ = shift_.outflow();

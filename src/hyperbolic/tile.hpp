@@ -16,7 +16,8 @@ struct Stage {
   State base, from, out;
   double weight = 1, dt = 0, time = 0;
   Field sound_squared{};
-  double cleaning_speed = 0;
+  /// Of GLM's waves: their speed, and how often they cross the narrowest cell.
+  double cleaning_speed = 0, cleaning_rate = 0;
   /// If it has values: the cells, ghosts included, whose faces are computed at first order.
   Field fallback{};
   /// If it has values: the velocity along the azimuth that orbital advection takes care of.

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/encoding.hpp"
 #include "base/text.hpp"
-#include "config/encoding.hpp"
 #include "io/csv.hpp"
 #include "io/hdf5_file.hpp"
 

@@ -91,6 +91,15 @@ void for_unphysical(const Mesh& mesh, const State& state, const Visit& visit) {
 
 }  // namespace
 
+double least_width(const Mesh& mesh) {
+  double most = 0;
+  for (int d = 0; d < mesh.grid.dimensions(); ++d) {
+    for_each(mesh.grid.interior(),
+             [&](const Index& at) { most = std::max(most, mesh.metric.inverse_width(d)[at]); });
+  }
+  return 1 / mesh.communicator().max(most);
+}
+
 Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate) {
   auto result = dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {

@@ -37,6 +37,9 @@ struct RateRequest {
   double inverse_width = 0;
 };
 
+/// Collective: the width of the narrowest cell.
+double least_width(const Mesh& mesh);
+
 /// Collective.
 Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate);

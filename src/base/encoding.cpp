@@ -1,4 +1,4 @@
-#include "config/encoding.hpp"
+#include "base/encoding.hpp"
 
 #include <iconv.h>
 

@@ -1,4 +1,4 @@
-// Problem files as editors save them.
+// Text files as editors and spreadsheets save them.
 #pragma once
 
 #include <string>
