@@ -212,7 +212,9 @@ void emit(YAML::Emitter& out, const Node& node) {
     out << YAML::EndSeq;
   }
   if (node.kind == Node::Kind::map) {
-    if (node.children.empty()) out << YAML::Flow;
+    if (std::ranges::all_of(node.children,
+                            [](const Node& n) { return n.kind == Node::Kind::null; }))
+      out << YAML::Flow;
     out << YAML::BeginMap;
     for (const Node& child : node.children) {
       if (child.kind == Node::Kind::null) continue;

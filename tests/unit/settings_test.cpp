@@ -33,6 +33,11 @@ TEST(Settings, EveryShippedFileIsValidAndResolvesToItself) {
   EXPECT_GT(files, 10);
 }
 
+TEST(Settings, AnEmptiedSectionIsWrittenAsItIsReadBack) {
+  const std::string resolved = problem({"output.history.columns="}).resolved;
+  EXPECT_EQ(read_settings(resolved, "problem.yaml", {}).resolved, resolved);
+}
+
 TEST(Settings, DefaultsSuitTheOtherChoices) {
   const SchemeSettings plain = problem({}).scheme;
   EXPECT_EQ(std::tuple(plain.integrator, plain.emf, plain.cfl),
