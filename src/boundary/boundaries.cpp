@@ -24,6 +24,8 @@ Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
         prescribes_ = true;
         field_varies_ |= layer.field_varies();
         varies_ |= field_varies_ || (layer.fluid_symbols() & kTime) != 0;
+        const SymbolSet changing = kTime | vector_set(Symbol::v1) | set_of(Symbol::p);
+        density_varies_ |= layer.rho && layer.rho->uses(changing & layer.fluid_symbols());
       }
     }
   }

@@ -31,6 +31,8 @@ class Boundaries {
   [[nodiscard]] bool field_varies() const { return field_varies_; }
   /// The same for any variable.
   [[nodiscard]] bool varies() const { return varies_; }
+  /// Whether one prescribes a density that depends on the time, the velocity or the pressure.
+  [[nodiscard]] bool density_varies() const { return density_varies_; }
   [[nodiscard]] Shear& shear() { return shear_; }
   [[nodiscard]] const Poles& poles() const { return poles_; }
 
@@ -67,6 +69,7 @@ class Boundaries {
   bool prescribes_ = false;
   bool field_varies_ = false;
   bool varies_ = false;
+  bool density_varies_ = false;
 };
 
 }  // namespace mhd

@@ -70,7 +70,7 @@ void Viscosity::stage(const StageWeights& weights, double /*time*/, double next_
   if (!integral_[0]) latest_ = with_new_fields(latest_);
   older_ = std::exchange(integral_, next);
   sweep_.advance({latest_.rho, nu_, integral_, start(), latest_});
-  if (!conditions_.holds() && !conditions_.boundaries().varies())
+  if (!conditions_.holds() && !conditions_.boundaries().density_varies())
     return conditions_.apply(latest_, next_time, 1);
   // Only the velocity of what is imposed counts; the density stays that of the start.
   const Field imposed = conditions_.apply_apart(latest_, start(), next_time).rho;

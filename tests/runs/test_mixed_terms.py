@@ -179,6 +179,14 @@ def test_a_boundary_that_changes_something_else_leaves_a_term_at_rest(mhd, name,
     assert_below(1e-12, np.abs(run.snapshot()[steady] - 1).max())
 
 
+@pytest.mark.parametrize("density", ["1 + v2^2", "if(v2 > 1.7, 3, 1)", "p/2"])
+def test_super_steps_bear_a_boundary_whose_density_follows_the_state(mhd, density):
+    problem = {"grid": box(32, boundary={"rho": density}), "time": {"end": 0.4, "step": 0.005},
+               "physics": {"frozen_fluid": True, "viscosity": {"nu": 0.3}},
+               "initial": {"rho": 1, "p": 1, "v": [0, "1 + cos(pi*x)", 0]}}
+    assert_same(*(mhd(problem, method(name)).snapshot() for name in SECOND_ORDER), 1e-4)
+
+
 def test_explicit_terms_share_the_step(mhd):
     """Each adds 2 D/dx^2 to 1/dt; here the diffusivities D are 1, 4/3 x 3 and 2/3 x 6/2."""
     run = mhd(noise(box(10)), FROZEN, method("expl"), {

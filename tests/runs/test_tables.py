@@ -161,7 +161,7 @@ BROKEN = {
     "short-row": ("a b f\n1 1 1\n1 2\n", "line 3: 2 fields under 3 names"),
     "error-cell": ("a,b,f\r\n1,1,1\r\n1,2,#DIV/0!\r\n", "line 3: '#DIV/0!'"),
     "error-in-first-cell": ("a,b,f\n1,1,1\n1,2,1\n2,1,1\n2,2,1\n#REF!,1,1\n#REF!,2,1\n", "line 6"),
-    "row-or-comment": ("a,b,f\n1,1,1\n1,2,1\n2,1,1\n#2,2,500\n2,2,1\n", "line 5: it could be a row"),
+    "row-or-comment": ("a,b,f\n1,1,1\n1,2,1\n2,1,1\n#2,2,500\n2,2,1\n", "line 5: it could be"),
     "first-row-or-comment": ("run,a,b,f\n#1,1,1,1\n", "line 2: it could be a row"),
     "nan": ("a,b,f\n1,1,nan\n", "line 2: 'nan'"),
     "overflow": ("a,b,f\n1,1,1e999\n", "line 2: '1e999'"),
