@@ -24,9 +24,7 @@ Shear::Shear(const Mesh& mesh)
       slides_(mesh.grid.axis(0).sheared() && mesh.grid.present(mesh.grid.azimuth())),
       ring_(slides_ ? mesh.grid.cells(1) : 1),
       shift_(ring_.cells()) {
-  const AxisSettings& radius = mesh.grid.axis(0);
-  if (!radius.sheared()) return;
-  speed_difference_ = mesh.model.shear * (radius.faces.back() - radius.faces.front());
+  if (!mesh.grid.axis(0).sheared()) return;
   for (int side = 0; side < 2; ++side) {
     if (mesh.grid.at_boundary(0, side)) sides_.push_back(side);
   }
@@ -53,7 +51,7 @@ void Shear::carry_across(Sheets& sheets, const Box& box, int bounded) {
   if (!slides_) return;
   for (const int side : sides_) {
     const Field& sheet = sheets[side];
-    shift_.set_distance(boost(side) * time_ / mesh_.grid.widths(1)[0]);
+    shift_.set_distance(cells_slid(side));
     for_rows(box.layer(1, 0), [&](const Index& start) {
       for (int i = 0; i < box.size(0); i += kLanes) {
         ring_.read(sheet.at(start) + i, sheet.stride(1));
@@ -158,8 +156,8 @@ std::pair<Shear::Sheets, Shear::Sheets> Shear::means(const Sheets& sheets, const
 }
 
 double Shear::normal_field_mismatch(const Field& normal) {
-  const double cells = slides_ ? boost(1) * time_ / mesh_.grid.widths(1)[0] : 0;
   if (sides_.empty()) return 0;
+  const double cells = slides_ ? cells_slid(1) : 0;
   const Box box = mesh_.grid.interior().layer(0, 0);
   const auto own = [&](int side, const Index& at) {
     return normal[placed(at, 0, side * mesh_.grid.cells(0))];
@@ -169,13 +167,18 @@ double Shear::normal_field_mismatch(const Field& normal) {
     for_each(box, [&](const Index& at) { images[side][at] = own(side, at); });
   carry_across(images, box, 0);
   double most = 0;
-  double size = 0;
-  for (const int side : sides_)
-    for_each(box, [&](const Index& at) {
-      most = std::max(most, std::abs(images[side][at] - own(side, at)));
-      size = std::max(size, std::abs(own(side, at)));
+  for (const int side : sides_) {
+    for_each(orbits(box), [&](const Index& start) {
+      double jump = 0;
+      double size = 0;
+      for_each(orbit_through(start), [&](const Index& at) {
+        jump = std::max(jump, std::abs(images[side][at] - own(side, at)));
+        size = std::max(size, std::abs(own(side, at)));
+      });
+      if (cells == std::round(cells) || jump > size) most = std::max(most, jump);
     });
-  return cells == std::round(cells) || most > size ? most : 0;
+  }
+  return most;
 }
 
 void Shear::match_emf(Sheets& emf, double factor, const VectorField& faces) {

@@ -22,7 +22,7 @@ class Shear {
   /// The time that the fluid stands for. The two ends are opposite each other at t = 0.
   void set_time(double time) { time_ = time; }
   /// What the gas beyond an end gains in v_y over the gas that it is an image of.
-  [[nodiscard]] double boost(int side) const { return (2 * side - 1) * speed_difference_; }
+  [[nodiscard]] double boost(int side) const { return (2 * side - 1) * mesh_.shear_speed(); }
 
   /// Fills the ghosts of the `given` variables, which are those of `state` or a single scalar.
   void fill(const State& state, std::span<const Variable> given, const Box& across, int depth);
@@ -41,7 +41,8 @@ class Shear {
   std::pair<Sheets, Sheets> means(const Sheets& sheets, const Box& box);
 
   /// This block's largest difference between the normal field on an end and its image. After a
-  /// slide by part of a cell the image is interpolated, so only one beyond the field's size counts.
+  /// slide by part of a cell the image is interpolated, so only one beyond the field's size on its
+  /// orbit counts.
   double normal_field_mismatch(const Field& normal);
 
   /// Sheets of E_y and E_z on the edges of an end, with E_z in the frame of the end's orbit.
@@ -51,6 +52,9 @@ class Shear {
   void match_emf(Sheets& emf, double factor, const VectorField& faces);
 
  private:
+  [[nodiscard]] double cells_slid(int side) const {
+    return boost(side) * time_ / mesh_.grid.widths(1)[0];
+  }
   void swap_ends(Sheets& sheets, const Box& box);
   void pack(const State& state, std::span<const Variable> variables, int side, const Box& across,
             int depth, const Field& sheet) const;
@@ -64,8 +68,6 @@ class Shear {
   std::vector<int> sides_;
   /// Whether there is an axis to slide along; it is then storage axis 1.
   bool slides_;
-  /// v_y of the orbit at the upper end, less that at the lower.
-  double speed_difference_ = 0;
   double time_ = 0;
   Ring ring_;
   RingShift shift_;

@@ -60,11 +60,14 @@ void check_slide(const Hdf5Reader& file, const std::string& group, const Mesh& m
   if (!now) return;
   const double stored = file.attribute(group, kSlideAttribute).value_or(0);
   if (std::abs(std::remainder(*now - stored, 1)) * mesh.grid.axis(1).cells() < 1e-3) return;
-  const double fitting = stored == 0 ? 0 : stored / slide_in_turns(mesh, 1).value_or(0);
+  const double rate = slide_in_turns(mesh, 1).value_or(0);
+  if (rate == 0)
+    throw std::runtime_error(
+        "its radial ends have slid past each other, and without shear they fit at no time");
   throw std::runtime_error(
       fmt::format("its radial ends have slid past each other by another distance; with this shear, "
                   "they fit at time.start = {}",
-                  fitting));
+                  stored == 0 ? 0 : stored / rate));
 }
 
 }  // namespace

@@ -74,8 +74,7 @@ std::string face_field_name(int user_axis) { return fmt::format("stag_vars/Bx{}s
 std::optional<double> slide_in_turns(const Mesh& mesh, double time) {
   const auto& [radius, orbit, height] = mesh.grid.settings().axes;
   if (!radius.sheared() || !orbit.present()) return std::nullopt;
-  return mesh.model.shear * time * (radius.faces.back() - radius.faces.front()) /
-         (orbit.faces.back() - orbit.faces.front());
+  return mesh.shear_speed() * time / (orbit.faces.back() - orbit.faces.front());
 }
 
 Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title,

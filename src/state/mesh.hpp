@@ -22,6 +22,10 @@ struct Mesh {
   ~Mesh() = default;
 
   [[nodiscard]] const Communicator& communicator() const { return grid.communicator(); }
+  /// In a shearing box: v_y of the orbit at the upper radial end, less that at the lower.
+  [[nodiscard]] double shear_speed() const {
+    return model.shear * (grid.axis(0).faces.back() - grid.axis(0).faces.front());
+  }
 
   Grid grid;
   Metric metric;

@@ -238,6 +238,14 @@ def test_a_snapshot_starts_a_run_only_where_the_ends_fit(mhd):
         problem, slower, {"time": {"start": 0.3, "end": 1}}, status=2).message
     fitted = mhd(problem, slower, {"time": {"start": 0.6, "end": 0.7}})
     assert fitted.history["div_b"].max() < 1e-13
+    assert "fit at no time" in mhd(problem, start, {"physics.shearing_box.q": 0}, status=2).message
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_strong_field_elsewhere_hides_no_jump_between_the_ends(mhd, ranks):
+    problem = calm(patch(4, 16, 16), 0.3, A=[0, 0, "sin(2*pi*y)/10"], B=["5*(z > 0)", 0, 0])
+    run = mhd(problem, {"time.start": 0.26}, ranks=ranks, status=2)
+    assert "differs between the two ends" in run.message
 
 
 @pytest.mark.parametrize("length, density", [(2.0**27, 2.0**-66), (2.0**-27, 2.0**66)])
