@@ -130,7 +130,8 @@ void read_cuts(const Entry& entry, const GridSettings& grid, SeriesSettings& sli
 }  // namespace
 
 bool is_stored_name(const std::string& name) {
-  return std::ranges::any_of(kVariables, [&](const auto& known) { return known.first == name; });
+  return std::ranges::any_of(kVariables, [&](const auto& known) { return known.first == name; }) ||
+         std::ranges::count(kAverageColumns, name) > 0;
 }
 
 void read_output(const Entry& entry, const std::string& file, Scope& scope, Settings& settings) {

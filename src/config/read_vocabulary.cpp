@@ -82,8 +82,7 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& se
   std::vector<std::string>& tracers = settings.physics.tracers;
   for (const std::string& name : root["tracers"].keys()) {
     const Scope so_far(Geometry::cartesian, nullptr, vocabulary);
-    check_name(root["tracers"][name], name,
-               so_far.knows(name) || is_stored_name(name) || name == "step" || name == "time");
+    check_name(root["tracers"][name], name, so_far.knows(name) || is_stored_name(name));
     if (tracers.size() == kMaxTracers)
       root["tracers"].fail(fmt::format("more than {} tracers", kMaxTracers));
     vocabulary.names[name] = Formula(component(Symbol::tracer, static_cast<int>(tracers.size())));

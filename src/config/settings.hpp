@@ -189,6 +189,8 @@ struct TimeSettings {
 inline constexpr Names<12> kStandardColumns{"step",   "time",      "dt",        "stages",
                                             "mass",   "momentum1", "momentum2", "momentum3",
                                             "energy", "kinetic",   "magnetic",  "div_b"};
+/// Those that an average has before its coordinate.
+inline constexpr Names<2> kAverageColumns{"step", "time"};
 
 struct Column {
   std::string name;

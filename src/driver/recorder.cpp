@@ -37,11 +37,11 @@ Recorder::Recorder(Simulation& simulation, const RunDirectory& directory,
                          record_.series[slice.name]);
   }
   for (const SeriesSettings& average : settings_.output.averages) {
-    averages_.emplace_back(
-        directory.average(average.name),
-        column_names({"step", "time", fmt::format("x{}", average.along + 1)}, average.variables),
-        simulation.mesh().communicator(),
-        resumed ? std::optional(resumed->progress.step) : std::nullopt);
+    std::vector<std::string> first(kAverageColumns.begin(), kAverageColumns.end());
+    first.push_back(fmt::format("x{}", average.along + 1));
+    averages_.emplace_back(directory.average(average.name), column_names(first, average.variables),
+                           simulation.mesh().communicator(),
+                           resumed ? std::optional(resumed->progress.step) : std::nullopt);
   }
   simulation.mesh().communicator().on_root(
       [&] { write_file(directory.path() / "config.yaml", settings_.resolved); });

@@ -14,6 +14,7 @@ OrbitalAdvection::OrbitalAdvection(const Mesh& mesh, bool shearing_box)
       fixed_(shearing_box),
       shift_(mesh.grid.cells(azimuth_)),
       rho_(mesh.grid.cells(azimuth_)),
+      moved_rho_(rho_),
       shed_(rho_),
       first_(rho_),
       second_(rho_) {
@@ -113,10 +114,10 @@ void OrbitalAdvection::move_cells(const State& from, const State& out, double dt
     for (int j = -2; j < n + 2; ++j) boost(-w, rho_[j], momentum[j], energy[j]);
     shift_.shift(momentum, bounded);
     if (from.energy) shift_.shift(energy, bounded);
-    Ring& moved_rho = shed_ = rho_;
-    shift_.shift(moved_rho, bounded);
-    for (int j = 0; j < n; ++j) boost(w, moved_rho[j], momentum[j], energy[j]);
-    moved_rho.write(out.rho.at(at), stride);
+    moved_rho_ = rho_;
+    shift_.shift(moved_rho_, bounded);
+    for (int j = 0; j < n; ++j) boost(w, moved_rho_[j], momentum[j], energy[j]);
+    moved_rho_.write(out.rho.at(at), stride);
     momentum.write(out.momentum[azimuth_].at(at), stride);
     if (from.energy) energy.write(out.energy.at(at), stride);
     if (!from.tracers.empty()) shed_ = shift_.outflow();

@@ -47,7 +47,7 @@ class OrbitalAdvection {
   std::array<Separable, 3> area_per_edge_;
   std::array<Difference, 3> shear_;
   RingShift shift_;
-  Ring rho_, shed_, first_, second_;
+  Ring rho_, moved_rho_, shed_, first_, second_;
 };
 
 }  // namespace mhd
