@@ -11,7 +11,7 @@ namespace mhd {
 namespace {
 
 /// Rows of a tile in three dimensions, times their length.
-constexpr int kTileCells = 6144;
+constexpr int kTileCells = 2200;
 /// With room for a vector of ghosts at each end.
 constexpr int kTileWidth = kRingPitch - 2 * kRowAlignment;
 /// Whistlers on the scale of the grid are damped by a hyper-resistivity of this times
@@ -50,6 +50,18 @@ MHD_INLINE void for_edge_components(const Body& body) {
   unroll<3>([&](auto a) {
     if constexpr (!Planar || a == 2) body(a);
   });
+}
+
+/// The faces that a tile of edges writes. The tiles after it still read its lowest row and column
+/// of the old field, so it leaves those, in whole vectors, to them.
+Box faces_of_tile(Box tile, const Box& nodes) {
+  for (int d = 0; d < 2; ++d) {
+    const auto shifted = [&](int end) {
+      return end == 0 ? 0 : std::min(end + (d == 0 ? kRowAlignment : 1), nodes.hi[d]);
+    };
+    tile = tile.with(d, shifted(tile.lo[d]), shifted(tile.hi[d]));
+  }
+  return tile;
 }
 
 template <bool Uniform, int Dim, class Vector>
@@ -176,8 +188,8 @@ void FieldSweep::run_tile(const Box& own) {
                    std::bind_front(&FieldSweep::currents<Uniform, Dim, Planar>, this)});
   tasks.push_back(
       {own, grid.lag(1), std::bind_front(&FieldSweep::edges<Dim, kOnEdges, Planar>, this)});
-  tasks.push_back(
-      {own, grid.lag(2), std::bind_front(&FieldSweep::faces<Uniform, Dim, Planar>, this)});
+  tasks.push_back({faces_of_tile(own, grid.interior(kAllAxes)), grid.lag(2),
+                   std::bind_front(&FieldSweep::faces<Uniform, Dim, Planar>, this)});
   run_wavefront(tasks);
 }
 
@@ -314,7 +326,6 @@ template <bool Uniform, int Dim, bool Planar>
     LaneVector field;
     unroll<Planar ? 2 : 3>([&](auto a) {
       base.prefetch(a, ahead + i);
-      out.prefetch(a, ahead + i);
       field[a] = choose(with_base, load(base[a] + i), Lanes(0.0)) - std::get<a>(curl)(i);
     });
     unroll<Planar ? 2 : 3>([&](auto a) { store(out[a] + i, field[a]); });

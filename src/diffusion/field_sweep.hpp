@@ -25,7 +25,7 @@ struct FieldStage {
   /// G_{j-1}, and G_{j-2}, which G_j overwrites. The first stage has no `last`, and keeps its E in
   /// `first_emf` if that has values.
   VectorField last{}, integral{}, first_emf{};
-  /// out = base - curl(G_j); a base without values is zero.
+  /// out = base - curl(G_j); a base without values is zero. `out` may be `from`.
   VectorField base{}, out{};
   /// The field lies in the plane of the grid: only the last component of G, and the first two of
   /// `out`, are computed.

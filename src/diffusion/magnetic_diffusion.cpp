@@ -89,12 +89,15 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
     }
     coefficients_.refresh(changing, time, now);
   }
+  // The first stage keeps the starting field; the others change theirs in place.
+  VectorField out = latest_.faces;
   if (!integral_[0]) {
     planar_ = is_planar();
     first_emf_ = new_edge_field();
+    out = new_face_field();
   }
-  FieldStage stage{latest_.faces, weights, integral_,        older_,
-                   first_emf_,    {},      new_face_field(), planar_};
+  FieldStage stage{latest_.faces, weights, integral_,      older_,
+                   first_emf_,    {},      std::move(out), planar_};
   if (!older_[0]) {
     stage.weights.before_last = 0;  // G_0 is zero
     stage.integral = new_edge_field();
