@@ -77,8 +77,8 @@ def test_signs_of_the_curls(mhd, present):
 
 
 @pytest.mark.parametrize("name", SCHEMES)
-@pytest.mark.parametrize("counts", [(300, None, None), (150, 6, None), (5, 72, 4), (276, 36, 2)],
-                         ids=str)
+@pytest.mark.parametrize("counts", [(300, None, None), (150, 6, None), (5, 72, 4), (144, 36, 2),
+                                    (276, 36, 2)], ids=str)
 def test_tiles_leave_no_seams(mhd, name, counts):
     """A pattern that repeats every few cells must go on repeating, wherever the tiles are cut."""
     period = 6
