@@ -5,6 +5,8 @@
 
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
+#include <filesystem>
 
 #include "driver/build_info.hpp"
 
@@ -15,6 +17,20 @@ namespace {
 void print(std::FILE* stream, const std::string& text) {
   std::fputs(text.c_str(), stream);
   std::fflush(stream);
+}
+
+/// Open MPI gives its ranks a pseudo-terminal even when its own output goes to a log, so there the
+/// launcher's output decides. Where that cannot be told, as behind a wrapper, it counts as a log.
+bool writes_to_terminal() {
+  if (isatty(STDOUT_FILENO) == 0) return false;
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) return true;
+  const auto output_of = [](pid_t process) {
+    std::error_code unknown;
+    return std::filesystem::read_symlink(fmt::format("/proc/{}/fd/1", process), unknown).string();
+  };
+  const std::string launcher = output_of(getppid());
+  return launcher != output_of(getpid()) &&
+         (launcher.starts_with("/dev/pts/") || launcher.starts_with("/dev/tty"));
 }
 
 std::string describe_physics(const PhysicsSettings& physics) {
@@ -60,7 +76,7 @@ std::string describe_diffusion(const DiffusionSettings& diffusion) {
 }  // namespace
 
 Console::Console(bool is_root, bool quiet)
-    : is_root_(is_root), quiet_(quiet), terminal_(isatty(STDOUT_FILENO) != 0) {}
+    : is_root_(is_root), quiet_(quiet), terminal_(writes_to_terminal()) {}
 
 void Console::end_line() {
   if (std::exchange(line_open_, false)) print(stdout, "\n");

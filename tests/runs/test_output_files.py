@@ -134,16 +134,18 @@ def test_the_resolved_file_reproduces_the_run(mhd, problem):
     assert first.history.tobytes() == again.history.tobytes()
 
 
-def test_progress_in_a_log_is_plain_lines(mhd):
-    run = mhd("brio_wu", cells(64))
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_progress_in_a_log_is_plain_lines(mhd, ranks):
+    run = mhd("brio_wu", cells(64), ranks=ranks)
     assert re.search(r"^100% +t 0.1 +step \d+ +stages \d+ .*cell-steps/s .* left$", run.out, re.M)
     assert "\033" not in run.out and run.err == ""
-    assert mhd("brio_wu", cells(64), flags=["--quiet"]).out == ""
+    assert mhd("brio_wu", cells(64), flags=["--quiet"], ranks=ranks).out == ""
 
 
-def test_progress_on_a_terminal_is_a_bar(mhd):
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_progress_on_a_terminal_is_a_bar(mhd, ranks):
     screen, terminal = pty.openpty()
-    mhd("brio_wu", cells(64), stdout=terminal)
+    mhd("brio_wu", cells(64), ranks=ranks, stdout=terminal)
     os.close(terminal)
     shown = b""
     while b"Finished" not in shown:
