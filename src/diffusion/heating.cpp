@@ -1,13 +1,13 @@
 #include "diffusion/heating.hpp"
 
 #include "base/dispatch.hpp"
-#include "grid/order_free_sum.hpp"
-#include "grid/stencils.hpp"
+#include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 
 namespace mhd {
 
-Heating::Heating(const Mesh& mesh) : mesh_(mesh) {
+Heating::Heating(const Mesh& mesh, Boundaries& boundaries)
+    : mesh_(mesh), neighbourhood_(mesh, boundaries) {
   const Box nodes = mesh.grid.interior(kAllAxes);
   products_ = {nodes, 6, padded(nodes.size(0)) + kRowAlignment, mesh.grid.lag(1)};
 }
@@ -26,7 +26,6 @@ Field Heating::solve(Balance balance) {
   const Grid& grid = mesh_.grid;
   balance.out = grid.field();
   balance.heat = grid.field();
-  extremes_ = {};
   dispatch_flag(grid.uniform(), [&](auto uniform) {
     dispatch_dimensions(grid.dimensions(), [&](auto dim) {
       constexpr int kDim = decltype(dim)::value;
@@ -40,8 +39,10 @@ Field Heating::solve(Balance balance) {
                   }}});
     });
   });
-  mesh_.communicator().max(extremes_);
-  if (extremes_[1] > 0 && std::isfinite(extremes_[0] + extremes_[1])) share_out_cooling(balance);
+  // The cell-centred field's energy differs from the faces' by a truncation error, which can make
+  // the heat of a cell negative, and at low beta its pressure. Its neighbours have the surplus.
+  if (const Field gain = neighbourhood_.settle_debts(balance.heat))
+    add_scaled(gain, 1, balance.out, balance.out, grid.interior());
   return balance.out;
 }
 
@@ -89,7 +90,6 @@ template <bool Uniform, int Dim>
   });
   const CentredFieldRow field(mesh_.grid, mesh_.model.staggered, balance.field, start);
   const CentredFieldRow other(mesh_.grid, mesh_.model.staggered, balance.other, start);
-  const SeparableRow volume(mesh_.metric.volume(), start);
   const double* base = balance.base ? balance.base.at(start) : nullptr;
   std::optional<CellRow> gas;
   if (balance.euler_start != nullptr)
@@ -97,8 +97,6 @@ template <bool Uniform, int Dim>
   const double half_step = balance.euler_step / 2;
   const double spare_rate = mesh_.model.heat_capacity() / (2 * balance.euler_step);
   double* out = balance.out.at(start);
-  Lanes most = 0.0;
-  Lanes least = 0.0;
   for (int i = 0; i < count; i += kLanes) {
     const LaneVector a = field(i);
     const LaneVector b = other(i);
@@ -113,46 +111,8 @@ template <bool Uniform, int Dim>
     }
     const Lanes gain = load(inflow + i);
     store(out + i, base != nullptr ? load(base + i) + gain : gain);
-    const Lanes heat = choose(first_lanes(count - i), gain - magnetic, Lanes(0.0));
-    store(inflow + i, heat);
-    most = max(most, heat * volume(i));
-    least = min(least, heat * volume(i));
+    store(inflow + i, gain - magnetic);
   }
-  extremes_ = {std::max(extremes_[0], largest(most)), std::max(extremes_[1], largest(-least))};
-}
-
-/// The cell-centred field's energy differs from the faces' by a truncation error, which can make
-/// the heat of a cell negative, and at low beta its pressure. Such cells get no heat instead, and
-/// all others give up the same small share of theirs, so the total stays exact.
-[[gnu::flatten]] void Heating::share_out_cooling(const Balance& balance) const {
-  const Box cells = mesh_.grid.interior();
-  const int count = cells.size(0);
-  OrderFreeSum heating(extremes_[0], mesh_.grid.total_cells());
-  OrderFreeSum cooling(extremes_[1], mesh_.grid.total_cells());
-  for_rows(cells, [&](const Index& start) {
-    const SeparableRow volume(mesh_.metric.volume(), start);
-    const double* heat = balance.heat.at(start);
-    for (int i = 0; i < count; i += kLanes) {
-      const Lanes amount = load(heat + i) * volume(i);
-      heating.add(max(amount, Lanes(0.0)));
-      cooling.add(max(-amount, Lanes(0.0)));
-    }
-  });
-  std::array parts{heating.part(0), heating.part(1), cooling.part(0), cooling.part(1)};
-  mesh_.communicator().sum(parts);
-  const double gained = parts[0] + parts[1];
-  const double lost = parts[2] + parts[3];
-  // Should the cooling outweigh all heating, the rest of it has to stay.
-  const Lanes heating_cut = gained > lost ? lost / gained : 1;
-  const Lanes cooling_cut = lost > gained ? gained / lost : 1;
-  for_rows(cells, [&](const Index& start) {
-    const double* heat = balance.heat.at(start);
-    double* out = balance.out.at(start);
-    for (int i = 0; i < count; i += kLanes) {
-      const Lanes own = load(heat + i);
-      store(out + i, load(out + i) - own * choose(own > Lanes(0.0), heating_cut, cooling_cut));
-    }
-  });
 }
 
 }  // namespace mhd

@@ -5,8 +5,8 @@
 // energy of their own. What the cell-centred field loses beyond that flux is the heat.
 #pragma once
 
+#include "boundary/neighbourhood.hpp"
 #include "grid/wavefront.hpp"
-#include "state/mesh.hpp"
 
 namespace mhd {
 
@@ -17,7 +17,7 @@ struct FieldLevel {
 
 class Heating {
  public:
-  explicit Heating(const Mesh& mesh);
+  Heating(const Mesh& mesh, Boundaries& boundaries);
 
   /// The total energy after the field went from `before` to `after` under `integral`. Collective.
   Field after_step(const Field& energy, const VectorField& integral, const FieldLevel& before,
@@ -42,12 +42,10 @@ class Heating {
   void edge_products(const Balance& balance, const Index& start, int count) const;
   template <bool Uniform, int Dim>
   void cell_heat(const Balance& balance, const Index& start, int count);
-  void share_out_cooling(const Balance& balance) const;
 
   const Mesh& mesh_;
+  Neighbourhood neighbourhood_;
   RowRing products_;
-  /// The largest heating and cooling of a cell, times its volume.
-  std::array<double, 2> extremes_{};
 };
 
 }  // namespace mhd

@@ -10,7 +10,7 @@ MagneticDiffusion::MagneticDiffusion(Conditions& conditions, const FieldTerms& t
       coefficients_(conditions, terms),
       sweep_(mesh_, coefficients_, conditions.boundaries()) {
   const Mesh& mesh = mesh_;
-  if (mesh.model.ideal) heating_.emplace(mesh);
+  if (mesh.model.ideal) heating_.emplace(mesh, conditions.boundaries());
   if (mesh.grid.dimensions() < 3 && mesh.model.staggered && !terms.hall &&
       !conditions.boundaries().field_varies() && mesh.grid.geometry() == Geometry::cartesian &&
       !mesh.grid.axis(0).sheared()) {

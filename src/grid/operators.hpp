@@ -2,9 +2,46 @@
 // that follow the end of each row of their result.
 #pragma once
 
-#include "grid/metric.hpp"
+#include "grid/stencils.hpp"
 
 namespace mhd {
+
+/// The values along a row, as a function of the position in it.
+MHD_INLINE auto row_of(const Field& field, const Index& start) {
+  return [row = field.at(start)](int i) { return load(row + i); };
+}
+MHD_INLINE SeparableRow row_of(const Separable& values, const Index& start) {
+  return {values, start};
+}
+
+/// out = formula(values...) at each point of a box. The values are fields or parts of the metric.
+template <class Formula, class... Values>
+[[gnu::flatten]] void evaluate(const Box& box, const Field& out, const Formula& formula,
+                               const Values&... values) {
+  const int count = box.size(0);
+  for_rows(box, [&](const Index& start) {
+    [&, to = out.at(start)](const auto... row) {
+      for (int i = 0; i < count; i += kLanes) store(to + i, formula(row(i)...));
+    }(row_of(values, start)...);
+  });
+}
+
+/// The largest of formula(values...) in a box of this rank, or zero if that is more.
+template <class Formula, class... Values>
+[[gnu::flatten]] double largest_of(const Box& box, const Formula& formula,
+                                   const Values&... values) {
+  const int count = box.size(0);
+  Lanes most = 0.0;
+  for_rows(box, [&](const Index& start) {
+    [&](const auto... row) {
+      for (int i = 0; i < count; i += kLanes) {
+        const Lanes value = formula(row(i)...);
+        most = choose(first_lanes(count - i) && value > most, value, most);
+      }
+    }(row_of(values, start)...);
+  });
+  return largest(most);
+}
 
 /// out = base + factor * curl(vector) on the points of `cells`; a base without values is zero.
 /// `curl` is the metric's own or its dual.

@@ -1,0 +1,103 @@
+#include "boundary/neighbourhood.hpp"
+
+#include "grid/operators.hpp"
+#include "grid/stencils.hpp"
+
+namespace mhd {
+namespace {
+
+/// The radius of each round of borrowing. Lenders answer all their neighbours at once, so a round
+/// carries news three times that far.
+constexpr std::array kRounds{1, 2};
+
+/// Joins the values along one axis after the other, in pairs about the middle.
+template <class Join>
+[[gnu::flatten]] Field join_around(const Grid& grid, Field values, int radius, const Join& join) {
+  Box box = grid.grown(grid.interior(), radius);
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    box = box.with(d, 0, grid.cells(d));
+    const Field joined = grid.field();
+    const std::ptrdiff_t stride = values.stride(d);
+    const int count = box.size(0);
+    for_rows(box, [&](const Index& start) {
+      const double* in = values.at(start);
+      double* out = joined.at(start);
+      for (int i = 0; i < count; i += kLanes) {
+        Lanes result = load(in + i);
+        for (int n = 1; n <= radius; ++n)
+          result = join(result, join(load(in + i - n * stride), load(in + i + n * stride)));
+        store(out + i, result);
+      }
+    });
+    values = joined;
+  }
+  return values;
+}
+
+}  // namespace
+
+Field Neighbourhood::largest(const Field& values, int radius) const {
+  return join_around(mesh_.grid, values, radius,
+                     [](const Lanes& a, const Lanes& b) { return max(a, b); });
+}
+
+Field Neighbourhood::sum(const Field& values, int radius) const {
+  const Grid& grid = mesh_.grid;
+  boundaries_.fill_scalar(values, radius);
+  const Box all = grid.grown(grid.interior(), radius);
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (!grid.at_boundary(d, side) || mirrors(grid.axis(d).sides[side].base)) continue;
+      const int first = side == 0 ? -radius : grid.cells(d);
+      fill(values, all.with(d, first, first + radius), 0);
+    }
+  }
+  return join_around(grid, values, radius, std::plus<Lanes>());
+}
+
+bool Neighbourhood::any_debt(const Field& amount) const {
+  std::array debt{largest_of(mesh_.grid.interior(), std::negate<Lanes>(), amount)};
+  mesh_.communicator().max(debt);
+  return debt[0] > 0;
+}
+
+Field Neighbourhood::settle_debts(const Field& balance) const {
+  if (!any_debt(balance)) return {};
+  const Grid& grid = mesh_.grid;
+  const Box cells = grid.interior();
+  const Separable& volume = mesh_.metric.volume();
+  const auto evaluated = [&](const auto& formula, const auto&... values) {
+    const Field result = grid.field();
+    evaluate(cells, result, formula, values...);
+    return result;
+  };
+  Field gain;
+  Field amount = evaluated(std::multiplies<Lanes>(), balance, volume);
+  for (const int radius : kRounds) {
+    if (gain && !any_debt(amount)) break;
+    const Field credit = evaluated([](const Lanes& own) { return max(own, Lanes(0.0)); }, amount);
+    // The share of their credit that a debtor asks of its neighbours.
+    const Field asks = evaluated(
+        [](const Lanes& own, const Lanes& near) {
+          return choose(own < Lanes(0.0), -own / max(near, -own), Lanes(0.0));
+        },
+        amount, sum(credit, radius));
+    const Field asked = sum(asks, radius);
+    const Field offer =
+        evaluated([](const Lanes& own, const Lanes& share) { return own / max(share, Lanes(1.0)); },
+                  credit, asked);
+    const Field change = evaluated([](const Lanes& share, const Lanes& offered, const Lanes& own,
+                                      const Lanes& taken) { return share * offered - own * taken; },
+                                   asks, sum(offer, radius), offer, asked);
+    add_scaled(change, 1, amount, amount, cells);
+    if (gain) {
+      add_scaled(change, 1, gain, gain, cells);
+    } else {
+      gain = change;
+    }
+  }
+  evaluate(cells, gain, std::divides<Lanes>(), gain, volume);
+  return gain;
+}
+
+}  // namespace mhd
