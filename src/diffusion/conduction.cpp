@@ -15,7 +15,7 @@ enum Slot : int { temperature, diagonal, cross = diagonal + 3, slots = cross + 3
 MHD_INLINE Lanes limited(const Lanes& below, const Lanes& above) {
   using Method = Linear<Limiter::mc>;
   const auto weight = [](int n) { return Lanes(Method::kUniform[n]); };
-  return 2.0 * Method::faces<true>(std::array{-below, Lanes(0.0), above}, weight).upper;
+  return 2.0 * Method::faces<true, Range::any>(std::array{-below, Lanes(0.0), above}, weight).upper;
 }
 
 bool sets_temperature(const Solution& layer) { return layer.p || layer.rho; }

@@ -172,7 +172,7 @@ template <bool Uniform>
   const auto change = [&](int slot, const Field& base, const Field& result) {
     std::array<DerivativeRow<Uniform>, 3> divergence;
     for (int d = 0; d < dimensions; ++d) {
-      divergence[d] = {slot == kWork ? mesh_.metric.divergence(d) : weights_.force[d][slot], start,
+      divergence[d] = {slot == kWork ? weights_.working[d] : weights_.force[d][slot], start,
                        sweep_.fluxes(d).rows_of(slot)};
     }
     const double* source =

@@ -1,5 +1,7 @@
 #include "diffusion/viscous_weights.hpp"
 
+#include "base/simd.hpp"
+
 namespace mhd {
 namespace {
 
@@ -58,32 +60,38 @@ ViscousWeights::ViscousWeights(const Mesh& mesh, const FluxSweep& sweep)
     : stiffness(mesh.metric.measure(0, kCentre)) {
   const Metric& metric = mesh.metric;
   for (int d = 0; d < 3; ++d) {
-    // Half the width of a cell, and the distance between centres, both along the coordinate.
+    // Half the width of a cell, along the coordinate.
     const AxisTable& area = metric.divergence(d).weight.factors[d];
-    const AxisTable& centres = mesh.grid.coordinates(d, kCentre);
     const auto reach = [&](int i) {
       return std::abs(metric.volume().factors[d][i]) / (std::abs(area[i]) + std::abs(area[i + 1]));
     };
-    const auto distance = [&](int i) { return centres[i] - centres[i - 1]; };
+    working[d] = metric.through_centroids(metric.divergence(d));
     for (int b = 0; b < 3; ++b) {
       const Corners corners(mesh, sweep, d, b);
       const Corners across(mesh, sweep, b, d);
+      const AxisTable gaps = metric.gaps(d, b);
       strain[d][b] = metric.strain(d, b);
-      force[d][b] = metric.momentum_divergence(d, b);
+      force[d][b] = metric.through_centroids(metric.momentum_divergence(d, b));
       lower[d][b] = along(mesh, d, [&](int i) { return corners.weight(i, 0); });
       upper[d][b] = along(mesh, d, [&](int i) { return corners.weight(i, 1); });
       own[d][b] = along(mesh, d, reach) *
                   along(mesh, b, [&](int i) { return across.mean_square_stretch(i); });
       rest[d][b] = along(mesh, d, [&](int i) { return reach(i) * corners.scale_factor(i); });
       rest_on_face[d][b] =
-          along(mesh, d, [&](int i) { return corners.stretch_on_face(i) / distance(i); });
+          along(mesh, d, [&](int i) { return corners.stretch_on_face(i) / gaps[i]; });
     }
     const Corners first(mesh, sweep, d, next(d));
     const Corners second(mesh, sweep, d, after_next(d));
+    // The sweep's bound takes the distance between midpoints, and centroids can lie closer.
+    const AxisTable closest = metric.gaps(d, d);
+    const AxisTable distance = metric.measure(face(d), face(d)).factors[d];
+    const auto gain = [&](int i) {
+      return distance[i] / square(std::min(closest[i], distance[i]));
+    };
     stiffness =
         stiffness * along(mesh, d, [&](int i) {
           return std::max({1.0, first.mean_square_stretch(i), second.mean_square_stretch(i)}) *
-                 std::max(1.0, 2 * reach(i) / std::min(distance(i), distance(i + 1)));
+                 std::max(1.0, 2 * reach(i) * std::max(gain(i), gain(i + 1)));
         });
   }
 }

@@ -18,6 +18,8 @@ struct ViscousWeights {
 
   /// Each table is for the direction d and the component b.
   Table<Difference> strain, force;
+  /// The divergence of the stress's work.
+  std::array<Difference, 3> working;
   /// The weights of a cell's lower and upper face in its mean strain.
   Table<Separable> lower, upper;
   /// What a cell's mu is multiplied by for its faces' own strain, and for the rest of their stress.

@@ -2,6 +2,7 @@
 
 #include "driver/initial_state.hpp"
 #include "driver/table_watch.hpp"
+#include "driver/threaded_walls.hpp"
 #include "state/reader.hpp"
 
 namespace mhd {
@@ -16,6 +17,7 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
       stepper_(conditions_, settings),
       state_(initial_state(mesh_, boundaries_, settings, rule_)),
       progress_{settings.time.start} {
+  check_threaded_walls(mesh_, settings, state_, rule_);
   // A mistake in the exact solution should not wait for the end of the run.
   if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
   conditions_.apply(state_, progress_.time);

@@ -1,5 +1,9 @@
 // Lengths, areas and volumes. In all three geometries each is a product of one factor for each
 // axis, so the metric takes no array the size of the grid.
+//
+// A value in a cell is the mean over its volume, and one on a face the mean over its area. To
+// second order that is the value at the centroid, which lies further from the axis than the
+// midpoint.
 #pragma once
 
 #include "grid/grid.hpp"
@@ -43,10 +47,27 @@ class Metric {
   /// The length, area or volume that extends along the axes `span` through a location. Along an
   /// axis where the location is a face, it reaches from one cell centre to the next.
   [[nodiscard]] Separable measure(AxisSet span, AxisSet location) const;
-  /// The scale factor h of an axis: 1, R, r or r sin(theta).
-  [[nodiscard]] Separable scale_factor(int a, AxisSet location) const;
-  /// d ln(h_b) / ds_a at cell centres, the curvature that turns stress along b into force along a.
+  /// Where along axis d the centroids lie of the lengths, areas or volumes that extend along
+  /// `span`.
+  [[nodiscard]] const AxisTable& centroids(int d, AxisSet span = kAllAxes) const {
+    return centroids_[d][weighting(d, span)];
+  }
+  /// The power of the radius, or of sin(theta), that weights a mean over them along axis d.
+  [[nodiscard]] int weighting(int d, AxisSet span) const {
+    return has(span, d) ? power(span, d) : 0;
+  }
+  /// That weight at coordinate x. Beyond a wall it is mirrored with the cells, so that the two
+  /// states on the wall are mirror images and no mass passes.
+  [[nodiscard]] double weight(int d, int weighting, double x) const;
+  /// The scale factor h of an axis: 1, R, r or r sin(theta). Between faces, it is taken at the
+  /// centroids for `span`.
+  [[nodiscard]] Separable scale_factor(int a, AxisSet location, AxisSet span = kAllAxes) const;
+  /// The length of a cell along axis a, through its centroid or those of its faces.
+  [[nodiscard]] Separable arc(int a, AxisSet location) const;
+  /// d ln(h_b) / ds_a at centroids, the curvature that turns stress along b into force along a.
   [[nodiscard]] const Separable& curvature(int a, int b) const { return curvature_[a][b]; }
+  /// Its mean along axis a, with which a uniform stress gives no force.
+  [[nodiscard]] Separable mean_curvature(int a, int b) const;
   /// Whether h_b depends on axis a.
   [[nodiscard]] bool bends(int a, int b) const { return power(face(b), a) > 0; }
   /// The factor of the volume element that depends on axis d, at coordinate x.
@@ -66,6 +87,12 @@ class Metric {
   [[nodiscard]] Difference momentum_divergence(int d, int a) const;
   /// From cells to faces.
   [[nodiscard]] const Difference& gradient(int d) const { return gradient_[d]; }
+  /// The same difference, with lengths along its axis that pass through the cells' centroids.
+  [[nodiscard]] Difference through_centroids(Difference difference) const;
+  /// On each face, the distance along axis d over which the component b of neighbours differs. One
+  /// that grows with the distance from the axis needs the centroids' own. The midpoints' is exact
+  /// for the means of one that is even about the axis.
+  [[nodiscard]] AxisTable gaps(int d, int b) const;
   /// h_b times the gradient of v_b / h_b, which is zero for a rigid rotation.
   [[nodiscard]] Difference strain(int d, int b) const;
   /// From edges to faces.
@@ -78,9 +105,11 @@ class Metric {
   [[nodiscard]] bool is_theta(int d) const;
   [[nodiscard]] int power(AxisSet scales, int d) const;
   [[nodiscard]] double value(int d, int power, double x) const;
-  [[nodiscard]] Separable product(AxisSet scales, AxisSet integrated, AxisSet location) const;
+  [[nodiscard]] std::array<std::array<AxisTable, 3>, 3> find_centroids() const;
 
   const Grid& grid_;
+  /// For each axis and weighting.
+  std::array<std::array<AxisTable, 3>, 3> centroids_;
   Separable volume_;
   std::array<Separable, 3> inverse_width_;
   std::array<std::array<Separable, 3>, 3> curvature_;

@@ -54,7 +54,8 @@ void RingShift::set_distance(const Lanes& cells) {
 [[gnu::flatten]] void RingShift::find_outflow(const Ring& values, const LaneMask& bounded) {
   const bool mixed = !xsimd::all(bounded);
   for (int j = 0, n = values.cells(); j < n; ++j) {
-    FaceValues<Lanes> faces = Parabolic::faces<true>(around(values, j), even_weight);
+    FaceValues<Lanes> faces =
+        Parabolic::faces<true, Range::one_sign>(around(values, j), even_weight);
     if (mixed) {
       const auto free = Parabolic::unlimited(around(values, j), even_weight);
       faces = {choose(bounded, faces.lower, values[j] + free.lower),
@@ -90,7 +91,8 @@ void RingShift::shift(Ring& values, const LaneMask& bounded) {
   Ring& concentration = moved_;
   for (int j = -2; j < n + 2; ++j) concentration[j] = values[j] / carrier[j];
   for (int j = 0; j < n; ++j) {
-    const auto faces = Parabolic::faces<true>(around(concentration, j), even_weight);
+    const auto faces =
+        Parabolic::faces<true, Range::fraction>(around(concentration, j), even_weight);
     outflow_[j] = carried[j] * upper_mean(concentration[j], faces, carried[j] / carrier[j]);
   }
   apply_outflow(values, values);

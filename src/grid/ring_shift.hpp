@@ -35,10 +35,10 @@ class RingShift {
   /// In cells, toward higher indices.
   void set_distance(const Lanes& cells);
 
-  /// The `bounded` lanes get no new extrema; the others keep third order at theirs.
+  /// The `bounded` lanes keep their sign, and get no new extrema at jumps.
   void shift(Ring& values, const LaneMask& bounded);
   /// For the density of a tracer in `carrier`, which is not shifted yet and sheds `carried`. The
-  /// concentration gets no new extrema.
+  /// concentration gets no new extrema at jumps, and passes neither 0 nor 1.
   void shift_with(Ring& values, const Ring& carrier, const Ring& carried);
   /// What left each cell in the last shift, beyond the rotation.
   [[nodiscard]] const Ring& outflow() const { return outflow_; }

@@ -22,15 +22,14 @@ int global_index(const Grid& grid, int d, int i) {
   return grid.axis(d).repeats() ? (index % n + n) % n : index;
 }
 
-void write_position(const Grid& grid, const Sampling& how, int d, int first, int count,
-                    Evaluator& evaluator) {
+void write_position(const Grid& grid, const Metric& metric, const Sampling& how, int d, int first,
+                    int count, Evaluator& evaluator) {
   double* x = evaluator.input(component(Symbol::x1, grid.user_axis(d)));
   double* index = evaluator.input(component(Symbol::i1, grid.user_axis(d)));
+  const AxisTable& points =
+      has(how.location, d) ? grid.coordinates(d, how.location) : metric.centroids(d, how.span);
   for (int i = 0; i < count; ++i) {
-    if (x != nullptr) {
-      x[i] =
-          grid.coordinates(d, how.location)[first + i] + how.shift[d] * grid.widths(d)[first + i];
-    }
+    if (x != nullptr) x[i] = points[first + i] + how.shift[d] * grid.widths(d)[first + i];
     if (index != nullptr) index[i] = global_index(grid, d, first + i);
   }
 }
@@ -68,13 +67,13 @@ void Sampler::sample(const Formula& formula, const Sampling& how, const Field& o
   const int count = how.box.size(axis);
   Evaluator evaluator(formula, symbols_along(axis) | kCellValues, count);
   if (double* time = evaluator.input(Symbol::t)) *time = how.time;
-  write_position(grid_, how, axis, how.box.lo[axis], count, evaluator);
+  write_position(grid_, metric_, how, axis, how.box.lo[axis], count, evaluator);
   Index previous{INT32_MIN, INT32_MIN, INT32_MIN};
   for_each(how.box.layer(axis, how.box.lo[axis]), [&](const Index& start) {
     SymbolSet changed = kCellValues;
     for (int d = 0; d < 3; ++d) {
       if (d == axis || start[d] == previous[d]) continue;
-      write_position(grid_, how, d, start[d], 1, evaluator);
+      write_position(grid_, metric_, how, d, start[d], 1, evaluator);
       changed |= symbols_along(d);
     }
     previous = start;

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "formula/formula.hpp"
-#include "grid/grid.hpp"
+#include "grid/metric.hpp"
 
 namespace mhd {
 
@@ -41,7 +41,10 @@ struct Sampling {
   double time = 0;
   Require require = Require::finite;
   StateReader state{};
-  /// An offset from the location, in cell widths.
+  /// Between faces, the points are the centroids of what extends along these axes: of the cells'
+  /// volumes, or of a face's area, or with none the midpoints.
+  AxisSet span = kAllAxes;
+  /// An offset from there, in cell widths.
   std::array<double, 3> shift{};
   /// If set, values are checked only where this is not zero.
   Field only_where{};
@@ -49,7 +52,8 @@ struct Sampling {
 
 class Sampler {
  public:
-  Sampler(const Grid& grid, FaultLog& faults) : grid_(grid), faults_(faults) {}
+  Sampler(const Grid& grid, const Metric& metric, FaultLog& faults)
+      : grid_(grid), metric_(metric), faults_(faults) {}
 
   /// Writes exactly the points of the box.
   void sample(const Formula& formula, const Sampling& how, const Field& out) const;
@@ -65,6 +69,7 @@ class Sampler {
   void report(const Formula& formula, const Sampling& how, const Index& at, double value) const;
 
   const Grid& grid_;
+  const Metric& metric_;
   FaultLog& faults_;
 };
 

@@ -15,7 +15,7 @@ constexpr int kScratchVariables = 5;
 }  // namespace
 
 EdgeSweep::EdgeSweep(const Tile& tile, const Poles& poles)
-    : tile_(tile), poles_(poles), scratch_(allocate(kScratchVariables * kPitch)) {
+    : tile_(tile), poles_(poles), walls_(tile), scratch_(allocate(kScratchVariables * kPitch)) {
   for (int a = 0; a < 3; ++a) {
     upper_[a] = {RowRing(tile.extent, 2, kPitch, tile.lag(0, after_next(a), 1)),
                  RowRing(tile.extent, 2, kPitch, tile.lag(0, next(a), 1))};
@@ -47,6 +47,7 @@ void EdgeSweep::edges(int a, const Index& start, int count) const {
   } else {
     upwind(a, start, count);
   }
+  walls_.ground_edges(a, start, count);
   for (const int side : poles_.sides()) {
     const Box own = grid.points(tile_.cells, edge(a));
     if (a != poles_.along() || start[1] < own.lo[1] || start[2] < own.lo[2]) continue;
@@ -104,7 +105,7 @@ EdgeSweep::Arm EdgeSweep::reconstruct_arm(int a, int arm, const Index& start, in
   const int along = 3 - a - normal;
   const RowRing& faces = tile_.face_data[normal];
   const std::array<Reconstructor::Source, 2> sources{
-      {{arm == 0 ? edge_slot::vt : edge_slot::vb}, {edge_slot::bn}}};
+      {{arm == 0 ? edge_slot::vt : edge_slot::vb}, {edge_slot::bn, Range::any, edge(normal)}}};
   double* lower = scratch_.get() + 2 * kPitch * arm;
   double* upper = upper_[a][arm].at(start);
   if (normal != 0 && start[normal] < tile_.cells.lo[normal]) return {};

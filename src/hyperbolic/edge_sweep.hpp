@@ -2,7 +2,7 @@
 #pragma once
 
 #include "boundary/poles.hpp"
-#include "hyperbolic/tile.hpp"
+#include "hyperbolic/walls.hpp"
 
 namespace mhd {
 
@@ -33,6 +33,7 @@ class EdgeSweep {
 
   const Tile& tile_;
   const Poles& poles_;
+  Walls walls_;
   std::array<std::array<RowRing, 2>, 3> upper_;
   std::shared_ptr<double> scratch_;
   std::array<Field, 2> axis_emf_;

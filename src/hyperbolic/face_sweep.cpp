@@ -25,6 +25,7 @@ constexpr size_t kMaxUpcoming = 16;
 
 FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
     : tile_(tile),
+      walls_(tile),
       solver_(riemann_kernel(settings.scheme.riemann, tile.emf, tile.mesh.model.ideal)),
       safe_solver_(riemann_kernel(Riemann::hll, tile.emf == Emf::uct_hlld ? Emf::uct_hll : tile.emf,
                                   tile.mesh.model.ideal)),
@@ -33,19 +34,16 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
                          : 0),
       scratch_(allocate(scratch_size * kPitch)) {
   using namespace cell_slot;
-  SchemeSettings bounded = settings.scheme;
-  if (bounded.reconstruction != Reconstruction::linear) bounded.limiter = Limiter::van_leer;
-  bounded.reconstruction = Reconstruction::linear;
   for (int d = 0; d < tile.mesh.grid.dimensions(); ++d) {
-    if (tile.mesh.model.tracers > 0) for_tracers_.emplace_back(tile.mesh, bounded, d);
     const int t = next(d);
     const int b = after_next(d);
-    sources_[d] = {{rho, true}, {v + d},   {v + t}, {v + b}, {B + t},
-                   {B + b},     {p, true}, {B + d}, {psi}};
+    const auto field = [](int a) { return Reconstructor::Source{B + a, Range::any, edge(a)}; };
+    sources_[d] = {{rho, Range::one_sign}, {v + d},  {v + t}, {v + b}, field(t), field(b),
+                   {p, Range::one_sign},   field(d), {psi}};
     if (tile.emf != Emf::none)
       sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
     for (int n = 0; n < tile.mesh.model.tracers; ++n)
-      sources_[d].push_back({tile.first_concentration + n});
+      sources_[d].push_back({tile.first_concentration + n, Range::fraction});
     upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()), kPitch, tile.lag(0, d, 1)};
   }
 }
@@ -117,6 +115,7 @@ template <int Azimuth>
     });
     if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
   }
+  walls_.tie_ghosts(start, count);
   int slot = tile_.first_concentration;
   for (const Field& tracer : stage.from.tracers) {
     const double* density = tracer.at(start);
@@ -129,13 +128,7 @@ template <int Azimuth>
 void FaceSweep::faces(int d, const Index& start, int count) const {
   const Stage& stage = *tile_.stage;
   double* lower = scratch_.get() + lower_states * kPitch;
-  const std::span sources(sources_[d]);
-  const int own = static_cast<int>(sources.size()) - tile_.mesh.model.tracers;
-  double* upper = upper_[d].at(start);
-  tile_.reconstruct[d](tile_.primitives, sources.first(own), start, count, lower, upper);
-  if (!for_tracers_.empty())
-    for_tracers_[d](tile_.primitives, sources.subspan(own), start, count, lower + own * kPitch,
-                    upper + own * kPitch);
+  tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
   if (d != 0 && start[d] < tile_.cells.lo[d]) return;
   std::array<const double*, kMaxUpcoming> ahead{};
   size_t rows = 0;
@@ -153,6 +146,7 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        stage.cleaning_speed,
                        std::span(ahead).first(rows)};
   solver_(row);
+  walls_.set_stress(d, start, row);
   carry_tracers(d, row);
   if (stage.fallback) redo_at_first_order(d, start, row);
   if (stage.orbit) add_orbit(d, start, row);
@@ -202,6 +196,7 @@ void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow&
   safe.flux = part(safe_flux);
   safe.edge = part(safe_edge);
   safe_solver_(safe);
+  walls_.set_stress(d, start, safe);
   carry_tracers(d, safe);
   blend_row(part(flags), safe.flux, row.flux, tile_.fluxes[d].variables(), row.count);
   blend_row(part(flags), safe.edge, row.edge, tile_.face_data[d].variables(), row.count);

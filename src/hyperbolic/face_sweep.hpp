@@ -2,8 +2,7 @@
 // all directions, which differ in the rows that they read and the order of the components.
 #pragma once
 
-#include "hyperbolic/riemann_rows.hpp"
-#include "hyperbolic/tile.hpp"
+#include "hyperbolic/walls.hpp"
 
 namespace mhd {
 
@@ -25,13 +24,12 @@ class FaceSweep {
   void redo_at_first_order(int d, const Index& start, const RiemannRow& row) const;
 
   const Tile& tile_;
+  Walls walls_;
   RiemannKernel solver_, safe_solver_;
   /// c^2 if it is a constant, else 0.
   double sound_squared_;
   /// The gas and the field, and then the tracers.
   std::array<std::vector<Reconstructor::Source>, 3> sources_;
-  /// Always limited and linear, since the other kinds overshoot.
-  std::vector<Reconstructor> for_tracers_;
   /// The upper states wait here for the next cell along each axis.
   std::array<RowRing, 3> upper_;
   std::shared_ptr<double> scratch_;

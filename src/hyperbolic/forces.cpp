@@ -14,6 +14,26 @@ MHD_INLINE void add(double* row, int slot, const Lanes& value) {
   put(row, slot, get(row, slot) + value);
 }
 
+/// The force is v times the velocity at the radius of the mean curvature, over that radius. Where
+/// gas can cross the centre, a uniform flow has to give no force either, so that velocity is
+/// interpolated. Elsewhere it is scaled as in a rotation.
+std::array<AxisTable, 2> turning_weights(const Mesh& mesh) {
+  const Grid& grid = mesh.grid;
+  const AxisTable& radius = mesh.metric.centroids(0);
+  const AxisTable curvature = mesh.metric.mean_curvature(0, grid.azimuth()).factors[0];
+  const bool crosses = !mesh.metric.flat(0) && grid.axis(0).faces.front() == 0 &&
+                       mesh.metric.bends(0, 1) && grid.present(1);
+  const auto inside = [&](int i) { return i >= 0 && i < grid.cells(0) && curvature[i] != 0; };
+  const auto inner = [&](int i) {
+    if (!crosses || !inside(i)) return 0.0;
+    return (radius[i] - 1 / curvature[i]) / (radius[i] - radius[i - 1]);
+  };
+  const auto own = [&](int i) {
+    return crosses || !inside(i) ? 1 - inner(i) : 1 / (curvature[i] * radius[i]);
+  };
+  return {AxisTable(grid.cells(0), own), AxisTable(grid.cells(0), inner)};
+}
+
 }  // namespace
 
 double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
@@ -30,7 +50,11 @@ double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
 }
 
 Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
-    : tile_(tile), box_(physics.shearing_box), azimuthal_(allocate(kPitch)) {
+    : tile_(tile),
+      box_(physics.shearing_box),
+      bending_{bending(tile.mesh, 0), bending(tile.mesh, 1), bending(tile.mesh, 2)},
+      turned_(turning_weights(tile.mesh)),
+      azimuthal_(allocate(kPitch + kRowAlignment)) {
   const Mesh& mesh = tile.mesh;
   for (int d = 0; physics.potential && d <= mesh.grid.dimensions(); ++d) {
     const AxisSet location = mesh.grid.present(d) ? face(d) : kCentre;
@@ -41,6 +65,21 @@ Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
     acceleration_.emplace_back(mesh.sampler, physics.acceleration->at(mesh.grid.user_axis(a)),
                                Sampling{mesh.grid.interior()});
   }
+}
+
+Forces::Bending Forces::bending(const Mesh& mesh, int a) {
+  const Metric& metric = mesh.metric;
+  Separable above = metric.measure(0, kCentre);
+  above.factors[a] = {mesh.grid.cells(a), [&](int i) {
+                        const double half = mesh.grid.widths(a)[i] / 2;
+                        const double offset =
+                            metric.centroids(a)[i] - mesh.grid.coordinates(a, kCentre)[i];
+                        return (half + offset) / (half - offset);
+                      }};
+  return {metric.momentum_divergence(a, a),
+          {metric.mean_curvature(a, next(a)), metric.mean_curvature(a, after_next(a))},
+          inverse(metric.arc(a, kCentre)),
+          {inverse(above), above}};
 }
 
 bool Forces::acts_on(int slot) const {
@@ -71,9 +110,9 @@ Forces::Velocity Forces::velocity(const Index& start, int count) const {
   Velocity v{first, first + kPitch, first + 2 * kPitch};
   if (!tile_.stage->orbit) return v;
   const double* orbit = tile_.stage->orbit.at(start);
-  const double* relative = std::exchange(v[tile_.mesh.grid.azimuth()], azimuthal_.get());
-  for (int i = 0; i < count; i += kLanes)
-    store(azimuthal_.get() + i, load(relative + i) + load(orbit + i));
+  double* sum = azimuthal_.get() + kRowAlignment;
+  const double* relative = std::exchange(v[tile_.mesh.grid.azimuth()], sum);
+  for (int i = -1; i < count; i += kLanes) store(sum + i, load(relative + i) + load(orbit + i));
   return v;
 }
 
@@ -99,10 +138,12 @@ void Forces::compute(const Index& start, int count, double* out) const {
 /// flux, so the two cancel in gas at rest.
 void Forces::add_curvature(int a, const Index& start, int count, const Velocity& velocity,
                            double* out) const {
-  const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(a), start);
+  const DifferenceRow<false> divergence(bending_[a].pressure, start);
   const std::array others{next(a), after_next(a)};
-  const std::array bend{SeparableRow(tile_.mesh.metric.curvature(a, others[0]), start),
-                        SeparableRow(tile_.mesh.metric.curvature(a, others[1]), start)};
+  const std::array bend{SeparableRow(bending_[a].curvature[0], start),
+                        SeparableRow(bending_[a].curvature[1], start)};
+  const double* own = &turned_[0][start[0]];
+  const double* inner = &turned_[1][start[0]];
   const bool ideal = tile_.mesh.model.ideal;
   const double* row = tile_.primitives.at(start);
   for (int i = 0; i < count; i += kLanes) {
@@ -113,8 +154,11 @@ void Forces::add_curvature(int a, const Index& start, int count, const Velocity&
         0.5 * (square(get(cell, B)) + square(get(cell, B + 1)) + square(get(cell, B + 2)));
     Lanes force = divergence(pressure, pressure, i);
     for (size_t n = 0; n < 2; ++n) {
-      force += bend[n](i) * (get(cell, rho) * square(load(velocity[others[n]] + i)) -
-                             square(get(cell, B + others[n])));
+      const double* along = velocity[others[n]] + i;
+      const Lanes turned =
+          a == 0 ? load(own + i) * load(along) + load(inner + i) * load(along - 1) : load(along);
+      force +=
+          bend[n](i) * (get(cell, rho) * (load(along) * turned) - square(get(cell, B + others[n])));
     }
     add(out + i, momentum + a, force);
   }
@@ -123,7 +167,10 @@ void Forces::add_curvature(int a, const Index& start, int count, const Velocity&
 /// The work is done on the mass fluxes, so that the energy with rho * potential is conserved.
 void Forces::add_potential(int d, const Index& start, int count, double* out) const {
   const DifferenceRow<false> divergence(tile_.mesh.metric.divergence(d), start);
-  const SeparableRow inverse_width(tile_.mesh.metric.inverse_width(d), start);
+  const SeparableRow inverse_length(bending_[d].inverse_length, start);
+  const SeparableRow below(bending_[d].drop[0], start);
+  const SeparableRow above(bending_[d].drop[1], start);
+  const bool flat = tile_.mesh.metric.flat(d);
   const double* centre = potential_values_.back().at(start);
   const double* lower = potential_values_[d].at(start);
   const double* upper = potential_values_[d].at(moved(start, d, 1));
@@ -134,7 +181,10 @@ void Forces::add_potential(int d, const Index& start, int count, double* out) co
   const double* orbit =
       tile_.stage->orbit && d == tile_.mesh.grid.azimuth() ? tile_.stage->orbit.at(start) : nullptr;
   for (int i = 0; i < count; i += kLanes) {
-    const Lanes force = load(rho + i) * (load(lower + i) - load(upper + i)) * inverse_width(i);
+    const Lanes drop = flat ? load(lower + i) - load(upper + i)
+                            : below(i) * (load(lower + i) - load(centre + i)) +
+                                  above(i) * (load(centre + i) - load(upper + i));
+    const Lanes force = load(rho + i) * drop * inverse_length(i);
     add(out + i, momentum + d, force);
     if (orbit != nullptr) add(out + i, energy, force * load(orbit + i));
     add(out + i, energy,

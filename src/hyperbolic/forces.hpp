@@ -23,9 +23,21 @@ class Forces {
                                                         double mass) const;
 
  private:
-  /// A row of each component of the velocity, with the orbit's.
+  /// A row of each component of the velocity, with the orbit's. It starts one cell early.
   using Velocity = std::array<const double*, 3>;
 
+  /// What the forces along one axis need of the metric.
+  struct Bending {
+    Difference pressure;
+    /// For the stress along each of the other two axes.
+    std::array<Separable, 2> curvature;
+    Separable inverse_length;
+    /// The weights of the potential's drop from the lower face to the centroid, and from there to
+    /// the upper face, in its slope at the centroid.
+    std::array<Separable, 2> drop;
+  };
+
+  [[nodiscard]] static Bending bending(const Mesh& mesh, int a);
   [[nodiscard]] Velocity velocity(const Index& start, int count) const;
   void add_curvature(int a, const Index& start, int count, const Velocity& velocity,
                      double* out) const;
@@ -35,6 +47,10 @@ class Forces {
 
   const Tile& tile_;
   std::optional<ShearingBox> box_;
+  std::array<Bending, 3> bending_;
+  /// The weights of a cell and of its inner neighbour in the velocity that the radial curvature
+  /// turns. With them, the centrifugal force of a rigid rotation is exact.
+  std::array<AxisTable, 2> turned_;
   std::shared_ptr<double> azimuthal_;
   /// The potential on the faces of each axis and then at centres, and the acceleration. Either may
   /// be empty.

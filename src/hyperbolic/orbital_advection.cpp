@@ -25,7 +25,7 @@ OrbitalAdvection::OrbitalAdvection(const Mesh& mesh, bool shearing_box)
                      : Field(rings_of(all).grown(0, 0, kLanes)).spread_along(azimuth_);
   for (int a = 0; a < 3; ++a) {
     const AxisSet location = a == azimuth_ ? kCentre : face(a);
-    inverse_length_[a] = inverse(mesh.metric.measure(face(azimuth_), location));
+    inverse_length_[a] = inverse(mesh.metric.arc(azimuth_, location));
     if (a == azimuth_) continue;
     shear_[a] = mesh.metric.strain(a, azimuth_);
     const int along = 3 - a - azimuth_;

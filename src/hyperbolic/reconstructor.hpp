@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "grid/wavefront.hpp"
+#include "physics/reconstruction.hpp"
 #include "state/mesh.hpp"
 
 namespace mhd {
@@ -13,9 +14,9 @@ class Reconstructor {
  public:
   struct Source {
     int slot;
-    /// Density and pressure: means over the volume, which must stay positive. Vector components
-    /// are means along the axis, which keeps one that grows with the radius exact.
-    bool density = false;
+    Range range = Range::any;
+    /// The values are means over the volume, or over what else extends along these axes.
+    AxisSet span = kAllAxes;
   };
 
   Reconstructor(const Mesh& mesh, const SchemeSettings& scheme, int axis);
@@ -34,17 +35,20 @@ class Reconstructor {
  private:
   using Kernel = void (*)(const Stencil&, int count, double* lower, double* upper);
   struct Table {
-    Kernel kernel = nullptr;
+    /// For each range.
+    std::array<Kernel, 3> kernels{};
     std::vector<double> weights;
   };
 
   [[nodiscard]] Table make_table(const Mesh& mesh, const SchemeSettings& scheme,
-                                 bool density) const;
+                                 int weighting) const;
 
   int axis_;
   int reach_;
   std::ptrdiff_t entries_;
-  std::array<Table, 2> tables_;
+  /// One for each of the metric's weightings, and which of them serves each span.
+  std::vector<Table> tables_;
+  std::array<int, kAllAxes + 1> weighting_{};
 };
 
 }  // namespace mhd

@@ -16,6 +16,61 @@ struct FaceValues {
   T lower, upper;
 };
 
+/// The values that a variable must not pass at a smooth extremum.
+enum class Range {
+  any,
+  /// Zero, as a density.
+  one_sign,
+  /// Zero and one, as a concentration.
+  fraction
+};
+
+/// Tells a smooth extremum from a jump, by how well three second differences agree.
+template <class T>
+struct Smoothness {
+  /// From 0 at a jump or an inflection to 1 where they agree to a third.
+  T share;
+  /// The largest of them, with its sign.
+  T bend;
+};
+
+template <Range Kind, class T>
+MHD_INLINE Smoothness<T> smoothness(const std::array<T, 5>& f) {
+  const T below = (f[0] + f[2]) - 2.0 * f[1];
+  const T middle = (f[1] + f[3]) - 2.0 * f[2];
+  const T above = (f[2] + f[4]) - 2.0 * f[3];
+  const T highest = max(max(below, above), middle);
+  const T lowest = min(min(below, above), middle);
+  const T most = max(highest, -lowest);
+  T trusted = min(3.0 * max(lowest, -highest) - most, most);
+  // A parabola passes the means of its three cells by less than a quarter of its bend.
+  for (int c = 1; Kind != Range::any && c <= 3; ++c) {
+    trusted =
+        min(trusted, 2.0 * (Kind == Range::fraction ? min(abs(f[c]), abs(1.0 - f[c])) : abs(f[c])));
+  }
+  return {choose(trusted > T(0.0), trusted / most, T(0.0)), choose(middle < T(0.0), -most, most)};
+}
+
+/// Limits the offsets of a cell's faces from its mean so that their parabola has no extremum
+/// (Mignone 2014, eqs 45 and 46), except where the data are smooth. `ratios` are the largest of one
+/// offset over the other for which that holds.
+template <Range Kind, class T>
+MHD_INLINE FaceValues<T> limit_parabola(const std::array<T, 5>& f, const FaceValues<T>& offsets,
+                                        const FaceValues<T>& ratios) {
+  const auto between = [](const T& value, const T& near) {
+    return min(max(value, min(near, T(0.0))), max(near, T(0.0)));
+  };
+  const T down = between(offsets.lower, f[1] - f[2]);
+  const T up = between(offsets.upper, f[3] - f[2]);
+  const T smooth = smoothness<Kind>(f).share;
+  const auto value = [&](const T& free, const T& own, const T& most) {
+    const T limited = choose(down * up < T(0.0), choose(abs(own) > abs(most), -most, own), T(0.0));
+    return f[2] + (limited + smooth * (free - limited));
+  };
+  return {value(offsets.lower, down, ratios.lower * up),
+          value(offsets.upper, up, ratios.upper * down)};
+}
+
 template <Limiter Kind>
 struct Linear {
   static constexpr int kReach = 1;
@@ -24,7 +79,7 @@ struct Linear {
   enum Weight { slope_below, slope_above, bound_below, bound_above, to_lower, to_upper };
   static constexpr std::array kUniform{1.0, 1.0, 2.0, 2.0, 0.5, 0.5};
 
-  template <bool Uniform, class T, class Weights>
+  template <bool Uniform, Range, class T, class Weights>
   MHD_INLINE static FaceValues<T> faces(const std::array<T, 3>& f, const Weights& w) {
     const T below = w(slope_below) * (f[1] - f[0]);
     const T above = w(slope_above) * (f[2] - f[1]);
@@ -68,18 +123,9 @@ struct Parabolic {
             offset(upper_stencil, f[1] - f[2], f[3] - f[2], f[4] - f[2])};
   }
 
-  template <bool Uniform, class T, class Weights>
+  template <bool Uniform, Range Kind, class T, class Weights>
   MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
-    const auto between = [](const T& value, const T& near) {  // eq. 45
-      return min(max(value, min(near, T(0.0))), max(near, T(0.0)));
-    };
-    const FaceValues<T> offsets = unlimited(f, w);
-    const T down = between(offsets.lower, f[1] - f[2]);
-    const T up = between(offsets.upper, f[3] - f[2]);
-    const auto limited = [&](const T& own, const T& most) {  // eq. 46
-      return choose(down * up < T(0.0), choose(abs(own) > abs(most), -most, own), T(0.0));
-    };
-    return {f[2] + limited(down, w(ratio_lower) * up), f[2] + limited(up, w(ratio_upper) * down)};
+    return limit_parabola<Kind>(f, unlimited(f, w), {w(ratio_lower), w(ratio_upper)});
   }
 };
 
@@ -94,7 +140,7 @@ struct Wenoz {
                                        2.0 / 6, -7.0 / 6, 11.0 / 6, -1.0 / 6, 5.0 / 6, 2.0 / 6,
                                        2.0 / 6, 5.0 / 6,  -1.0 / 6, 0.1,      0.6,     0.3};
 
-  template <bool Uniform, class T, class Weights>
+  template <bool Uniform, Range Kind, class T, class Weights>
   MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
     const std::array<T, 4> d{f[0] - f[2], f[1] - f[2], f[3] - f[2], f[4] - f[2]};
     const auto roughness = [](const T& bend, const T& slope) {
@@ -124,8 +170,14 @@ struct Wenoz {
               c * (w(first + 7) * ahead + w(first + 8) * far_ahead)) /
              (a + b + c);
     };
-    return {f[2] + offset(lower_face, trust_above, trust_below, d[3], d[2], d[1], d[0]),
-            f[2] + offset(upper_face, trust_below, trust_above, d[0], d[1], d[2], d[3])};
+    const FaceValues<T> offsets{
+        offset(lower_face, trust_above, trust_below, d[3], d[2], d[1], d[0]),
+        offset(upper_face, trust_below, trust_above, d[0], d[1], d[2], d[3])};
+    if constexpr (Kind == Range::fraction) return limit_parabola<Kind>(f, offsets, {2.0, 2.0});
+    const FaceValues<T> values{f[2] + offsets.lower, f[2] + offsets.upper};
+    if constexpr (Kind == Range::any) return values;
+    const auto safe = min(values.lower, values.upper) > 1e-3 * f[2];
+    return {choose(safe, values.lower, f[2]), choose(safe, values.upper, f[2])};
   }
 };
 

@@ -16,7 +16,7 @@ struct Mesh {
               static_cast<int>(settings.physics.tracers.size()),
               settings.physics.shearing_box.value_or(ShearingBox{}).shear()},
         tracer_names(settings.physics.tracers),
-        sampler(grid, faults) {}
+        sampler(grid, metric, faults) {}
   Mesh(const Mesh&) = delete;
   Mesh& operator=(const Mesh&) = delete;
   ~Mesh() = default;

@@ -35,6 +35,7 @@ void sample_face_mean(const Mesh& mesh, const Formula& normal_field, int a, Samp
     return grid.present(d) ? Nodes(kGaussNodes) : Nodes(kMiddle);
   };
   const Field values = scratch(grid, how.box);
+  how.span = 0;
   for (const auto& [along_b, weight_b] : nodes(b)) {
     for (const auto& [along_c, weight_c] : nodes(c)) {
       how.shift[b] = along_b;
@@ -75,14 +76,16 @@ VectorField face_field(const Mesh& mesh, const Solution::Magnetic& field, const 
   for (int a = 0; a < 3; ++a) {
     faces[a] = scratch(grid, cells);
     const Formula& given = field.B[grid.user_axis(a)];
-    const Sampling on_faces{grid.points(cells, face(a)), face(a), time};
+    const Sampling on_faces{
+        .box = grid.points(cells, face(a)), .location = face(a), .time = time, .span = edge(a)};
     if (rule == FaceRule::mean && grid.present(a) && !given.is_zero()) {
       sample_face_mean(mesh, given, a, on_faces, faces[a]);
     } else {
       mesh.sampler.sample(given, on_faces, faces[a]);
     }
-    potential[a] = mesh.sampler.tabulate(field.A[grid.user_axis(a)],
-                                         {grid.points(cells, edge(a)), edge(a), time});
+    potential[a] = mesh.sampler.tabulate(
+        field.A[grid.user_axis(a)],
+        {.box = grid.points(cells, edge(a)), .location = edge(a), .time = time, .span = face(a)});
   }
   add_curl(grid, mesh.metric.curl(), potential, grid.handedness(), faces, faces, cells);
   for (int a = 0; a < 3; ++a) extrapolate_to_axis(mesh, a, grid.points(cells, face(a)), faces[a]);
@@ -114,8 +117,8 @@ const VectorField& Prescribed::field(double time) {
   const VectorField curl = face_field(*mesh_, {solution_.field->A, {}}, cells_, field_time_, rule_);
   for (int a = 0; a < 3; ++a) {
     field_[a] = scratch(grid, cells_);
-    mesh_->sampler.sample(solution_.field->B[grid.user_axis(a)], {cells_, kCentre, field_time_},
-                          field_[a]);
+    mesh_->sampler.sample(solution_.field->B[grid.user_axis(a)],
+                          {.box = cells_, .time = field_time_, .span = edge(a)}, field_[a]);
     add_mean(grid, curl[a], a, 1, field_[a], field_[a], cells_);
   }
   return field_;

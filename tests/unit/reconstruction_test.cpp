@@ -78,7 +78,7 @@ double face_error(const char* method, const char* geometry, const char* spacing,
   });
   std::vector<double> lower(kPitch);
   std::vector<double> upper(kPitch);
-  const std::array sources{Reconstructor::Source{0, true}};
+  const std::array sources{Reconstructor::Source{0, Range::one_sign}};
   Reconstructor(block.mesh, block.settings.scheme, 0)(means, sources, {}, cells, lower.data(),
                                                       upper.data());
   double error = 0;

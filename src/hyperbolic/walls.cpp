@@ -1,0 +1,76 @@
+#include "hyperbolic/walls.hpp"
+
+namespace mhd {
+namespace {
+
+bool threads(double normal, double first, double second) {
+  return square(normal) > square(kThreading) * (square(first) + square(second));
+}
+
+}  // namespace
+
+bool conducts(const Mesh& mesh, int d, int side) {
+  if (!mesh.grid.present(d)) return false;
+  const AxisSettings& axis = mesh.grid.axis(d);
+  const auto drives = [](const Solution& layer) { return layer.v || layer.field; };
+  return axis.sides[side].base == BoundaryType::reflective &&
+         std::ranges::none_of(axis.sides[side].layers, drives) &&
+         mesh.metric.jacobian(d, side == 0 ? axis.faces.front() : axis.faces.back()) != 0;
+}
+
+Walls::Walls(const Tile& tile) : tile_(tile) {
+  const Grid& grid = tile.mesh.grid;
+  for (int d = 0; tile.mesh.model.staggered && d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (grid.at_boundary(d, side) && conducts(tile.mesh, d, side))
+        walls_.push_back({d, side, side * grid.cells(d)});
+    }
+  }
+}
+
+void Walls::tie_ghosts(const Index& start, int count) const {
+  for (const Wall& wall : walls_) {
+    const int d = wall.axis;
+    for (int layer = 0; layer < tile_.mesh.grid.ghosts(); ++layer) {
+      const int ghost = wall.side == 0 ? -1 - layer : wall.at + layer;
+      for_each(row_in_plane(start, count, d, ghost), [&](const Index& at) {
+        const auto value = [&](int slot) -> double& { return *tile_.primitives.at(at, slot); };
+        if (!threads(tile_.stage->from.B[d][placed(at, d, wall.at)], value(cell_slot::B + next(d)),
+                     value(cell_slot::B + after_next(d))))
+          return;
+        for (const int a : {next(d), after_next(d)}) value(cell_slot::v + a) *= -1;
+      });
+    }
+  }
+}
+
+/// The wall stops the gas through an Alfven wave. A solver's own stress between the mirrored states
+/// would not vanish with the normal field, and so would hold the gas where next to nothing ties it.
+void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
+  for (const Wall& wall : walls_) {
+    if (wall.axis != d) continue;
+    for_each(row_in_plane(start, row.count, d, wall.at), [&](const Index& at) {
+      const int i = at[0] - start[0];
+      const auto inner = [&](int slot) {
+        return (wall.side == 0 ? row.right : row.left)[i + slot * kPitch];
+      };
+      const double normal = row.normal_field[i];
+      if (!threads(normal, inner(side_slot::bt), inner(side_slot::bb))) return;
+      const double drag = (2 * wall.side - 1) * std::abs(normal) * std::sqrt(inner(side_slot::rho));
+      for (int n = 0; n < 2; ++n) {
+        row.flux[i + (flux_slot::momentum + 1 + n) * kPitch] =
+            drag * inner(side_slot::vt + n) - normal * inner(side_slot::bt + n);
+      }
+    });
+  }
+}
+
+void Walls::ground_edges(int a, const Index& start, int count) const {
+  for (const Wall& wall : walls_) {
+    if (wall.axis == a) continue;
+    for_each(row_in_plane(start, count, wall.axis, wall.at),
+             [&](const Index& at) { *tile_.edges[a].at(at) = 0; });
+  }
+}
+
+}  // namespace mhd
