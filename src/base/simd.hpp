@@ -66,6 +66,10 @@ inline std::array<double, kLanes> unpack(const Lanes& value) {
 
 inline double largest(const Lanes& value) { return std::ranges::max(unpack(value)); }
 
+inline double count_of(const LaneMask& chosen) {
+  return static_cast<double>(std::ranges::count(unpack(choose(chosen, Lanes(1.0), Lanes(0.0))), 1));
+}
+
 /// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
 template <int N, class Body>
 [[gnu::flatten]] inline void unroll(const Body& body) {

@@ -282,6 +282,11 @@ Option scheme() {
                "limits the step")
               .defaults_by("true in a shearing box with the axis x2, else false")
               .only("when the fluid moves"),
+          flag("dual_energy",
+               "Where the thermal energy is a small share of the total, keep the pressure near the "
+               "one that the gas's entropy gives")
+              .defaults_to("true")
+              .only("when an ideal gas moves"),
           diffusion(),
       });
 }

@@ -187,6 +187,8 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   read_boundaries(root["grid"], setup.boundary, settings);
   settings.scheme.orbital_advection =
       read_orbital_advection(root["scheme"]["orbital_advection"], settings);
+  if (settings.physics.ideal() && !settings.physics.frozen_fluid)
+    settings.scheme.dual_energy = root["scheme"]["dual_energy"].flag();
   read_output(root["output"], file, scope, settings);
   root.refuse_unread();
 

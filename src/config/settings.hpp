@@ -160,6 +160,7 @@ struct SchemeSettings {
   /// The terms that have a method of their own.
   std::map<Term, DiffusionMethod> method_for;
   bool orbital_advection = false;
+  bool dual_energy = false;
 
   [[nodiscard]] DiffusionSettings diffusion_of(Term term) const {
     DiffusionSettings own = diffusion;

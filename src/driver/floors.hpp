@@ -28,7 +28,6 @@ class Floors {
  private:
   /// The least density and pressure; one that is not given has no values.
   std::array<Field, 2> evaluate(const State& state, const State& before, double time);
-  [[nodiscard]] double sum_of_mass(const Field& added, double largest) const;
 
   const Mesh& mesh_;
   std::optional<CachedSample> density_, pressure_;

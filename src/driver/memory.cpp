@@ -45,7 +45,11 @@ int field_count(const Settings& settings) {
   if (physics.viscosity) fields += 5;
   if (physics.conduction) fields += 3;
   if (physics.relaxation) fields += 1;
-  if (physics.sources) fields += 5;
+  if (physics.sources) fields += 5 + static_cast<int>(physics.tracers.size());
+  // These are taken only while there is cold gas, a shock, or a tracer out of its range.
+  if (scheme.dual_energy) fields += 11;
+  if (scheme.riemann != Riemann::hll) fields += 2 * settings.grid.dimensions();
+  if (!physics.tracers.empty()) fields += 9;
   return fields;
 }
 

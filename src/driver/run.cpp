@@ -78,6 +78,8 @@ class TimeLoop {
                  {"fallback_cells", progress.fallback_cells},
                  {"floored_cells", progress.floored_cells},
                  {"floored_mass", progress.floored_mass},
+                 {"dual_energy_cells", progress.dual_energy_cells},
+                 {"dual_energy_added", progress.dual_energy_added},
                  {"retried_steps", progress.retried_steps},
                  {"per_step_on_rank_0",
                   {{"messages", each_step(&Traffic::messages)},
@@ -144,6 +146,11 @@ void report_end(const Json& summary, const std::string& stopped_by, Console& con
   }
   if (const double mass = summary["floored_mass"]; mass > 0)
     console.say(fmt::format("The density floor added a mass of {:.3g}", mass));
+  if (count("dual_energy_cells") > 0) {
+    console.say(
+        fmt::format("The entropy set the pressure of {} cells, and added an energy of {:.3g}",
+                    count("dual_energy_cells"), summary["dual_energy_added"].get<double>()));
+  }
   if (!summary.contains("errors")) return;
   std::string line = "L1 errors:";
   for (const auto& [name, norms] : summary["errors"].items()) {

@@ -16,6 +16,11 @@ namespace {
 constexpr int kFallbackRounds = 3;
 constexpr int kHalvingsBeforeFloors = 2;
 constexpr int kHalvings = 8;
+/// By how much signals may speed up before the flow takes its step, and by the end of the step.
+constexpr double kAllowanceBefore = 1.25;
+constexpr double kAllowanceAfter = 1.5;
+/// What depends on the time is looked at this often in a run, or more.
+constexpr double kProbesPerRun = 256;
 
 }  // namespace
 
@@ -24,7 +29,9 @@ Stepper::Stepper(Conditions& conditions, const Settings& settings)
       settings_(settings),
       conditions_(conditions),
       floors_(mesh_, settings.physics),
-      terms_(conditions, settings) {
+      terms_(conditions, settings),
+      tracer_bounds_(mesh_, conditions.boundaries(), settings),
+      drivers_(settings) {
   const PhysicsSettings& physics = settings.physics;
   if (physics.relaxation) {
     relaxation_.emplace(mesh_, *physics.relaxation);
@@ -58,6 +65,7 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
   if (const auto& box = settings_.physics.shearing_box; with_rate && box)
     rate->least = std::max(rate->least, kRatePerRotation * std::abs(box->omega));
   if (with_rate && !mesh_.model.staggered) rate->inverse_width = 1 / least_width_;
+  if (with_rate) rate->find_shocks = hyperbolic_ && settings_.scheme.riemann != Riemann::hll;
   return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 
@@ -66,41 +74,41 @@ void Stepper::accept(const State& state, double time) {
   if (hyperbolic_) hyperbolic_->set_time(time);
   floors_.check(state, time);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
-  const Survey found = inspect(state, time, true);
-  if (!found.physical) {
+  found_ = inspect(state, time, true);
+  if (!found_.physical) {
     throw InputError("initial: " + describe_unphysical(mesh_, state) +
                      "; the pressure must stand out from the round-off of the total energy");
   }
-  rates_ = found.rates;
 }
 
 StepPlan Stepper::preview(const State& state, double time) {
   if (relaxation_) relaxation_->advance(state, time, 0);
-  const StepPlan first = plan_step(settings_, terms_, state, time, rates_, true);
+  const StepPlan first = plan_step(settings_, terms_, state, time, found_.rates, true);
   mesh_.sampler.faults().raise<InputError>(mesh_.communicator());
   return first;
 }
 
 void Stepper::advance(State& state, Progress& progress, double limit) {
   const double time = progress.time;
-  double dt = plan_step(settings_, terms_, state, time, rates_, false).dt;
+  double dt = plan_step(settings_, terms_, state, time, found_.rates, false).dt;
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
-  for (int halvings = 0;; ++halvings, dt /= 2, lands = false) {
+  for (int halvings = 0;; dt /= 2, lands = false) {
     if (!(time + dt > time)) {
       throw RunError(fmt::format(
           "the step has shrunk to {:.3g}, which no longer advances t = {:.6g}", dt, time));
     }
     // Shorter steps did not help last time, so they are not tried again while the trouble lasts.
-    Attempt trial{state, dt, progress.needed_floors || halvings >= kHalvingsBeforeFloors};
+    Attempt trial = start(state, dt, progress.needed_floors || halvings >= kHalvingsBeforeFloors);
     const double end = lands ? limit : time + dt;
-    const bool succeeded = attempt(trial, time, end);
+    const bool succeeded =
+        probe(trial, time) && attempt(trial, time, end) && keeps_up(trial, kAllowanceAfter);
     mesh_.sampler.faults().raise<RunError>(mesh_.communicator());
     progress.diffusion_stages += trial.stages;
     if (succeeded) {
       state = trial.state;
-      rates_ = trial.rates;
+      found_ = trial.found;
       progress.time = end;
       progress.step += 1;
       progress.dt = dt;
@@ -109,18 +117,54 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
       progress.fallback_cells += trial.fallback_cells;
       progress.floored_cells += trial.floored_cells;
       progress.floored_mass += trial.floored_mass;
+      progress.dual_energy_cells += trial.energy_repairs.cells;
+      progress.dual_energy_added += trial.energy_repairs.energy;
       progress.retried_steps += halvings > 0 ? 1 : 0;
       return;
     }
-    if (halvings == kHalvings) {
+    // A step that was too long for its signals is no repair, and may shrink as far as it takes.
+    if (!trial.outrun && halvings++ == kHalvings) {
       state = trial.state;
       const std::string what = describe_unphysical(mesh_, state);
       throw RunError(fmt::format("{} in step {}, from t = {:.9g}, even with the step cut to {:.3g}",
-                                 what.empty() ? "signals or diffusion outran the step" : what,
+                                 what.empty() ? "diffusion outran the step" : what,
                                  progress.step + 1, time, dt));
     }
     fill(state, time);
   }
+}
+
+Stepper::Attempt Stepper::start(const State& state, double dt, bool use_floors) const {
+  return {.state = state, .dt = dt, .use_floors = use_floors, .found = found_};
+}
+
+/// Whether the signals of the attempt's state are still slow enough for its step. A fixed step has
+/// no Courant number to keep, but must stay stable.
+bool Stepper::keeps_up(Attempt& attempt, double allowance) const {
+  const double planned = std::max(settings_.scheme.cfl, found_.rates.step * attempt.dt);
+  const double most = std::max(allowance * planned, settings_.time.step ? 1.0 : 0.0);
+  attempt.outrun = hyperbolic_ && attempt.found.rates.step * attempt.dt > most;
+  return !attempt.outrun;
+}
+
+/// Quiet gas allows steps so long that a driver could switch on and off between their stages. Such
+/// a step is first tried as one Euler stage under the drivers of several times within it.
+bool Stepper::probe(Attempt& attempt, double time) {
+  if (!drivers_.timed || !hyperbolic_ || settings_.time.step) return true;
+  const double span = settings_.time.end - settings_.time.start;
+  const int parts = static_cast<int>(std::ceil(kProbesPerRun * attempt.dt / span));
+  for (int n = 1; n < parts && !attempt.outrun; ++n) {
+    const double moment = time + attempt.dt * n / parts;
+    Attempt trial = start(attempt.state, attempt.dt, false);
+    Stage stage = first_stage(trial, moment);
+    stage.out = new_state(mesh_.grid, mesh_.model);
+    compute_stage(stage, sources(stage));
+    settle(trial, stage.out, moment, true);
+    attempt.outrun = !keeps_up(trial, kAllowanceAfter);
+    if (orbits_) orbits_->follow(attempt.state);
+  }
+  if (parts > 1) fill(attempt.state, time);
+  return !attempt.outrun;
 }
 
 bool Stepper::attempt(Attempt& attempt, double time, double end) {
@@ -134,8 +178,7 @@ bool Stepper::attempt(Attempt& attempt, double time, double end) {
     if (!split(attempt, term, {time, half, time}, moves && &term == &splits_.back())) return false;
   }
   // Field that diffuses into thin gas can raise the Alfven speed far above what set the step.
-  const double courant = attempt.rates.step * attempt.dt;
-  if (courant > 1.25 * std::max(settings_.scheme.cfl, rates_.step * attempt.dt)) return false;
+  if (!keeps_up(attempt, kAllowanceBefore)) return false;
   if (has_flow && !flow(attempt, time, end)) return false;
   for (auto term = splits_.rbegin(); term != splits_.rend(); ++term) {
     if (conditions_.boundaries().varies()) conditions_.fill(attempt.state, time + half);
@@ -166,8 +209,10 @@ bool Stepper::flow(Attempt& attempt, double time, double end) {
   // ends of a shearing box, or a planet, in their true place among the rings.
   const double middle = time + attempt.dt / 2;
   orbits_->follow(attempt.state);
-  return orbit(attempt, true, middle, false) && runge_kutta(attempt, {middle, 0, middle}, false) &&
-         orbit(attempt, false, end, last);
+  // Shocks move with the rings, and so are sought again.
+  const bool shocked = static_cast<bool>(attempt.found.shocks[0]);
+  return orbit(attempt, true, middle, shocked) &&
+         runge_kutta(attempt, {middle, 0, middle}, false) && orbit(attempt, false, end, last);
 }
 
 /// The rings wind up the field, but the energy for that arrives with the stages' fluxes. At low
@@ -181,67 +226,104 @@ bool Stepper::orbit(Attempt& attempt, bool first, double end, bool with_rate) {
       add_scaled(attempt.winding_power, attempt.dt / 2, energy, energy, mesh_.grid.interior());
     if (!first) attempt.winding_power = {};
   };
+  begin_move(attempt);
   if (!first) borrow();
   const State before = attempt.state;
   attempt.state = orbits_->advance(before, attempt.dt / 2);
   if (first) borrow();
+  if (attempt.adiabat) {
+    const Field moved = orbits_->advance(attempt.adiabat->base(), attempt.dt / 2);
+    attempt.energy_repairs += attempt.adiabat->mend(nullptr, attempt.state, moved, 1, true);
+  }
   const bool physical = settle(attempt, attempt.state, end, with_rate);
   return apply_floors(attempt, before, end, physical, with_rate);
 }
 
-bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
-  const Integrator integrator = settings_.scheme.integrator;
-  const std::span stages = stages_of(integrator);
+void Stepper::begin_move(Attempt& attempt) {
+  attempt.adiabat.reset();
+  if (settings_.scheme.dual_energy && attempt.found.cold)
+    attempt.adiabat.emplace(mesh_, conditions_.boundaries(), attempt.state);
+}
+
+Stage Stepper::first_stage(const Attempt& attempt, double time) {
   const auto& box = settings_.physics.shearing_box;
-  const double gain = box ? epicycle_gain(*box, integrator, attempt.dt) : 0;
+  return {.base = attempt.state,
+          .from = attempt.state,
+          .out = {},
+          .dt = attempt.dt,
+          .time = time,
+          .sound_squared = conditions_.sound_squared(time),
+          .cleaning_speed = found_.rates.step * least_width_,
+          .cleaning_rate = found_.rates.step,
+          .orbit = orbits_ ? orbits_->velocity() : Field(),
+          .epicycle_gain = box ? epicycle_gain(*box, settings_.scheme.integrator, attempt.dt) : 0};
+}
+
+bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
+  const std::span stages = stages_of(settings_.scheme.integrator);
   const State base = attempt.state;
+  const VectorField shocks = attempt.found.shocks;
+  for (const Field& marks : shocks) {
+    if (marks) conditions_.boundaries().fill_scalar(marks, mesh_.grid.ghosts());
+  }
+  begin_move(attempt);
   const double floored_in_base = attempt.floored_mass;
   double now = span.time;
   for (const Tableau& row : stages) {
     const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
     // A stage passes on only its weight of what the floors added to the stages before it.
     attempt.floored_mass = floored_in_base + row.weight * (attempt.floored_mass - floored_in_base);
-    Stage stage{.base = base,
-                .from = attempt.state,
-                .out = {},
-                .weight = row.weight,
-                .dt = attempt.dt,
-                .time = now,
-                .sound_squared = conditions_.sound_squared(now),
-                .cleaning_speed = rates_.step * least_width_,
-                .cleaning_rate = rates_.step,
-                .orbit = orbits_ ? orbits_->velocity() : Field(),
-                .epicycle_gain = gain};
-    if (!run_stage(attempt, std::move(stage), reached, with_rate && &row == &stages.back()))
-      return false;
+    Stage stage = first_stage(attempt, now);
+    stage.base = base;
+    stage.weight = row.weight;
+    stage.shocks = shocks;
+    const bool last = &row == &stages.back();
+    if (!run_stage(attempt, std::move(stage), reached, last, with_rate && last)) return false;
+    if (attempt.adiabat && !last) attempt.adiabat->follow(attempt.state);
     now = reached;
   }
   return true;
 }
 
-bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool with_rate) {
-  const std::optional<State> rates = explicit_rates(attempt, stage);
+bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool last, bool with_rate) {
+  std::optional<State> rates =
+      terms_.explicit_rates(stage.from, stage.time, stage.dt, attempt.stages);
   if (!rates) return false;
-  attempt.state = stage.out = new_state(mesh_.grid, mesh_.model);
+  add_rates(mesh_.grid, mesh_.model, sources(stage), *rates);
+  stage.out = new_state(mesh_.grid, mesh_.model);
+  std::optional<Adiabat>& adiabat = attempt.adiabat;
+  if (adiabat) {
+    stage.adiabat = {adiabat->base(), adiabat->now(), mesh_.grid.field()};
+    adiabat->add_heat(stage.from, *rates, stage.weight, stage.dt);
+  }
   bool physical = false;
+  EnergyRepairs repairs;
   for (int round = 0;; ++round) {
     compute_stage(stage, *rates);
     if (attempt.winding_power)
       add_scaled(attempt.winding_power, -stage.weight * stage.dt, stage.out.energy,
                  stage.out.energy, mesh_.grid.interior());
+    if (adiabat)
+      repairs = adiabat->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
+    if (last && hyperbolic_) tracer_bounds_.restore(stage.base, stage.from, stage.out);
     physical = settle(attempt, stage.out, end, with_rate);
     if (physical || !hyperbolic_ || round == kFallbackRounds) break;
     attempt.fallback_cells += widen_fallback(stage);
   }
+  attempt.state = stage.out;
+  attempt.energy_repairs += repairs;
+  if (!physical && drivers_.any) {
+    attempt.found = inspect(attempt.state, end, true);
+    if (!keeps_up(attempt, kAllowanceAfter)) return false;
+  }
   return apply_floors(attempt, stage.from, end, physical, with_rate);
 }
 
-/// What joins the right-hand side besides ideal MHD: explicit terms, and a set-up's sources.
-std::optional<State> Stepper::explicit_rates(Attempt& attempt, const Stage& stage) {
-  std::optional<State> rates =
-      terms_.explicit_rates(stage.from, stage.time, stage.dt, attempt.stages);
+/// The rates of the user's sources. Gas that they add has no tracers, and gas that they remove
+/// takes its own along.
+State Stepper::sources(const Stage& stage) {
   const auto& sources = settings_.physics.sources;
-  if (!rates || !sources) return rates;
+  if (!sources) return {};
   const Sampling how{mesh_.grid.interior(), kCentre, stage.time, Require::finite,
                      state_reader(mesh_, stage.from, stage.sound_squared)};
   const auto sample = [&](const Formula& formula) {
@@ -253,8 +335,15 @@ std::optional<State> Stepper::explicit_rates(Attempt& attempt, const Stage& stag
   more.rho = sample(sources->mass);
   for (int a = 0; a < 3; ++a) more.momentum[a] = sample(sources->momentum[mesh_.grid.user_axis(a)]);
   if (mesh_.model.ideal) more.energy = sample(sources->energy);
-  add_rates(mesh_.grid, mesh_.model, more, *rates);
-  return rates;
+  for (const Field& tracer : stage.from.tracers) {
+    evaluate(
+        mesh_.grid.interior(), more.tracers.emplace_back(mesh_.grid.field()),
+        [](const Lanes& mass, const Lanes& amount, const Lanes& rho) {
+          return min(mass, Lanes(0.0)) * (amount / rho);
+        },
+        more.rho, tracer, stage.from.rho);
+  }
+  return more;
 }
 
 void Stepper::compute_stage(const Stage& stage, const State& rates) {
@@ -305,8 +394,9 @@ std::int64_t Stepper::widen_fallback(Stage& stage) {
 bool Stepper::settle(Attempt& attempt, const State& state, double time, bool with_rate) {
   conditions_.boundaries().shear().set_time(time);
   conditions_.apply(state, time);
-  const Survey found = inspect(state, time, with_rate);
-  attempt.rates = found.rates;
+  Survey found = inspect(state, time, with_rate);
+  if (!with_rate) found.shocks = attempt.found.shocks;
+  attempt.found = found;
   return found.physical;
 }
 

@@ -5,11 +5,14 @@
 #include <cstdint>
 #include <optional>
 
+#include "driver/drivers.hpp"
 #include "driver/floors.hpp"
 #include "driver/relaxation.hpp"
 #include "driver/step_plan.hpp"
+#include "hyperbolic/adiabat.hpp"
 #include "hyperbolic/hyperbolic.hpp"
 #include "hyperbolic/orbital_advection.hpp"
+#include "hyperbolic/tracer_bounds.hpp"
 #include "state/progress.hpp"
 #include "state/survey.hpp"
 
@@ -37,7 +40,12 @@ class Stepper {
     bool use_floors = false;
     /// Whether a floor had to mend a state that was not physical.
     bool rescued = false;
-    SignalRates rates{};
+    /// Whether it failed because signals had grown too fast for it.
+    bool outrun = false;
+    /// Of its state. The shocks are the last that were sought.
+    Survey found{};
+    std::optional<Adiabat> adiabat{};
+    EnergyRepairs energy_repairs{};
     double floored_mass = 0;
     /// The rate at which the Runge-Kutta stages pay for what orbital advection has borrowed.
     Field winding_power{};
@@ -54,13 +62,18 @@ class Stepper {
 
   void fill(const State& state, double time);
   Survey inspect(const State& state, double time, bool with_rate);
+  [[nodiscard]] Attempt start(const State& state, double dt, bool use_floors) const;
+  bool keeps_up(Attempt& attempt, double allowance) const;
+  bool probe(Attempt& attempt, double time);
+  void begin_move(Attempt& attempt);
+  Stage first_stage(const Attempt& attempt, double time);
   bool attempt(Attempt& attempt, double time, double end);
   bool split(Attempt& attempt, const Split& term, const Span& span, bool with_rate);
   bool flow(Attempt& attempt, double time, double end);
   bool orbit(Attempt& attempt, bool first, double end, bool with_rate);
   bool runge_kutta(Attempt& attempt, const Span& span, bool with_rate);
-  bool run_stage(Attempt& attempt, Stage stage, double end, bool with_rate);
-  std::optional<State> explicit_rates(Attempt& attempt, const Stage& stage);
+  bool run_stage(Attempt& attempt, Stage stage, double end, bool last, bool with_rate);
+  State sources(const Stage& stage);
   void compute_stage(const Stage& stage, const State& rates);
   std::int64_t widen_fallback(Stage& stage);
   bool settle(Attempt& attempt, const State& state, double time, bool with_rate);
@@ -77,9 +90,11 @@ class Stepper {
   std::vector<Split> splits_;
   std::optional<Hyperbolic> hyperbolic_;
   std::optional<OrbitalAdvection> orbits_;
+  TracerBounds tracer_bounds_;
+  Drivers drivers_;
   double least_width_ = 0;
   /// Of the state that the next step starts from.
-  SignalRates rates_;
+  Survey found_;
 };
 
 }  // namespace mhd

@@ -118,6 +118,18 @@ Box Grid::grown(Box box, int layers) const {
   return box;
 }
 
+std::vector<Box> Grid::prescribed_ghosts(const Box& across, int depth) const {
+  std::vector<Box> slabs;
+  for (int d = 0; depth > 0 && d < dimensions_; ++d) {
+    for (int side = 0; side < 2; ++side) {
+      const int first = side == 0 ? -depth : cells(d);
+      if (at_boundary(d, side) && !axis(d).sides[side].layers.empty())
+        slabs.push_back(across.with(d, first, first + depth));
+    }
+  }
+  return slabs;
+}
+
 std::string Grid::describe(const Index& at, AxisSet location) const {
   std::vector<int> indices;
   std::vector<std::string> position;

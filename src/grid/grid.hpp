@@ -75,6 +75,9 @@ class Grid {
   [[nodiscard]] Box points(Box cells, AxisSet location) const;
   [[nodiscard]] Box interior(AxisSet location = kCentre) const;
   [[nodiscard]] Box grown(Box box, int layers) const;
+  /// The first `depth` layers beyond each of this block's boundaries that prescribe values, as wide
+  /// as `across`.
+  [[nodiscard]] std::vector<Box> prescribed_ghosts(const Box& across, int depth) const;
   /// That many rows along each axis that a wavefront marches on.
   [[nodiscard]] Index lag(int rows) const {
     return {0, present(1) ? rows : 0, present(2) ? rows : 0};

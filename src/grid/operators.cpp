@@ -1,7 +1,7 @@
 #include "grid/operators.hpp"
 
 #include "base/dispatch.hpp"
-#include "grid/stencils.hpp"
+#include "grid/order_free_sum.hpp"
 
 namespace mhd {
 namespace {
@@ -62,6 +62,21 @@ void add_scaled(const Field& values, double factor, const Field& base, const Fie
   add_rows(base, out, box, [&](const Index& start) {
     return [from = values.at(start), factor](int i) { return factor * load(from + i); };
   });
+}
+
+double order_free_integral(const Grid& grid, const Metric& metric, const Field& density) {
+  const auto size = [](const Lanes& value, const Lanes& volume) { return abs(value * volume); };
+  OrderFreeSum sum(
+      grid.communicator().max(largest_of(grid.interior(), size, density, metric.volume())),
+      grid.total_cells());
+  for_rows(grid.interior(), [&](const Index& start) {
+    const SeparableRow volume(metric.volume(), start);
+    for (int i = 0; i < grid.cells(0); i += kLanes)
+      sum.add(choose(first_lanes(grid.cells(0) - i), load(density.at(start) + i) * volume(i), 0.0));
+  });
+  std::array parts{sum.part(0), sum.part(1)};
+  grid.communicator().sum(parts);
+  return parts[0] + parts[1];
 }
 
 }  // namespace mhd

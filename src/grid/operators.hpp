@@ -59,4 +59,7 @@ VectorField to_faces(const Grid& grid, const VectorField& cells);
 void add_scaled(const Field& values, double factor, const Field& base, const Field& out,
                 const Box& box);
 
+/// The integral of a density over the whole grid, with the same bits on any ranks. Collective.
+double order_free_integral(const Grid& grid, const Metric& metric, const Field& density);
+
 }  // namespace mhd

@@ -111,7 +111,7 @@ EdgeSweep::Arm EdgeSweep::reconstruct_arm(int a, int arm, const Index& start, in
   if (normal != 0 && start[normal] < tile_.cells.lo[normal]) return {};
   tile_.reconstruct[along](faces, sources, start, count, lower, upper);
   double* flags = scratch_.get() + (kScratchVariables - 1) * kPitch;
-  if (tile_.fallback_between(moved(start, normal, -1), start, count, flags)) {
+  if (add_marks(tile_.stage->fallback, moved(start, normal, -1), start, count, flags)) {
     for (int n = 0; n < 2; ++n) {
       blend_row(flags, faces.at(start, sources[n].slot), lower + n * kPitch, 1, count);
       blend_row(flags, faces.at(start, sources[n].slot), upper + n * kPitch, 1, count);

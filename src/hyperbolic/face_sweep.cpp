@@ -7,14 +7,17 @@
 namespace mhd {
 namespace {
 
+/// The tracers and the adiabat.
+constexpr int kMaxCarried = kMaxTracers + 1;
+
 /// Where each part of the scratch memory starts, in variables.
 enum Scratch : int {
   lower_states = 0,
-  safe_left = lower_states + side_slot::count + kMaxTracers,
-  safe_right = safe_left + side_slot::count + kMaxTracers,
-  safe_flux = safe_right + side_slot::count + kMaxTracers,
-  safe_edge = safe_flux + flux_slot::count + kMaxTracers,
-  flags = safe_edge + edge_slot::count,
+  safe_left = lower_states + side_slot::count + kMaxCarried,
+  safe_right = safe_left + side_slot::count + kMaxCarried,
+  safe_flux = safe_right + side_slot::count + kMaxCarried,
+  safe_edge = safe_flux + flux_slot::count + kMaxCarried,
+  shares = safe_edge + edge_slot::count,
   scratch_size
 };
 
@@ -42,15 +45,20 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
                    {p, Range::one_sign},   field(d), {psi}};
     if (tile.emf != Emf::none)
       sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
+    first_tracer_ = static_cast<int>(sources_[d].size());
     for (int n = 0; n < tile.mesh.model.tracers; ++n)
       sources_[d].push_back({tile.first_concentration + n, Range::fraction});
-    upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()), kPitch, tile.lag(0, d, 1)};
+    upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()) + 1, kPitch, tile.lag(0, d, 1)};
   }
 }
 
 void FaceSweep::begin() {
   const Stage& stage = *tile_.stage;
   const Grid& grid = tile_.mesh.grid;
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    sources_[d].resize(first_tracer_ + tile_.mesh.model.tracers);
+    if (stage.adiabat.from) sources_[d].push_back({tile_.adiabat_value, Range::one_sign});
+  }
   upcoming_ = {};
   if (grid.dimensions() == 1) return;
   int count = 0;
@@ -123,11 +131,12 @@ template <int Azimuth>
       put(row + i, slot, load(density + i) / get(row + i, cell_slot::rho));
     ++slot;
   }
+  if (stage.adiabat.from) std::copy_n(stage.adiabat.from.at(start), count, row + slot * kPitch);
 }
 
 void FaceSweep::faces(int d, const Index& start, int count) const {
   const Stage& stage = *tile_.stage;
-  double* lower = scratch_.get() + lower_states * kPitch;
+  double* lower = scratch(lower_states);
   tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
   if (d != 0 && start[d] < tile_.cells.lo[d]) return;
   std::array<const double*, kMaxUpcoming> ahead{};
@@ -144,19 +153,26 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        tile_.mesh.model,
                        sound_squared_,
                        stage.cleaning_speed,
-                       std::span(ahead).first(rows)};
+                       std::span(ahead).first(rows),
+                       stage.adiabat.from ? first_tracer_ + tile_.mesh.model.tracers : 0,
+                       tile_.adiabat_flux};
   solver_(row);
-  walls_.set_stress(d, start, row);
-  carry_tracers(d, row);
-  if (stage.fallback) redo_at_first_order(d, start, row);
+  complete(d, start, row);
+  // A solver that keeps contacts sharp does not damp ripples along a shock, and the shock feeds
+  // them (Quirk 1994). HLL does, so the faces that cut through a shock's front take its flux.
+  if (add_marks(stage.shocks[d], moved(start, d, -1), start, count, scratch(shares)))
+    blend_with_hll(d, start, row, row.left, row.right);
+  if (add_marks(stage.fallback, moved(start, d, -1), start, count, scratch(shares)))
+    redo_at_first_order(d, start, row);
   if (stage.orbit) add_orbit(d, start, row);
 }
 
-/// The mass that crosses a face has the concentration of the side that it comes from.
-void FaceSweep::carry_tracers(int d, const RiemannRow& row) const {
-  const int tracers = row.model.tracers;
-  for (int n = 0; n < tracers; ++n) {
-    const int slot = static_cast<int>(sources_[d].size()) - tracers + n;
+/// Adds the walls and the tracers to a solver's fluxes. The mass that crosses a face has the
+/// concentration of the side that it comes from.
+void FaceSweep::complete(int d, const Index& start, const RiemannRow& row) const {
+  walls_.set_stress(d, start, row);
+  for (int n = 0; n < row.model.tracers; ++n) {
+    const int slot = first_tracer_ + n;
     for (int i = 0; i < row.count; i += kLanes) {
       const Lanes mass = get(row.flux + i, flux_slot::mass);
       put(row.flux + i, tile_.first_tracer_flux + n,
@@ -181,25 +197,42 @@ void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) cons
 }
 
 void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow& row) const {
-  const auto part = [&](int first) { return scratch_.get() + first * kPitch; };
-  if (!tile_.fallback_between(moved(start, d, -1), start, row.count, part(flags))) return;
   int slot = 0;
   for (const Reconstructor::Source& source : sources_[d]) {
     std::copy_n(tile_.primitives.at(moved(start, d, -1), source.slot), row.count,
-                part(safe_left + slot));
-    std::copy_n(tile_.primitives.at(start, source.slot), row.count, part(safe_right + slot));
+                scratch(safe_left + slot));
+    std::copy_n(tile_.primitives.at(start, source.slot), row.count, scratch(safe_right + slot));
     ++slot;
   }
+  blend_with_hll(d, start, row, scratch(safe_left), scratch(safe_right));
+}
+
+/// Solves again only the stretches of the row that have a share.
+void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row, const double* left,
+                               const double* right) const {
+  const double* share = scratch(shares);
+  const auto wanted = [&](int i) {
+    return i < row.count && xsimd::any(load(share + i) > Lanes(0.0));
+  };
   RiemannRow safe = row;
-  safe.left = part(safe_left);
-  safe.right = part(safe_right);
-  safe.flux = part(safe_flux);
-  safe.edge = part(safe_edge);
-  safe_solver_(safe);
-  walls_.set_stress(d, start, safe);
-  carry_tracers(d, safe);
-  blend_row(part(flags), safe.flux, row.flux, tile_.fluxes[d].variables(), row.count);
-  blend_row(part(flags), safe.edge, row.edge, tile_.face_data[d].variables(), row.count);
+  safe.flux = scratch(safe_flux);
+  safe.edge = scratch(safe_edge);
+  safe.prefetch = {};
+  const int fluxes = tile_.adiabat_flux + (row.adiabat > 0 ? 1 : 0);
+  for (int i = 0; i < row.count; i += kLanes) {
+    if (!wanted(i)) continue;
+    const int first = i;
+    while (wanted(i)) i += kLanes;
+    safe.left = left + first;
+    safe.right = right + first;
+    safe.normal_field = row.normal_field + first;
+    safe.count = std::min(i, row.count) - first;
+    safe_solver_(safe);
+    complete(d, moved(start, 0, first), safe);
+    blend_row(share + first, safe.flux, row.flux + first, fluxes, safe.count);
+    blend_row(share + first, safe.edge, row.edge + first, tile_.face_data[d].variables(),
+              safe.count);
+  }
 }
 
 }  // namespace mhd

@@ -19,17 +19,21 @@ class FaceSweep {
   template <int Azimuth>
   void primitives(const Index& start, int count) const;
   void faces(int d, const Index& start, int count) const;
-  void carry_tracers(int d, const RiemannRow& row) const;
+  void complete(int d, const Index& start, const RiemannRow& row) const;
   void add_orbit(int d, const Index& start, const RiemannRow& row) const;
   void redo_at_first_order(int d, const Index& start, const RiemannRow& row) const;
+  void blend_with_hll(int d, const Index& start, const RiemannRow& row, const double* left,
+                      const double* right) const;
+  [[nodiscard]] double* scratch(int first) const { return scratch_.get() + first * kPitch; }
 
   const Tile& tile_;
   Walls walls_;
   RiemannKernel solver_, safe_solver_;
   /// c^2 if it is a constant, else 0.
   double sound_squared_;
-  /// The gas and the field, and then the tracers.
+  /// The gas and the field, then the tracers from `first_tracer_` on, and the stage's adiabat.
   std::array<std::vector<Reconstructor::Source>, 3> sources_;
+  int first_tracer_ = 0;
   /// The upper states wait here for the next cell along each axis.
   std::array<RowRing, 3> upper_;
   std::shared_ptr<double> scratch_;

@@ -97,6 +97,16 @@ void OrbitalAdvection::for_rings(int normal, double dt, const Visit& visit) {
   });
 }
 
+Field OrbitalAdvection::advance(const Field& density, double dt) {
+  Field out = mesh_.grid.field();
+  for_rings(azimuth_, dt, [&](const Index& at, const Lanes& /*w*/) {
+    first_.read(density.at(at), density.stride(azimuth_));
+    shift_.shift(first_, LaneMask(true));
+    first_.write(out.at(at), out.stride(azimuth_));
+  });
+  return out;
+}
+
 void OrbitalAdvection::move_cells(const State& from, const State& out, double dt) {
   const std::vector<Variable> sources = from.variables(mesh_.model);
   const std::vector<Variable> targets = out.variables(mesh_.model);

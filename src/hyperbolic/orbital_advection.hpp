@@ -22,6 +22,8 @@ class OrbitalAdvection {
 
   /// The state after `dt`, without ghosts.
   State advance(const State& state, double dt);
+  /// The same for one more density.
+  Field advance(const Field& density, double dt);
   /// The rate at which the rings, by winding up the field, raise its energy in each cell.
   [[nodiscard]] Field winding_power(const VectorField& field) const;
 

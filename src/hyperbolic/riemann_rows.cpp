@@ -71,6 +71,19 @@ MHD_INLINE void store_flux(double* flux, double* induction, const Conserved<Lane
   put(induction, 1, f.bb);
 }
 
+/// The adiabat crosses a face as the solver's mass does, so a contact keeps its uniform pressure.
+template <Riemann Solver>
+MHD_INLINE Lanes adiabat_flux(const RiemannRow& row, int i, const Face<Lanes, true>& face,
+                              const Fan<Lanes>& fan) {
+  const Lanes left = get(row.left + i, row.adiabat);
+  const Lanes right = get(row.right + i, row.adiabat);
+  if constexpr (Solver == Riemann::hll)
+    return hll_weights(fan).flux(left * face.left.vn, right * face.right.vn, left, right);
+  const Lanes mass = get(row.flux + i, flux_slot::mass);
+  const LaneMask rightward = mass > Lanes(0.0);
+  return mass * (choose(rightward, left, right) / choose(rightward, face.left.rho, face.right.rho));
+}
+
 /// A solver is one long chain of divisions and roots, of which the processor overlaps little. Cut
 /// into short passes over the row, several vectors are in flight at once.
 template <Riemann Solver, Emf Scheme, bool Ideal>
@@ -111,6 +124,13 @@ template <Riemann Solver, Emf Scheme, bool Ideal>
       store_flux<Ideal>(row.flux + i, induction + i,
                         Solver == Riemann::hll ? hll(face, fans[n]) : roe(face));
     });
+  }
+  if constexpr (Ideal) {
+    if (row.adiabat > 0) {
+      pass([&](const Problem& face, int i, size_t n) {
+        put(row.flux + i, row.adiabat_flux, adiabat_flux<Solver>(row, i, face, fans[n]));
+      });
+    }
   }
   if constexpr (Scheme != Emf::none) {
     pass([&](const Problem& face, int i, size_t n) {

@@ -25,6 +25,8 @@ struct RiemannRow {
   /// Rows that later tasks will need. The solver has arithmetic enough to hide their way from
   /// memory.
   std::span<const double* const> prefetch{};
+  /// If the gas carries an adiabat: its slot in the states, and in the fluxes.
+  int adiabat = 0, adiabat_flux = 0;
 };
 
 using RiemannKernel = void (*)(const RiemannRow&);

@@ -12,16 +12,19 @@ Tile::Tile(const Mesh& mesh, const SchemeSettings& scheme, const Box& largest)
                                      : scheme.ghosts()),
       first_concentration(emf == Emf::uct_contact ? cell_slot::count : cell_slot::psi + 1),
       first_tracer_flux(emf == Emf::none ? flux_slot::count : flux_slot::induction),
+      adiabat_value(first_concentration + mesh.model.tracers),
+      adiabat_flux(first_tracer_flux + mesh.model.tracers),
       cells(largest),
       extent(mesh.grid.grown(largest, scheme.ghosts())) {
   const int reach = scheme.ghosts() - 1;
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
-  primitives = {extent, first_concentration + mesh.model.tracers, kPitch,
+  const int adiabats = mesh.model.ideal ? 1 : 0;
+  primitives = {extent, adiabat_value + adiabats, kPitch,
                 lag(reach + std::max(reach, contact ? 2 : 1))};
   for (int d = 0; d < mesh.grid.dimensions(); ++d) {
     reconstruct.emplace_back(mesh, scheme, d);
-    fluxes[d] = {extent, first_tracer_flux + mesh.model.tracers, kPitch, lag(0, d, 1)};
+    fluxes[d] = {extent, adiabat_flux + adiabats, kPitch, lag(0, d, 1)};
     face_data[d] = {extent, contact ? edge_slot::lean + 1 : edge_slot::count, kPitch,
                     lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back)};
   }
@@ -43,21 +46,27 @@ Index Tile::lag(int usual, int axis, int special) const {
   return rows;
 }
 
-bool Tile::fallback_between(const Index& a, const Index& b, int count, double* flags) const {
-  if (!stage->fallback) return false;
+bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares) {
+  if (!marks) return false;
+  const double* first = marks.at(a);
+  const double* second = marks.at(b);
   LaneMask any(false);
   for (int i = 0; i < count; i += kLanes) {
-    const Lanes sum = load(stage->fallback.at(a) + i) + load(stage->fallback.at(b) + i);
-    store(flags + i, sum);
-    any = any || sum != Lanes(0.0);
+    const Lanes sum = choose(first_lanes(count - i), load(first + i) + load(second + i), 0.0);
+    store(shares + i, sum);
+    any = any || sum > Lanes(0.0);
   }
   return xsimd::any(any);
 }
 
-void blend_row(const double* flags, const double* from, double* to, int variables, int count) {
+void blend_row(const double* shares, const double* from, double* to, int variables, int count) {
   for (int v = 0; v < variables; ++v, from += kPitch, to += kPitch) {
     for (int i = 0; i < count; i += kLanes) {
-      store_where(load(flags + i) != Lanes(0.0), to + i, load(from + i));
+      const Lanes share = load(shares + i);
+      const Lanes own = load(to + i);
+      const Lanes other = load(from + i);
+      store_where(share > Lanes(0.0), to + i,
+                  choose(share < Lanes(1.0), own + share * (other - own), other));
     }
   }
 }

@@ -24,6 +24,12 @@ struct Stage {
   Field orbit{};
   /// In a shearing box, the rate of growth that undoes the integrator's own in an epicycle.
   double epicycle_gain = 0;
+  /// If they have values: for the faces normal to each axis, the share of HLL in the cells' fluxes.
+  VectorField shocks{};
+  /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
+  struct {
+    Field base, from, out;
+  } adiabat{};
 };
 
 struct Tile {
@@ -38,9 +44,6 @@ struct Tile {
   [[nodiscard]] Box full_width(const Box& box) const {
     return box.with(0, extent.lo[0], extent.hi[0]);
   }
-  /// Whether any of the cells at these starts asks for first order, written lane by lane to
-  /// `flags`.
-  bool fallback_between(const Index& a, const Index& b, int count, double* flags) const;
 
   const Mesh& mesh;
   Emf emf;
@@ -48,6 +51,8 @@ struct Tile {
   int halo;
   /// Where the tracers start in a row of cells, and in a row of fluxes.
   int first_concentration, first_tracer_flux;
+  /// The same for the adiabat, which follows them.
+  int adiabat_value, adiabat_flux;
   std::vector<Reconstructor> reconstruct;
   const Stage* stage = nullptr;
   Box cells, extent;
@@ -55,7 +60,11 @@ struct Tile {
   std::array<RowRing, 3> fluxes, face_data, edges;
 };
 
-/// Copies `variables` variables of a row where `flags` is not zero.
-void blend_row(const double* flags, const double* from, double* to, int variables, int count);
+/// Writes the sums of the marks of the cells at two starts to `shares`, and says whether any is not
+/// zero. Marks without values are zero, and write nothing.
+bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares);
+
+/// Moves `variables` variables of a row toward another row by their `shares`, of at most one.
+void blend_row(const double* shares, const double* from, double* to, int variables, int count);
 
 }  // namespace mhd

@@ -54,6 +54,7 @@ Update::Update(const Tile& tile, const PhysicsSettings& physics)
   if (tile.mesh.model.ideal) add(Forces::energy, plain(flux_slot::energy));
   if (!tile.mesh.model.staggered) add(Forces::psi, plain(flux_slot::psi));
   for (int n = 0; n < tile.mesh.model.tracers; ++n) add(-1, plain(tile.first_tracer_flux + n));
+  add(-1, plain(tile.adiabat_flux));
 }
 
 void Update::begin() {
@@ -68,6 +69,10 @@ void Update::begin() {
   bind(stage.base, &Balance::base);
   bind(stage.from, &Balance::from);
   bind(stage.out, &Balance::out);
+  Balance& adiabat = balances_.back();
+  std::tie(adiabat.base, adiabat.from, adiabat.out) =
+      std::tie(stage.adiabat.base, stage.adiabat.from, stage.adiabat.out);
+  in_use_ = std::span(balances_).first(balances_.size() - (adiabat.out ? 0 : 1));
 }
 
 void Update::end() {
@@ -82,7 +87,7 @@ void Update::add_end_fluxes(int side, const Field& fluxes) const {
   for_each(grid.interior().layer(0, cell), [&](const Index& at) {
     const double* flux = fluxes.at(placed(at, 0, 0));
     const auto sources = forces_.from_end_flux(side, at, flux[flux_slot::mass]);
-    for (const Balance& balance : balances_) {
+    for (const Balance& balance : in_use_) {
       balance.out[at] += step * (inward * flux[balance.flux_slots[0]] +
                                  (balance.source >= 0 ? sources[balance.source] : 0));
     }
@@ -115,7 +120,7 @@ template <bool Uniform, int Dim>
   unroll<Dim>([&](auto d) {
     fluxes[d] = {tile_.fluxes[d].at(start), tile_.fluxes[d].at(moved(start, d, 1))};
   });
-  for (const Balance& balance : balances_) {
+  for (const Balance& balance : in_use_) {
     std::array<DerivativeRow<Uniform>, Dim> outflow;
     unroll<Dim>([&](auto d) {
       outflow[d] = {balance.difference[d], start, [&](const Index& at) {

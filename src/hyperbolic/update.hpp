@@ -36,7 +36,9 @@ class Update {
 
   const Tile& tile_;
   Forces forces_;
+  /// The last is the adiabat's, which not every stage has.
   std::vector<Balance> balances_;
+  std::span<const Balance> in_use_;
   bool has_sources_ = false;
   std::shared_ptr<double> sources_;
 };

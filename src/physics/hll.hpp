@@ -9,6 +9,11 @@ namespace mhd {
 template <class T>
 struct HllWeights {
   T left, right, spread;
+
+  [[nodiscard]] MHD_INLINE T flux(const T& f_left, const T& f_right, const T& u_left,
+                                  const T& u_right) const {
+    return (left * f_left + right * f_right) - spread * (u_right - u_left);
+  }
 };
 
 template <class T>
@@ -22,12 +27,8 @@ MHD_INLINE HllWeights<T> hll_weights(const Fan<T>& fan) {
 template <class T, bool Ideal>
 MHD_INLINE Conserved<T> hll(const Face<T, Ideal>& face, const Fan<T>& fan) {
   const HllWeights<T> w = hll_weights(fan);
-  return combine(
-      [&](const T& f_left, const T& f_right, const T& u_left, const T& u_right) {
-        return (w.left * f_left + w.right * f_right) - w.spread * (u_right - u_left);
-      },
-      flux(face.left, face), flux(face.right, face), conserved(face.left, face),
-      conserved(face.right, face));
+  return combine([&](const auto&... values) { return w.flux(values...); }, flux(face.left, face),
+                 flux(face.right, face), conserved(face.left, face), conserved(face.right, face));
 }
 
 }  // namespace mhd

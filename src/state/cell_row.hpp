@@ -42,6 +42,18 @@ struct CellLanes {
   Lanes p;
 };
 
+/// Gas whose thermal energy is below this share of the total is cold.
+inline constexpr double kColdShare = 0.1;
+
+MHD_INLINE LaneMask is_cold(const CellLanes& cell, double heat_capacity) {
+  return (heat_capacity * (1 / kColdShare - 1)) * cell.p < cell.kinetic + cell.magnetic;
+}
+
+/// A lower pressure would be lost in the round-off of the total energy.
+MHD_INLINE Lanes least_resolved_pressure(const CellLanes& cell) {
+  return 1e-13 * (0.5 * cell.rho * dot(cell.v, cell.v) + cell.magnetic);
+}
+
 class CellRow {
  public:
   MHD_INLINE CellRow(const Grid& grid, const Model& model, const State& state, const Index& start)
@@ -84,6 +96,17 @@ class CellRow {
   double* energy_;
   double gamma_;
 };
+
+/// Lets the cells of a state stand among the values of `evaluate`.
+struct Cells {
+  const Grid& grid;
+  const Model& model;
+  const State& state;
+};
+
+MHD_INLINE CellRow row_of(const Cells& cells, const Index& start) {
+  return {cells.grid, cells.model, cells.state, start};
+}
 
 /// Keeps the concentrations of the chosen lanes when their density changes by `factor`.
 MHD_INLINE void scale_tracers(const State& state, const Index& at, const LaneMask& chosen,

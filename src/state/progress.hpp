@@ -23,6 +23,9 @@ struct Progress {
   std::int64_t diffusion_stages = 0, fallback_cells = 0, floored_cells = 0, retried_steps = 0;
   /// What the density floor has added.
   double floored_mass = 0;
+  /// The cells whose pressure was taken from their entropy, and the energy that this has added.
+  std::int64_t dual_energy_cells = 0;
+  double dual_energy_added = 0;
   TableExcess table_excess{};
 };
 

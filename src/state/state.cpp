@@ -27,6 +27,7 @@ void add_rates(const Grid& grid, const Model& model, const State& rates, State& 
     if (rate && total) add_scaled(rate, 1, total, total, grid.interior(location));
     if (!total) total = rate;
   };
+  sum.tracers.resize(std::max(sum.tracers.size(), rates.tracers.size()));
   for_fields(model, add, rates, sum);
 }
 

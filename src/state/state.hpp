@@ -43,6 +43,9 @@ struct State {
   Field psi;
   /// Each is the density times a concentration.
   std::vector<Field> tracers{};
+  /// The pressure of the gas's adiabat over that of its energy; without values, one. It is not
+  /// conserved, and is none of the variables.
+  Field adiabat_ratio{};
 
   /// Those that have values, in the order above.
   [[nodiscard]] std::vector<Variable> variables(const Model& model) const;

@@ -19,23 +19,49 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
   return finite && cell.rho > Lanes(0.0) && (ideal ? cell.p > Lanes(0.0) : finite);
 }
 
-/// With `Directions` zero, the signal rate is left out.
+/// A shock starts to count where the cells on its two sides approach at this share of the fast
+/// speed, and counts in full at twice that.
+constexpr double kShockOnset = 0.4;
+
+void clear_shocks(const Grid& grid, VectorField& shocks) {
+  for (int d = 0; d < grid.dimensions(); ++d) fill(shocks[d] = grid.field(), grid.interior(), 0);
+}
+
+[[gnu::noinline]] void mark_shock(const Grid& grid, int along, const Index& at,
+                                  const Lanes& strength, VectorField& shocks) {
+  if (!shocks[0]) clear_shocks(grid, shocks);
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    if (d != along) store(shocks[d].at(at), max(load(shocks[d].at(at)), strength));
+  }
+}
+
+enum Finding { unphysical, cold, shocked, flow_rate, step_rate, findings };
+
+/// With `Directions` zero, the signal rate is left out. Shocks are sought if they have a place.
 template <int Directions>
-[[gnu::flatten]] std::array<double, 3> survey_block(const Mesh& mesh, const State& state,
-                                                    const Field& sound_squared,
-                                                    const RateRequest& request) {
+[[gnu::flatten]] std::array<double, findings> survey_box(const Mesh& mesh, const Box& cells,
+                                                         const State& state,
+                                                         const Field& sound_squared,
+                                                         const RateRequest& request,
+                                                         VectorField* shocks) {
   const Field& orbit = request.orbit;
+  // Of a layer of ghosts, only the signals count that enter the cells beside it.
+  int inward = -1;
+  for (int d = 0; d < Directions; ++d) {
+    if (cells.lo[d] < 0 || cells.lo[d] == mesh.grid.cells(d)) inward = d;
+  }
   const int azimuth = orbit ? mesh.grid.azimuth() : -1;
-  const Box cells = mesh.grid.interior();
   const int count = cells.size(0);
   const Model model = mesh.model;
+  const double heat_capacity = model.heat_capacity();
   // Along an azimuth with cells, the flow itself sets a shorter step.
   const int phi = mesh.grid.azimuth();
-  const bool rotates =
-      Directions > 0 && mesh.metric.bends(0, phi) && (orbit || !mesh.grid.present(phi));
+  const bool rotates = Directions > 0 && inward < 0 && mesh.metric.bends(0, phi) &&
+                       (orbit || !mesh.grid.present(phi));
   const Separable inverse_radius =
       rotates ? inverse(mesh.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
+  LaneMask any_cold(false);
   Lanes fastest = 0.0;
   Lanes top_speed = 0.0;
   Lanes top_spin = 0.0;
@@ -44,17 +70,26 @@ template <int Directions>
     const double* sound = model.ideal ? nullptr : sound_squared.at(start);
     const double* w = orbit ? orbit.at(start) : nullptr;
     const SeparableRow per_radius = rotates ? SeparableRow(inverse_radius, start) : SeparableRow();
+    const double* rho = state.rho.at(start);
+    std::array<const double*, 3> momentum{};
     std::array<SeparableRow, 3> inverse_width;
-    unroll<Directions>([&](auto d) { inverse_width[d] = {mesh.metric.inverse_width(d), start}; });
+    unroll<Directions>([&](auto d) {
+      momentum[d] = state.momentum[d].at(start);
+      inverse_width[d] = {mesh.metric.inverse_width(d),
+                          placed(start, d, std::clamp(start[d], 0, mesh.grid.cells(d) - 1))};
+    });
     for (int i = 0; i < count; i += kLanes) {
       const CellLanes cell = row(i);
       const LaneMask inside = first_lanes(count - i);
       bad = bad || (inside && !is_physical(cell, model.ideal));
+      any_cold = any_cold || (inside && is_cold(cell, heat_capacity));
       const auto raise = [&](Lanes& most, const Lanes& value) {
         most = choose(inside && value > most, value, most);
       };
-      const Lanes modulus = model.ideal ? model.gamma * cell.p : cell.rho * load(sound + i);
+      const Lanes modulus =
+          model.ideal ? model.gamma * max(cell.p, Lanes(0.0)) : cell.rho * load(sound + i);
       unroll<Directions>([&](auto d) {
+        if (inward >= 0 && inward != d) return;
         const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
         const Lanes fast =
             sqrt(fast_modulus(modulus, square(cell.B[d]), across) * cell.inverse_rho);
@@ -62,11 +97,24 @@ template <int Directions>
         const Lanes speed = abs(v) + fast;
         raise(top_speed, speed);
         raise(fastest, speed * inverse_width[d](i));
+        if (Directions == 1 || shocks == nullptr) return;
+        const std::ptrdiff_t stride = state.rho.stride(d);
+        const Lanes below = load(rho + i - stride);
+        const Lanes above = load(rho + i + stride);
+        const Lanes approach =
+            load(momentum[d] + i - stride) * above - load(momentum[d] + i + stride) * below;
+        const Lanes onset = kShockOnset * fast * (below * above);
+        if (const LaneMask found = inside && approach > onset; xsimd::any(found)) {
+          mark_shock(mesh.grid, d, moved(start, 0, i),
+                     choose(found, min(approach / onset - 1.0, Lanes(1.0)), Lanes(0.0)), *shocks);
+        }
       });
       if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
     }
   });
-  return {xsimd::any(bad) ? 1.0 : 0.0, largest(fastest),
+  const auto flag = [](bool set) { return set ? 1.0 : 0.0; };
+  return {flag(xsimd::any(bad)), flag(model.ideal && xsimd::any(any_cold)),
+          flag(shocks != nullptr && (*shocks)[0]), largest(fastest),
           std::max({largest(fastest), request.least, largest(top_speed) * request.inverse_width,
                     kRatePerRotation * largest(top_spin)})};
 }
@@ -102,12 +150,20 @@ double least_width(const Mesh& mesh) {
 
 Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate) {
-  auto result = dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
-    return survey_block<decltype(directions)::value>(mesh, state, sound_squared,
-                                                     rate.value_or(RateRequest{}));
-  });
-  mesh.communicator().max(result);
-  return {result[0] == 0, {result[1], result[2]}};
+  const RateRequest request = rate.value_or(RateRequest{});
+  const auto look = [&](const Box& cells, VectorField* shocks) {
+    return dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
+      return survey_box<decltype(directions)::value>(mesh, cells, state, sound_squared, request,
+                                                     shocks);
+    });
+  };
+  VectorField shocks;
+  auto found = look(mesh.grid.interior(), request.find_shocks ? &shocks : nullptr);
+  for (const Box& ghosts : mesh.grid.prescribed_ghosts(mesh.grid.interior(), rate ? 1 : 0))
+    found[step_rate] = std::max(found[step_rate], look(ghosts, nullptr)[step_rate]);
+  mesh.communicator().max(found);
+  if (found[shocked] != 0 && !shocks[0]) clear_shocks(mesh.grid, shocks);
+  return {found[unphysical] == 0, found[cold] != 0, {found[flow_rate], found[step_rate]}, shocks};
 }
 
 void flag_unphysical(const Mesh& mesh, const State& state, const Field& flags) {

@@ -22,8 +22,13 @@ struct SignalRates {
 struct Survey {
   /// Density and pressure are positive, and everything is finite.
   bool physical = true;
+  /// Whether the thermal energy of any cell is a small share of its total.
+  bool cold = false;
   /// If asked for.
-  SignalRates rates;
+  SignalRates rates{};
+  /// If asked for, and if the grid has a shock: for the faces normal to each axis, how fully a
+  /// shock along another axis passes each cell, from 0 to 1. The ghosts are not filled.
+  VectorField shocks{};
 };
 
 /// What the signal rate needs besides the state.
@@ -35,12 +40,13 @@ struct RateRequest {
   /// Cells count as no wider than one over this. GLM needs it: its cleaning waves cross the
   /// narrowest cell, and are unstable where they are slower than the gas.
   double inverse_width = 0;
+  bool find_shocks = false;
 };
 
 /// Collective: the width of the narrowest cell.
 double least_width(const Mesh& mesh);
 
-/// Collective.
+/// The rate needs the ghosts: what a boundary prescribes sends signals too. Collective.
 Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate);
 
