@@ -37,7 +37,7 @@ Floors::Change Floors::apply(const State& state, const State& before, double tim
   const Field& pressure = floors[1];
   const Field added = mesh_.grid.field();
   const Box cells = mesh_.grid.interior();
-  Lanes changed = 0.0;
+  double changed = 0;
   for_rows(cells, [&](const Index& start) {
     const CellRow row(mesh_.grid, mesh_.model, state, start);
     const CellRow earlier(mesh_.grid, mesh_.model, before, start);
@@ -51,22 +51,29 @@ Floors::Change Floors::apply(const State& state, const State& before, double tim
       store(added.at(start) + i, choose(thin, least_rho - cell.rho, Lanes(0.0)));
       if (!xsimd::any(chosen)) continue;
       const CellLanes old = earlier(i);
-      // A cell that was emptied has no velocity of its own.
-      for (int a = 0; a < 3; ++a) cell.v[a] = choose(cell.rho > Lanes(0.0), cell.v[a], old.v[a]);
+      // The mass that is added has the velocity and the tracers that the cell had before. What is
+      // left of a cell that has nearly drained can have any, and must not hand them on.
       const LaneMask emptied = cell.rho <= Lanes(0.0);
-      cell.rho = max(cell.rho, least_rho);
+      const Lanes rho = max(cell.rho, least_rho);
+      const auto refilled = [&](const Lanes& amount, const Lanes& earlier_share) {
+        return choose(emptied, rho * earlier_share, amount + (rho - cell.rho) * earlier_share);
+      };
+      for (int a = 0; a < 3; ++a)
+        cell.v[a] = choose(thin, refilled(cell.momentum[a], old.v[a]) / rho, cell.v[a]);
       const Index at = moved(start, 0, i);
-      for (size_t n = 0; n < state.tracers.size(); ++n)
-        store_where(chosen && emptied, state.tracers[n].at(at), load(before.tracers[n].at(at)));
-      scale_tracers(state, at, chosen && thin,
-                    cell.rho * choose(emptied, old.inverse_rho, cell.inverse_rho));
+      for (size_t n = 0; n < state.tracers.size(); ++n) {
+        double* tracer = state.tracers[n].at(at);
+        store_where(chosen && thin, tracer,
+                    refilled(load(tracer), load(before.tracers[n].at(at)) * old.inverse_rho));
+      }
+      cell.rho = rho;
       cell.p = choose(cold || emptied,
                       max(pressure ? least_p : old.p, least_resolved_pressure(cell)), cell.p);
       row.write(i, chosen, cell);
-      changed += choose(chosen, Lanes(1.0), Lanes(0.0));
+      changed += count_of(chosen);
     }
   });
-  const double count = mesh_.communicator().sum(xsimd::hadd(changed));
+  const double count = mesh_.communicator().sum(changed);
   return {count, density && count > 0 ? order_free_integral(mesh_.grid, mesh_.metric, added) : 0};
 }
 

@@ -1,5 +1,6 @@
 #include "hyperbolic/adiabat.hpp"
 
+#include "boundary/neighbourhood.hpp"
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 
@@ -116,54 +117,103 @@ void Adiabat::follow(const State& state) {
   });
 }
 
+/// The error of the energy has no sum, so what a cell lacks is mostly found in neighbours that have
+/// more than their adiabat. Ahead of a shock, this keeps the energy that the jump depends on.
+void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
+                                     const Field& least) const {
+  const Grid& grid = mesh_.grid;
+  const Field balance = grid.field();
+  evaluate(
+      grid.interior(), balance,
+      [capacity = mesh_.model.heat_capacity()](const CellLanes& cell, const Lanes& own,
+                                               const Lanes& lowest) {
+        const Lanes spare = max(cell.p - max(own, lowest), Lanes(0.0));
+        return choose(own > Lanes(0.0) && cell.rho > Lanes(0.0),
+                      capacity * choose(lowest > max(cell.p, Lanes(0.0)), cell.p - lowest, spare),
+                      Lanes(0.0));
+      },
+      Cells{grid, mesh_.model, out}, expected, least);
+  if (const Field gain = Neighbourhood(mesh_, boundaries_).settle_debts(balance))
+    add_scaled(gain, 1, out.energy, out.energy, grid.interior());
+}
+
 [[gnu::flatten]] EnergyRepairs Adiabat::mend(const State* from, State& out, const Field& moved,
                                              double weight, bool last) {
   const Grid& grid = mesh_.grid;
-  const double gamma = mesh_.model.gamma;
-  const double capacity = mesh_.model.heat_capacity();
-  if (owed_) add_scaled(owed_, -weight, out.energy, out.energy, grid.interior());
-  out.adiabat_ratio = grid.field();
-  const Field added = grid.field();
-  double changed = 0;
-  for_rows(grid.interior(), [&](const Index& start) {
+  const Box cells = grid.interior();
+  if (owed_) add_scaled(owed_, -weight, out.energy, out.energy, cells);
+  const Field carried = grid.field();
+  evaluate(
+      cells, carried, [&](const Lanes& adiabat) { return power(adiabat, mesh_.model.gamma); },
+      moved);
+  const Field expected = heat_ ? grid.field() : carried;
+  if (heat_) add_scaled(heat_, 1, carried, expected, cells);
+  // The lower end of the band, or zero.
+  const Field least = grid.field();
+  std::array changed{0.0};
+  for_rows(cells, [&](const Index& start) {
     const CellRow row(grid, mesh_.model, out, start);
-    const double* heat = heat_ ? heat_.at(start) : nullptr;
-    for (int i = 0; i < grid.cells(0); i += kLanes) {
-      const Index at = mhd::moved(start, 0, i);
-      CellLanes cell = row(i);
-      const Lanes slack = load(slack_.at(at));
-      const Lanes carried = power(load(moved.at(at)), gamma);
-      const Lanes expected = carried + load_or_zero(heat, i);
-      const LaneMask banded = first_lanes(grid.cells(0) - i) && slack > Lanes(0.0) &&
-                              expected > Lanes(0.0) && cell.rho > Lanes(0.0);
-      const Lanes least = max((1.0 - slack) * expected, least_resolved_pressure(cell));
-      const Lanes most = max((1.0 + slack) * expected, least);
-      LaneMask unheated =
-          LaneMask(last) && banded && cell.p > expected && slack < Lanes(kSlackWithUpperEnd);
-      if (from != nullptr && xsimd::any(unheated))
-        unheated = unheated && flows_smoothly(mesh_, *from, at);
-      const LaneMask low = banded && cell.p < least;
-      const LaneMask failed = low || (unheated && cell.p > most);
-      const Lanes gain = choose(failed, capacity * (choose(low, least, most) - cell.p), Lanes(0.0));
-      store(added.at(at), gain);
-      if (xsimd::any(failed)) {
-        changed += count_of(failed);
-        store(out.energy.at(at), load(out.energy.at(at)) + gain);
-        cell = row(i);
-      }
-      const LaneMask apart = last ? banded && (unheated || cell.p < expected)
-                                  : carried > Lanes(0.0) && cell.p > Lanes(0.0);
-      store(out.adiabat_ratio.at(at),
-            choose(apart, (last ? expected : carried) / cell.p, Lanes(1.0)));
+    for (int i = 0; i < cells.size(0); i += kLanes) {
+      const CellLanes cell = row(i);
+      const Lanes slack = load(slack_.at(start) + i);
+      const Lanes own = load(expected.at(start) + i);
+      const LaneMask banded = first_lanes(cells.size(0) - i) && slack > Lanes(0.0) &&
+                              own > Lanes(0.0) && cell.rho > Lanes(0.0);
+      const Lanes lowest = max((1.0 - slack) * own, least_resolved_pressure(cell));
+      store(least.at(start) + i, choose(banded, lowest, Lanes(0.0)));
+      if (const LaneMask low = banded && cell.p < lowest; xsimd::any(low))
+        changed[0] += count_of(low);
     }
   });
+  if (last) borrow_from_neighbours(out, expected, least);
+  out.adiabat_ratio = grid.field();
+  const Field added = grid.field();
+  changed[0] += clamp(last ? from : nullptr, out, {carried, expected, least, added}, last);
   if (!last) {
     borrowed_ = added;
     return {};
   }
-  changed = mesh_.communicator().sum(changed);
-  if (changed == 0) return {};
-  return {static_cast<std::int64_t>(changed), order_free_integral(grid, mesh_.metric, added)};
+  mesh_.communicator().sum(changed);
+  if (changed[0] == 0) return {};
+  return {static_cast<std::int64_t>(changed[0]), order_free_integral(grid, mesh_.metric, added)};
+}
+
+[[gnu::flatten]] double Adiabat::clamp(const State* from, const State& out, const Band& band,
+                                       bool last) const {
+  const Grid& grid = mesh_.grid;
+  const double capacity = mesh_.model.heat_capacity();
+  double cooled = 0;
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CellRow row(grid, mesh_.model, out, start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      const Index at = moved(start, 0, i);
+      CellLanes cell = row(i);
+      const Lanes slack = load(slack_.at(at));
+      const Lanes expected = load(band.expected.at(at));
+      const Lanes least = load(band.least.at(at));
+      const Lanes most = max((1.0 + slack) * expected, least);
+      const LaneMask banded = least > Lanes(0.0);
+      LaneMask unheated =
+          LaneMask(last) && banded && cell.p > expected && slack < Lanes(kSlackWithUpperEnd);
+      if (from != nullptr && xsimd::any(unheated))
+        unheated = unheated && flows_smoothly(mesh_, *from, at);
+      const LaneMask high = unheated && cell.p > most;
+      const LaneMask failed = high || (banded && cell.p < least);
+      const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);
+      store(band.added.at(at), gain);
+      if (xsimd::any(failed)) {
+        cooled += count_of(high);
+        store(out.energy.at(at), load(out.energy.at(at)) + gain);
+        cell = row(i);
+      }
+      // Within a move, the heat is kept apart from what the gas carries.
+      const Lanes own = last ? expected : load(band.carried.at(at));
+      const LaneMask apart =
+          last ? banded && (unheated || cell.p < own) : own > Lanes(0.0) && cell.p > Lanes(0.0);
+      store(out.adiabat_ratio.at(at), choose(apart, own / cell.p, Lanes(1.0)));
+    }
+  });
+  return cooled;
 }
 
 }  // namespace mhd

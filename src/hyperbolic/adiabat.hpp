@@ -45,7 +45,17 @@ class Adiabat {
   void follow(const State& state);
 
  private:
+  /// The pressure of the adiabat alone and with the heat, the lower end of the band or zero, and
+  /// the place for the energy that is added.
+  struct Band {
+    Field carried, expected, least, added;
+  };
+
   [[nodiscard]] Field adiabat_of(const State& state) const;
+  void borrow_from_neighbours(const State& out, const Field& expected, const Field& least) const;
+  /// Returns how many cells of this block were above the band.
+  [[nodiscard]] double clamp(const State* from, const State& out, const Band& band,
+                             bool last) const;
 
   const Mesh& mesh_;
   Boundaries& boundaries_;

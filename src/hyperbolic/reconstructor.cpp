@@ -28,6 +28,39 @@ template <class Method, bool Uniform, Range Kind>
   }
 }
 
+/// WENO's small overshoots are fatal beside gas that is many times denser. A cell there can send
+/// off nearly all of its mass at a speed other than its own, and what is left runs away. Between
+/// these two ratios of the densities, the limits of the parabolic method set in.
+constexpr double kLeastContrast = 3;
+constexpr double kFullContrast = 6;
+
+/// The first source is the density.
+[[gnu::flatten]] void limit_at_contrasts(const std::array<const double*, 5>& rows,
+                                         std::span<const Reconstructor::Source> sources, int count,
+                                         double* lower, double* upper) {
+  for (int i = 0; i < count; i += kLanes) {
+    const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
+    const auto rho = [&](int c) { return value(c, sources[0].slot); };
+    const Lanes densest = max(max(rho(-1), rho(1)), rho(0));
+    const Lanes thinnest = min(min(rho(-1), rho(1)), rho(0));
+    const LaneMask steep = densest > kLeastContrast * thinnest;
+    if (!xsimd::any(steep)) continue;
+    const Lanes free =
+        max(kFullContrast - densest / thinnest, Lanes(0.0)) / (kFullContrast - kLeastContrast);
+    int n = 0;
+    for (const Reconstructor::Source& source : sources) {
+      double* down = lower + i + n * kPitch;
+      double* up = upper + i + n++ * kPitch;
+      const Lanes mean = value(0, source.slot);
+      const FaceValues<Lanes> limited = limit_parabola<Lanes>(
+          {load(down) - mean, load(up) - mean},
+          {value(-1, source.slot) - mean, value(1, source.slot) - mean}, {2.0, 2.0}, free);
+      store_where(steep, down, mean + limited.lower);
+      store_where(steep, up, mean + limited.upper);
+    }
+  }
+}
+
 template <class Method, bool Uniform>
 constexpr auto kernels_of() {
   // A straight line makes no new extrema, so it needs to know no range.
@@ -64,6 +97,7 @@ StencilMoments stencil_moments(const Mesh& mesh, int d, int cell, int weighting)
 Reconstructor::Reconstructor(const Mesh& mesh, const SchemeSettings& scheme, int axis)
     : axis_(axis),
       reach_(scheme.ghosts() - 1),
+      overshoots_(scheme.reconstruction == Reconstruction::wenoz),
       entries_((mesh.grid.cells(axis) + 2 * kMargin) * std::ptrdiff_t{axis == 0 ? 1 : kLanes}) {
   for (AxisSet span = 0; span <= kAllAxes; ++span)
     weighting_[span] = mesh.metric.weighting(axis, span);
@@ -104,15 +138,17 @@ void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sou
     rows[c + 2] = needed ? cells.at(moved(start, axis_, c)) : middle + c;
   }
   const size_t entry = static_cast<size_t>(start[axis_] + kMargin) * (axis_ == 0 ? 1 : kLanes);
+  std::ptrdiff_t offset = 0;
   for (const auto& [slot, range, span] : sources) {
     const Table& table = tables_[weighting_[span]];
     Stencil stencil{rows, table.weights.empty() ? nullptr : &table.weights[entry], entries_,
                     axis_ == 0 ? 1 : 0};
     for (const double*& row : stencil.cells) row += slot * kPitch;
-    table.kernels[static_cast<size_t>(range)](stencil, count, lower, upper);
-    lower += kPitch;
-    upper += kPitch;
+    table.kernels[static_cast<size_t>(range)](stencil, count, lower + offset, upper + offset);
+    offset += kPitch;
   }
+  if (overshoots_ && sources[0].range == Range::one_sign)
+    limit_at_contrasts(rows, sources, count, lower, upper);
 }
 
 }  // namespace mhd

@@ -51,24 +51,34 @@ MHD_INLINE Smoothness<T> smoothness(const std::array<T, 5>& f) {
   return {choose(trusted > T(0.0), trusted / most, T(0.0)), choose(middle < T(0.0), -most, most)};
 }
 
-/// Limits the offsets of a cell's faces from its mean so that their parabola has no extremum
-/// (Mignone 2014, eqs 45 and 46), except where the data are smooth. `ratios` are the largest of one
-/// offset over the other for which that holds.
-template <Range Kind, class T>
-MHD_INLINE FaceValues<T> limit_parabola(const std::array<T, 5>& f, const FaceValues<T>& offsets,
-                                        const FaceValues<T>& ratios) {
+/// Limits the offsets of a cell's faces from its mean, so that their parabola has no extremum and
+/// stays between the `neighbours`' offsets (Mignone 2014, eqs 45 and 46). `ratios` are the largest
+/// of one offset over the other for which it has none. Then gives back the share `free` of that
+/// cut.
+template <class T>
+MHD_INLINE FaceValues<T> limit_parabola(const FaceValues<T>& offsets,
+                                        const FaceValues<T>& neighbours,
+                                        const FaceValues<T>& ratios, const T& free) {
   const auto between = [](const T& value, const T& near) {
     return min(max(value, min(near, T(0.0))), max(near, T(0.0)));
   };
-  const T down = between(offsets.lower, f[1] - f[2]);
-  const T up = between(offsets.upper, f[3] - f[2]);
-  const T smooth = smoothness<Kind>(f).share;
-  const auto value = [&](const T& free, const T& own, const T& most) {
+  const T down = between(offsets.lower, neighbours.lower);
+  const T up = between(offsets.upper, neighbours.upper);
+  const auto offset = [&](const T& unlimited, const T& own, const T& most) {
     const T limited = choose(down * up < T(0.0), choose(abs(own) > abs(most), -most, own), T(0.0));
-    return f[2] + (limited + smooth * (free - limited));
+    return limited + free * (unlimited - limited);
   };
-  return {value(offsets.lower, down, ratios.lower * up),
-          value(offsets.upper, up, ratios.upper * down)};
+  return {offset(offsets.lower, down, ratios.lower * up),
+          offset(offsets.upper, up, ratios.upper * down)};
+}
+
+/// The values on the faces, with the limit lifted where the data are smooth.
+template <Range Kind, class T>
+MHD_INLINE FaceValues<T> limit_at_jumps(const std::array<T, 5>& f, const FaceValues<T>& offsets,
+                                        const FaceValues<T>& ratios) {
+  const FaceValues<T> limited =
+      limit_parabola(offsets, {f[1] - f[2], f[3] - f[2]}, ratios, smoothness<Kind>(f).share);
+  return {f[2] + limited.lower, f[2] + limited.upper};
 }
 
 template <Limiter Kind>
@@ -125,7 +135,7 @@ struct Parabolic {
 
   template <bool Uniform, Range Kind, class T, class Weights>
   MHD_INLINE static FaceValues<T> faces(const std::array<T, 5>& f, const Weights& w) {
-    return limit_parabola<Kind>(f, unlimited(f, w), {w(ratio_lower), w(ratio_upper)});
+    return limit_at_jumps<Kind>(f, unlimited(f, w), {w(ratio_lower), w(ratio_upper)});
   }
 };
 
@@ -173,7 +183,7 @@ struct Wenoz {
     const FaceValues<T> offsets{
         offset(lower_face, trust_above, trust_below, d[3], d[2], d[1], d[0]),
         offset(upper_face, trust_below, trust_above, d[0], d[1], d[2], d[3])};
-    if constexpr (Kind == Range::fraction) return limit_parabola<Kind>(f, offsets, {2.0, 2.0});
+    if constexpr (Kind == Range::fraction) return limit_at_jumps<Kind>(f, offsets, {2.0, 2.0});
     const FaceValues<T> values{f[2] + offsets.lower, f[2] + offsets.upper};
     if constexpr (Kind == Range::any) return values;
     const auto safe = min(values.lower, values.upper) > 1e-3 * f[2];
