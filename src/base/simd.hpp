@@ -66,6 +66,14 @@ inline std::array<double, kLanes> unpack(const Lanes& value) {
 
 inline double largest(const Lanes& value) { return std::ranges::max(unpack(value)); }
 
+MHD_INLINE double sum_of(const Lanes& value) {
+#if XSIMD_VERSION_MAJOR >= 9
+  return xsimd::reduce_add(value);
+#else
+  return xsimd::hadd(value);
+#endif
+}
+
 /// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
 template <int N, class Body>
 [[gnu::flatten]] inline void unroll(const Body& body) {

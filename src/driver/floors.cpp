@@ -87,7 +87,7 @@ Floors::Change Floors::apply(const State& state, const State& before, double tim
       changed += choose(chosen, Lanes(1.0), Lanes(0.0));
     }
   });
-  const double count = mesh_.communicator().sum(xsimd::hadd(changed));
+  const double count = mesh_.communicator().sum(sum_of(changed));
   return {count, density && count > 0 ? sum_of_mass(added, largest(most_added)) : 0};
 }
 

@@ -1,6 +1,7 @@
 #include "formula/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 #include <stdexcept>

@@ -1,6 +1,7 @@
 #include "grid/grid.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

@@ -22,7 +22,7 @@ class OrderFreeSum {
     }
   }
 
-  [[nodiscard]] double part(size_t level) const { return xsimd::hadd(sums_[level]); }
+  [[nodiscard]] double part(size_t level) const { return sum_of(sums_[level]); }
 
  private:
   std::array<double, 2> anchors_{};

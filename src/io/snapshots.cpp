@@ -1,6 +1,7 @@
 #include "io/snapshots.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"

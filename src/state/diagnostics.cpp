@@ -30,7 +30,7 @@ template <size_t N, class MakeRow>
         const LaneMask inside = first_lanes(cells.size(0) - i);
         unroll<N>([&](auto n) { partial[n] += choose(inside, values[n] * volume(i), Lanes(0.0)); });
       }
-      for (size_t n = 0; n < N; ++n) sums[n] += xsimd::hadd(partial[n]);
+      for (size_t n = 0; n < N; ++n) sums[n] += sum_of(partial[n]);
     }
   });
   std::array<double, N> result{};
