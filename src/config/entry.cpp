@@ -8,11 +8,24 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "config/other_codes.hpp"
 #include "formula/functions.hpp"
 
 namespace mhd {
 
 using Count = Option::Count;
+
+namespace {
+
+std::string describe_allowed(SymbolSet allowed) {
+  if (allowed == 0) return "needs a constant: numbers, and parameters that are constant";
+  const bool placed = (allowed & kPosition) == kPosition;
+  const std::string others = symbol_names(placed ? allowed & ~kPosition : allowed);
+  return fmt::format("may use only constants{}{}{}", placed ? ", the coordinates" : "",
+                     others.empty() ? "" : ", ", others);
+}
+
+}  // namespace
 
 Entry::Entry(Node& document, Scope* scope)
     : option_(&problem_file_options()), node_(&document), scope_(scope) {}
@@ -72,7 +85,7 @@ std::vector<Entry> Entry::children() const {
     } else {
       std::vector<std::string> names;
       for (const Option& option : option_->members) names.push_back(option.key);
-      std::string hint = suggestion(child.key, names);
+      std::string hint = advice_on(child.key, names);
       if (hint.empty()) hint = fmt::format("; the keys here are {}", fmt::join(names, ", "));
       throw InputError(fmt::format("{}: {}: unknown key {}{}", child.place,
                                    parent_ ? path() : "top level", in_quotes(child.key), hint));
@@ -139,8 +152,8 @@ Formula Entry::parse(const std::string& text, SymbolSet allowed) const {
     fail(fmt::format("in {}: {}", in_quotes(text), error.what()));
   }
   if (result.uses(~allowed)) {
-    fail(fmt::format("{} depends on {}, which this key cannot", in_quotes(text),
-                     symbol_names(result.symbols() & ~allowed)));
+    fail(fmt::format("{} depends on {}, but this key {}", in_quotes(text),
+                     symbol_names(result.symbols() & ~allowed), describe_allowed(allowed)));
   }
   if (result.is_constant() && !std::isfinite(result.value())) {
     fail(in_quotes(text) + " is not a finite number");
@@ -190,7 +203,7 @@ size_t Entry::choice_index() const {
   const auto found = std::ranges::find(choices, word);
   if (found == choices.end()) {
     fail(fmt::format("{} is not one of {}{}", in_quotes(node.text), fmt::join(choices, ", "),
-                     suggestion(word, choices)));
+                     advice_on(word, choices)));
   }
   node.text = word;
   return found - choices.begin();

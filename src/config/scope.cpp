@@ -8,6 +8,7 @@
 
 #include "base/error.hpp"
 #include "base/text.hpp"
+#include "config/other_codes.hpp"
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "formula/parser.hpp"
@@ -90,7 +91,7 @@ Formula Scope::lookup(const std::string& name) {
   if (const auto found = fallbacks_.find(name); found != fallbacks_.end()) return found->second;
   std::vector<std::string> names(unused_.begin(), unused_.end());
   for (const auto& [known, formula] : known_) names.push_back(known);
-  throw FormulaError("unknown name " + in_quotes(name) + suggestion(name, names));
+  throw FormulaError("unknown name " + in_quotes(name) + advice_on(name, names));
 }
 
 std::optional<Formula> Scope::call_table(const std::string& name,
