@@ -108,6 +108,20 @@ class Setup {
 
 }  // namespace mhd
 
+/// The layout of the strings and functions that a set-up hands over.
+#if defined(_LIBCPP_VERSION)
+#define MHD_CXX_ABI "libc++"
+#elif defined(_GLIBCXX_USE_CXX11_ABI) && !_GLIBCXX_USE_CXX11_ABI
+#define MHD_CXX_ABI "libstdc++ with _GLIBCXX_USE_CXX11_ABI=0"
+#else
+#define MHD_CXX_ABI "libstdc++ with _GLIBCXX_USE_CXX11_ABI=1"
+#endif
+
+/// Tells the program, before it calls a library's set-up, whether the two fit together.
+extern "C" [[gnu::visibility("default"), gnu::used]] inline const char* mhd_cxx_abi() {
+  return MHD_CXX_ABI;
+}
+
 /// Defines the set-up of that name; its body sees `setup`.
 #define MHD_SETUP(name) \
   extern "C" [[gnu::visibility("default")]] void mhd_setup_##name(mhd::Setup& setup)

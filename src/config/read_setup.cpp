@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <fstream>
 
 #include "base/error.hpp"
 #include "base/text.hpp"
@@ -171,6 +172,19 @@ class SetupReader final : public Setup {
   std::vector<std::string> asked_;
 };
 
+/// A library that was built with the header of release 1.0 does not say, but the mangled names in
+/// it do. Empty if they do not either.
+std::string abi_of(void* library, const std::string& path) {
+  if (void* tell = dlsym(library, "mhd_cxx_abi"))
+    return reinterpret_cast<decltype(&mhd_cxx_abi)>(tell)();
+  std::ifstream file(path, std::ios::binary);
+  const std::string bytes(std::istreambuf_iterator<char>(file), {});
+  const auto names = [&](const char* part) { return bytes.find(part) != std::string::npos; };
+  if (names("NSt3__1")) return "libc++";
+  if (names("NSt7__cxx11")) return "libstdc++ with _GLIBCXX_USE_CXX11_ABI=1";
+  return names("_ZNSs") ? "libstdc++ with _GLIBCXX_USE_CXX11_ABI=0" : "";
+}
+
 SetupFunction find_setup(const Entry& problem) {
   const std::string name = problem["name"].text();
   if (problem["library"].given()) {
@@ -178,6 +192,12 @@ SetupFunction find_setup(const Entry& problem) {
     const std::string path = std::filesystem::absolute(problem["library"].text());
     void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
     if (library == nullptr) problem["library"].fail(dlerror());
+    if (const std::string abi = abi_of(library, path); !abi.empty() && abi != MHD_CXX_ABI) {
+      problem["library"].fail(
+          fmt::format("it was built for another C++ ABI ({}) than this program ({}); build it with "
+                      "the same standard library and settings",
+                      abi, MHD_CXX_ABI));
+    }
     void* function = dlsym(library, ("mhd_setup_" + name).c_str());
     if (function == nullptr) problem["name"].fail("the library has no set-up " + in_quotes(name));
     return reinterpret_cast<SetupFunction>(function);

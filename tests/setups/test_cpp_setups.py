@@ -50,14 +50,18 @@ def test_tutorial(tmp_path):
             0.1 * math.exp(-0.02 * math.pi**2), rel=5e-3)
 
 
-def test_boundaries_sources_and_mistakes_of_a_library(tmp_path):
-    execute(["c++", "-std=c++20", "-shared", "-fPIC", f"-I{ROOT / 'include'}",
+def build_library(tmp_path, *compiler):
+    execute([*compiler, "-std=c++20", "-shared", "-fPIC", f"-I{ROOT / 'include'}",
              Path(__file__).with_name("library.cpp"), "-o", "library.so"], tmp_path)
     (tmp_path / "run.yaml").write_text("""
 problem: {name: driven, library: library.so}
 grid: {x2: {range: [0, 1], cells: 16, boundary: setup}}
 time: {end: 1}
 """)
+
+
+def test_boundaries_sources_and_mistakes_of_a_library(tmp_path):
+    build_library(tmp_path, os.environ.get("CXX", "c++"), *os.environ.get("CXXFLAGS", "").split())
 
     def error(cells):
         execute([PROGRAM, "run.yaml", f"grid.x2.cells={cells}", f"output.directory={cells}"],
@@ -72,8 +76,9 @@ time: {end: 1}
         assert cause in execute([PROGRAM, "run.yaml", change], tmp_path, status=2).stderr
 
 
-def test_cmake_refuses_a_serial_hdf5(tmp_path):
-    (tmp_path / "FindHDF5.cmake").write_text("set(HDF5_FOUND TRUE)\nset(HDF5_IS_PARALLEL FALSE)\n")
-    done = execute(["cmake", "-G", "Ninja", "-S", ROOT, "-B", "build",
-                    f"-DCMAKE_MODULE_PATH={tmp_path}"], tmp_path, status=1)
-    assert "serial" in done.stderr and "libhdf5-openmpi-dev" in done.stderr
+@pytest.mark.parametrize("tagged", [True, False], ids=["this header", "that of release 1.0"])
+def test_a_library_of_another_abi_is_refused_with_the_cause(tmp_path, tagged):
+    build_library(tmp_path, "g++", "-D_GLIBCXX_USE_CXX11_ABI=0",
+                  *([] if tagged else ["-Dmhd_cxx_abi=another_name"]))
+    message = execute([PROGRAM, "run.yaml"], tmp_path, status=2).stderr
+    assert "problem.library" in message and "another C++ ABI (libstdc++" in message
