@@ -27,7 +27,7 @@ int main(int argc, char** argv) {
     status = report(error, 1);
   } catch (const std::exception& error) {
     // The other ranks know nothing of this, and would wait for ever.
-    std::fprintf(stderr, "mhd: error: on rank %d: %s\n", world.rank(), error.what());
+    std::fprintf(stderr, "mhd: error: on rank %d: %s\n", world.rank(), mhd::cause_of(error));
     if (world.size() > 1) world.abort(1);
     status = 1;
   }

@@ -2,6 +2,8 @@
 
 #include <iconv.h>
 
+#include <array>
+#include <cerrno>
 #include <optional>
 #include <string_view>
 
@@ -12,18 +14,23 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> convert(std::string bytes, const char* encoding) {
+std::optional<std::string> convert(const std::string& bytes, const char* encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (converter == reinterpret_cast<iconv_t>(-1)) return std::nullopt;  // NOLINT: iconv's failure
-  std::string text(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
+  std::string text;
+  text.reserve(bytes.size());
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
   size_t in_left = bytes.size();
-  size_t out_left = text.size();
-  const size_t status = iconv(converter, &in, &in_left, &out, &out_left);
+  bool good = true;
+  for (std::array<char, 4096> piece{}; good && in_left > 0;) {
+    char* out = piece.data();
+    size_t out_left = piece.size();
+    good = iconv(converter, &in, &in_left, &out, &out_left) != static_cast<size_t>(-1) ||
+           errno == E2BIG;
+    text.append(piece.data(), out);
+  }
   iconv_close(converter);
-  if (status == static_cast<size_t>(-1)) return std::nullopt;
-  text.resize(text.size() - out_left);
+  if (!good) return std::nullopt;
   return text;
 }
 
@@ -47,23 +54,26 @@ std::string decode_text(const std::string& bytes, const std::string& file) {
   if (!decoded || decoded->find('\0') != std::string::npos) {
     throw InputError(file + ": not a text file in UTF-8, UTF-16 or Latin-1");
   }
-  std::string_view rest = *decoded;
-  std::string text;
+  // The text only shrinks, so it is cleaned in its place.
+  std::string text = std::move(*decoded);
+  std::string_view rest = text;
+  size_t length = 0;
   while (!rest.empty()) {
     size_t used = 1;
     if (rest.starts_with("\uFEFF")) {
       used = 3;
     } else if (rest.starts_with("\u00A0")) {  // a no-break space, as web pages indent with
-      text += ' ';
       used = 2;
+      text[length++] = ' ';
     } else if (rest[0] == '\r') {
-      text += '\n';
       used = rest.starts_with("\r\n") ? 2 : 1;
+      text[length++] = '\n';
     } else if (rest != "\x1A") {  // DOS's end-of-file mark
-      text += rest[0];
+      text[length++] = rest[0];
     }
     rest.remove_prefix(used);
   }
+  text.resize(length);
   return text;
 }
 

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
+#include <utility>
 
 namespace mhd {
 
@@ -17,5 +19,27 @@ class RunError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// A file was read without a failure, and does not hold what it should.
+class DamagedFile : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+/// The machine failed on one rank, which says nothing about the input. Like std::bad_alloc, this is
+/// no std::runtime_error, so it passes the handlers that blame the input.
+class SystemFailure : public std::exception {
+ public:
+  explicit SystemFailure(std::string message) : message_(std::move(message)) {}
+  [[nodiscard]] const char* what() const noexcept override { return message_.c_str(); }
+
+ private:
+  std::string message_;
+};
+
+/// An exception's text, with plain words for a lack of memory.
+inline const char* cause_of(const std::exception& error) {
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
+}
 
 }  // namespace mhd

@@ -31,7 +31,8 @@ Path locate(const Entry& entry, const std::string& problem_file) {
 }
 
 std::shared_ptr<Table> read_table(const Entry& entry, const std::string& name,
-                                  const std::string& problem_file, const Units& units) {
+                                  const std::string& problem_file, const Units& units,
+                                  const TableSource& source) {
   const std::vector<Entry> arguments = entry["arguments"].items();
   if (arguments.empty() || arguments.size() > kMaxTableArguments)
     entry["arguments"].fail(fmt::format("needs 1 to {} names", kMaxTableArguments));
@@ -55,7 +56,7 @@ std::shared_ptr<Table> read_table(const Entry& entry, const std::string& name,
   declaration.strict = entry["outside"].choice<Outside>() == Outside::error;
   const Path path = locate(entry["file"], problem_file);
   try {
-    return std::make_shared<Table>(declaration, read_table_file(path, columns));
+    return std::make_shared<Table>(declaration, source(path, columns, declaration.scale));
   } catch (const std::runtime_error& error) {
     const std::string cause = error.what();
     entry["file"].fail(cause.find(path) == std::string::npos ? path.string() + ": " + cause
@@ -65,7 +66,8 @@ std::shared_ptr<Table> read_table(const Entry& entry, const std::string& name,
 
 }  // namespace
 
-Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& settings) {
+Vocabulary read_vocabulary(Node& document, const std::string& file, const TableSource& tables,
+                           Settings& settings) {
   Scope constants(Geometry::cartesian, nullptr, {cgs_constants(), {}});
   const Entry root(document, &constants);
   const Units units(root["units"]);
@@ -75,7 +77,8 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& se
   const std::vector<std::string> functions = function_names();
   for (const std::string& name : root["tables"].keys()) {
     check_name(root["tables"][name], name, std::ranges::count(functions, lower_case(name)) > 0);
-    settings.tables.push_back(read_table(root["tables"][name], name, file, units));
+    settings.tables.push_back(
+        read_table(root["tables"][name], name, file, units, tables ? tables : read_table_file));
     vocabulary.tables[name] = settings.tables.back();
   }
 

@@ -8,6 +8,7 @@ namespace mhd {
 
 /// `file` is the problem file, beside which tables are looked for. The tables and the tracers'
 /// names also go into `settings`.
-Vocabulary read_vocabulary(Node& document, const std::string& file, Settings& settings);
+Vocabulary read_vocabulary(Node& document, const std::string& file, const TableSource& tables,
+                           Settings& settings);
 
 }  // namespace mhd

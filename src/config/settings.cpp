@@ -164,14 +164,14 @@ void check_physics(const Entry& entry, const Settings& settings) {
 }  // namespace
 
 Settings read_settings(const std::string& bytes, const std::string& file,
-                       const std::vector<std::string>& overrides) {
+                       const std::vector<std::string>& overrides, const TableSource& tables) {
   Node document = parse_document(bytes, file);
   for (const std::string& assignment : overrides) apply_override(document, assignment);
   const Entry bare(document, nullptr);
   bare.refuse_unknown();
   Settings settings;
   Scope scope(bare["grid"]["geometry"].choice<Geometry>(), document.find("parameters"),
-              read_vocabulary(document, file, settings));
+              read_vocabulary(document, file, tables, settings));
   const Entry root(document, &scope);
 
   if (root["title"].given()) settings.title = root["title"].text();

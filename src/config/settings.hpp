@@ -256,9 +256,10 @@ struct Settings {
   std::vector<std::string> warnings;
 };
 
-/// Reads a problem from the bytes of its file. Throws InputError.
+/// Reads a problem from the bytes of its file. Throws InputError. Without a source, tables are
+/// read from their files.
 Settings read_settings(const std::string& bytes, const std::string& file,
-                       const std::vector<std::string>& overrides);
+                       const std::vector<std::string>& overrides, const TableSource& tables = {});
 
 /// "key: old -> new" for each value that differs between two resolved problem files.
 std::vector<std::string> changed_settings(const std::string& before, const std::string& after);

@@ -1,28 +1,9 @@
 #include "driver/memory.hpp"
 
-#include <fmt/format.h>
-#include <unistd.h>
-
-#include <fstream>
-
-#include "base/error.hpp"
+#include "driver/memory_limits.hpp"
 #include "grid/field.hpp"
 
 namespace mhd {
-namespace {
-
-/// Physical memory, or the limit that a batch system or a container has set.
-double node_memory() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  return bytes;
-}
-
-}  // namespace
 
 int field_count(const Settings& settings) {
   const PhysicsSettings& physics = settings.physics;
@@ -55,15 +36,12 @@ double check_memory(const Settings& settings, const Decomposition& decomposition
   const int rim = 2 * settings.scheme.ghosts() + 1;
   double values = kRowAlignment + padded(block.size(0) + rim / 2 + 1);
   for (int d = 1; d < settings.grid.dimensions(); ++d) values *= block.size(d) + rim;
-  const double bytes = values * sizeof(double) * field_count(settings);
-  const double on_node = communicator.node().sum(bytes);
-  communicator.together([&] {
-    if (on_node <= node_memory()) return;
-    throw InputError(
-        fmt::format("{}: these cells need {:.3g} GB on one node, which has {:.3g} GB; use fewer "
-                    "cells or more nodes",
-                    settings.grid.origin, on_node / 1e9, node_memory() / 1e9));
-  });
+  double bytes = values * sizeof(double) * field_count(settings);
+  for (const auto& table : settings.tables) bytes += static_cast<double>(table->grid().bytes());
+  require_memory(bytes, communicator,
+                 settings.grid.origin +
+                     (settings.tables.empty() ? ": these cells" : ": these cells and the tables"),
+                 "use fewer cells or more nodes");
   return communicator.sum(bytes);
 }
 

@@ -43,9 +43,16 @@ Recorder::Recorder(Simulation& simulation, const RunDirectory& directory,
                            simulation.mesh().communicator(),
                            resumed ? std::optional(resumed->progress.step) : std::nullopt);
   }
-  simulation.mesh().communicator().on_root(
-      [&] { write_file(directory.path() / "config.yaml", settings_.resolved); });
-  if (resumed) return;
+}
+
+void Recorder::start() {
+  history_.start();
+  for (const History& average : averages_) average.start();
+  snapshots_.write_indexes();
+  for (const Snapshots& slice : slices_) slice.write_indexes();
+  simulation_.mesh().communicator().on_root(
+      [&] { write_file(directory_.path() / "config.yaml", settings_.resolved); });
+  if (checkpoint_step_ >= 0) return;
   write_row();
   if (settings_.output.write_snapshots) write_snapshot();
   write_reduced(std::nullopt);

@@ -11,10 +11,13 @@ namespace mhd {
 
 class Recorder {
  public:
-  /// `resumed` is the record of the checkpoint that the simulation goes on from, if any.
+  /// `resumed` is the record of the checkpoint that the simulation goes on from, if any. It
+  /// changes no file.
   Recorder(Simulation& simulation, const RunDirectory& directory,
            const std::optional<RunRecord>& resumed);
 
+  /// Writes the first files, or makes those of a resumed run end at its checkpoint.
+  void start();
   /// The next time that a step must land on.
   [[nodiscard]] double next_landing() const;
 

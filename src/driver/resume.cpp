@@ -9,8 +9,10 @@ namespace {
 
 RunRecord load(Simulation& simulation, const Path& path, Console& console) {
   const Settings& settings = simulation.settings();
-  const State state = new_state(simulation.mesh().grid, simulation.mesh().model);
-  RunRecord record = read_checkpoint(path, simulation.mesh(), state);
+  const Mesh& mesh = simulation.mesh();
+  State state;
+  mesh.communicator().together([&] { state = new_state(mesh.grid, mesh.model); });
+  RunRecord record = read_checkpoint(path, mesh, state);
   if (record.progress.time > settings.time.end) {
     throw InputError(
         fmt::format("time.end: {} is already at t = {}", path.string(), record.progress.time));
@@ -34,14 +36,6 @@ void refuse_changed_layout(const SeriesSettings& series, const RunRecord& record
                                found->second.layout));
 }
 
-/// Whether the checkpoint was named, and lies outside the run's directory.
-bool from_elsewhere(const RunDirectory& directory, const CommandLine& line) {
-  std::error_code missing;
-  return !line.restart->empty() &&
-         !std::filesystem::equivalent(std::filesystem::absolute(*line.restart).parent_path(),
-                                      directory.path(), missing);
-}
-
 }  // namespace
 
 std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& directory,
@@ -51,7 +45,7 @@ std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& dire
     simulation.mesh().communicator().on_root([&] { read_file(*line.restart, 1); });
     try {
       return load(simulation, *line.restart, console);
-    } catch (const RunError& damage) {
+    } catch (const DamagedFile& damage) {
       throw InputError(fmt::format("{} is damaged: {}", *line.restart, damage.what()));
     }
   }
@@ -59,7 +53,7 @@ std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& dire
   for (const int number : numbers) {
     try {
       return load(simulation, directory.checkpoint(number), console);
-    } catch (const RunError& damage) {
+    } catch (const DamagedFile& damage) {
       console.warn(
           fmt::format("{} is damaged: {}", directory.checkpoint(number).string(), damage.what()));
     }
@@ -70,13 +64,10 @@ std::optional<RunRecord> resume(Simulation& simulation, const RunDirectory& dire
 
 void make_way(const RunDirectory& directory, const CommandLine& line, const OutputSettings& output,
               std::optional<RunRecord>& resumed, Console& console) {
-  if (resumed && !from_elsewhere(directory, line)) {
+  if (resumed && (line.restart->empty() || directory.contains(*line.restart))) {
     refuse_changed_layout(output.snapshots, *resumed, "output.snapshots");
     for (const SeriesSettings& slice : output.slices)
       refuse_changed_layout(slice, *resumed, "output.slices." + slice.name);
-    std::map<std::string, size_t> counts;
-    for (const auto& [name, series] : resumed->series) counts[name] = series.snapshots.size();
-    directory.rewind(counts, resumed->number);
     return;
   }
   // A run that branches off another starts its own numbering and history.
@@ -95,6 +86,15 @@ void make_way(const RunDirectory& directory, const CommandLine& line, const Outp
         "output.overwrite=true",
         directory.path().string(), line.restart ? "" : ", which --restart would go on with"));
   }
+}
+
+void go_back(const RunDirectory& directory, const RunRecord& record, Console& console) {
+  std::map<std::string, size_t> counts;
+  for (const auto& [name, series] : record.series) counts[name] = series.snapshots.size();
+  const Path aside = directory.rewind(counts, record.number);
+  if (!aside.empty())
+    console.warn("the later checkpoints, and what was written with them, move to " +
+                 aside.string());
 }
 
 }  // namespace mhd

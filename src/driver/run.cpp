@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
-#include "config/document.hpp"
 #include "driver/build_info.hpp"
+#include "driver/load_settings.hpp"
 #include "driver/memory.hpp"
 #include "driver/recorder.hpp"
 #include "driver/resume.hpp"
@@ -215,7 +215,10 @@ void run_on(const Settings& settings, const CommandLine& line, const Decompositi
   if (!line.check) directory.claim();
   std::optional<RunRecord> resumed = resume(simulation, directory, line, console);
   if (line.restart) plan = preview();
-  if (!line.check) make_way(directory, line, settings.output, resumed, console);
+  if (!line.check) {
+    team.together([&] { simulation.reserve_memory(); });
+    make_way(directory, line, settings.output, resumed, console);
+  }
   for (const std::string& warning : settings.warnings) console.warn(warning);
   if (settings.time.step &&
       settings.scheme.cfl * plan.dt * settings.grid.dimensions() > plan.hyperbolic_dt) {
@@ -225,8 +228,10 @@ void run_on(const Settings& settings, const CommandLine& line, const Decompositi
   if (line.check) console.say(settings.resolved);
   console.say(describe_run(simulation, plan, ranks, bytes));
   if (line.check) return;
-  simulation.reserve_memory();
+  // All that a restart reads has been read before any file changes.
   Recorder recorder(simulation, directory, resumed);
+  if (resumed) go_back(directory, *resumed, console);
+  recorder.start();
   run_to_end(simulation, recorder, directory, console, since_launch, ranks);
 }
 
@@ -235,11 +240,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Decompositi
 void run(const CommandLine& line, const Communicator& world) {
   const Stopwatch since_launch;
   catch_stop_signals();
-  std::string bytes;
-  world.on_root([&] { bytes = read_file(line.file, kMaxFileBytes + 1); });
-  bytes = world.broadcast(bytes);
-  Settings settings;
-  world.together([&] { settings = read_settings(bytes, line.file, line.overrides); });
+  Settings settings = load_settings(line, world);
 
   Console console(world.is_root(), line.quiet);
   const Decomposition decomposition = decompose(settings, world.size());

@@ -10,6 +10,11 @@
 #include "base/text.hpp"
 #include "mhd/random.hpp"
 
+// libc++ has no special functions.
+#ifndef __cpp_lib_math_special_functions
+#include <boost/math/special_functions/bessel.hpp>
+#endif
+
 namespace mhd {
 namespace {
 
@@ -51,7 +56,12 @@ double sign(double x) { return pick(x, std::copysign(1.0, x), 0); }
 double bessel_j(double order, double x) {
   if (!(std::abs(order) <= 100) || !std::isfinite(x)) return kNaN;
   if (order == std::round(order)) return ::jn(static_cast<int>(order), x);
-  return order > 0 && x >= 0 ? std::cyl_bessel_j(order, x) : kNaN;
+  if (order < 0 || x < 0) return kNaN;
+#ifdef __cpp_lib_math_special_functions
+  return std::cyl_bessel_j(order, x);
+#else
+  return boost::math::cyl_bessel_j(order, x);
+#endif
 }
 
 const std::map<std::string, Function>& functions() {

@@ -1,27 +1,16 @@
 #include "formula/table.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <limits>
-#include <stdexcept>
 
 #include "base/simd.hpp"
 
 namespace mhd {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 /// Rounding in the file, or in a conversion of units, must not push an argument out of range.
 constexpr double kSlack = 1e-6;
 /// Reports are written as JSON, which has no infinity.
 constexpr double kLargest = std::numeric_limits<double>::max();
-
-std::vector<double> distinct(std::vector<double> values) {
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-  return values;
-}
 
 /// The interval that holds x, which lies within the nodes or is NaN. Most tables are even in the
 /// logarithm, so that is tried first.
@@ -35,58 +24,20 @@ size_t interval_of(const std::vector<double>& nodes, double x) {
 
 }  // namespace
 
-Table::Table(Declaration declaration, const TableColumns& columns)
-    : declaration_(std::move(declaration)) {
-  const std::vector<double>& given = columns.back();
-  double points = 1;
-  for (size_t a = 0; a < declaration_.arguments.size(); ++a) {
+Table::Table(Declaration declaration, TableGrid grid)
+    : declaration_(std::move(declaration)), grid_(std::move(grid)) {
+  size_t stride = grid_.signs.size();
+  for (size_t a = 0; a < grid_.nodes.size(); ++a) {
     Line& axis = axes_.emplace_back();
-    axis.nodes = distinct(columns[a]);
-    for (const double node : axis.nodes) axis.logarithms.push_back(std::log(node));
-    if (axis.nodes.size() < 2 || !(axis.nodes[0] > 0)) {
-      throw std::runtime_error(fmt::format(
-          "'{}' needs at least two values, all positive: the quantity itself, not its logarithm",
-          declaration_.arguments[a].name));
-    }
-    axis.stride = static_cast<size_t>(points);
+    for (const double node : grid_.nodes[a]) axis.logarithms.push_back(std::log(node));
+    stride /= axis.logarithms.size();
+    axis.stride = stride;
     axis.reached = range(a);
-    points *= static_cast<double>(axis.nodes.size());
-    if (points > 4.0 * static_cast<double>(given.size())) {
-      throw std::runtime_error(
-          "its rows do not form a grid; each value of an argument must occur with each value of "
-          "the others");
-    }
-  }
-  values_.assign(static_cast<size_t>(points), kNaN);
-  for (size_t row = 0; row < given.size(); ++row) {
-    size_t index = 0;
-    for (size_t a = 0; a < axes_.size(); ++a) {
-      const std::vector<double>& nodes = axes_[a].nodes;
-      index += axes_[a].stride * (std::ranges::lower_bound(nodes, columns[a][row]) - nodes.begin());
-    }
-    if (!std::isnan(values_[index]))
-      throw std::runtime_error("it has two rows for " + describe_point(index));
-    values_[index] = given[row];
-  }
-  for (double& value : values_) {
-    if (std::isnan(value))
-      throw std::runtime_error("it has no row for " + describe_point(logarithms_.size()));
-    value /= declaration_.scale;
-    logarithms_.push_back(value == 0 ? 0 : std::log(std::abs(value)));
   }
 }
 
 Table::Span Table::range(size_t argument) const {
-  return {axes_[argument].nodes.front(), axes_[argument].nodes.back()};
-}
-
-std::string Table::describe_point(size_t index) const {
-  std::vector<std::string> parts;
-  for (const Line& axis : axes_) {
-    parts.push_back(fmt::format("{} = {}", declaration_.arguments[parts.size()].name,
-                                axis.nodes[index / axis.stride % axis.nodes.size()]));
-  }
-  return fmt::format("{}", fmt::join(parts, ", "));
+  return {grid_.nodes[argument].front(), grid_.nodes[argument].back()};
 }
 
 void Table::evaluate(std::span<const double* const> arguments, double* out, int count) {
@@ -141,22 +92,38 @@ void Table::evaluate(std::span<const double* const> arguments, double* out, int 
       weights[c] *= 1.0 - share;
     }
   }
+  const auto gather = [&](const auto& from, size_t corner) {
+    std::array<double, kLanes> lanes{};
+    for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = from[first[lane] + offsets[corner]];
+    return load(lanes.data());
+  };
   Lanes nonzero = 0.0;
   Lanes logarithm = 0.0;
   Lanes linear = 0.0;
-  Lanes absolute = 0.0;
+  Lanes negative = 0.0;
+  Lanes positive = 0.0;
   for (size_t c = 0; c < corners; ++c) {
-    const auto gather = [&](const std::vector<double>& from) {
-      std::array<double, kLanes> lanes{};
-      for (int lane = 0; lane < kLanes; ++lane) lanes[lane] = from[first[lane] + offsets[c]];
-      return load(lanes.data());
-    };
-    const Lanes value = gather(values_);
-    const Lanes weight = choose(weights[c] < Lanes(0.0), Lanes(0.0), weights[c]);
-    nonzero += choose(value != Lanes(0.0), weight, Lanes(0.0));
-    logarithm += weight * gather(logarithms_);
-    linear += weight * value;
-    absolute += weight * abs(value);
+    const Lanes sign = gather(grid_.signs, c);
+    weights[c] = choose(weights[c] < Lanes(0.0), Lanes(0.0), weights[c]);
+    nonzero += weights[c] * abs(sign);
+    logarithm += weights[c] * gather(grid_.logarithms, c);
+    linear += weights[c] * sign;
+    negative += choose(sign < Lanes(0.0), weights[c], Lanes(0.0));
+    positive += choose(sign > Lanes(0.0), weights[c], Lanes(0.0));
+  }
+  Lanes absolute = nonzero;
+  // Only between values of both signs does the ratio of these two sums depend on the sizes.
+  if (const LaneMask mixed = min(negative, positive) > Lanes(0.0); xsimd::any(mixed)) {
+    Lanes sum = 0.0;
+    Lanes sum_of_sizes = 0.0;
+    for (size_t c = 0; c < corners; ++c) {
+      const Lanes term =
+          weights[c] * gather(grid_.signs, c) * xsimd::exp(gather(grid_.logarithms, c));
+      sum += term;
+      sum_of_sizes += abs(term);
+    }
+    linear = choose(mixed, sum, linear);
+    absolute = choose(mixed, sum_of_sizes, absolute);
   }
   // The size is interpolated in the logarithm. Zeros and changes of sign, which have none, enter as
   // factors that are 1 elsewhere, so the result is continuous and is zero where the linear one is.

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,6 +14,28 @@ inline constexpr size_t kMaxTableArguments = 4;
 
 /// Points in any order: one column for each argument, and then the values.
 using TableColumns = std::vector<std::vector<double>>;
+
+/// A table's numbers as they are kept: nine bytes for each point. The last argument runs fastest.
+struct TableGrid {
+  /// The rising values of each argument.
+  std::vector<std::vector<double>> nodes;
+  /// Of the values in code units; a zero has the logarithm 0.
+  std::vector<double> logarithms;
+  std::vector<std::int8_t> signs;
+
+  [[nodiscard]] size_t bytes() const;
+};
+
+/// A table's numbers as a file has them.
+struct TablePoints {
+  TableColumns columns;
+  /// Whether the arguments' columns are instead the axes of the array of values.
+  bool as_array = false;
+};
+
+/// `names` are those of the arguments, and `scale` is one unit of the code in the values' unit.
+/// Throws std::runtime_error unless the points fill a grid, each once.
+TableGrid arrange(TablePoints points, const std::vector<std::string>& names, double scale);
 
 class Table {
  public:
@@ -31,31 +55,34 @@ class Table {
   /// The least and the greatest value of an argument, in the table's unit.
   using Span = std::array<double, 2>;
 
-  /// Throws std::runtime_error unless the points fill a grid, each once.
-  Table(Declaration declaration, const TableColumns& columns);
+  Table(Declaration declaration, TableGrid grid);
 
   /// In code units. An argument out of range takes the nearest end, and widens reached().
   void evaluate(std::span<const double* const> arguments, double* out, int count);
 
   [[nodiscard]] const Declaration& declaration() const { return declaration_; }
+  [[nodiscard]] const TableGrid& grid() const { return grid_; }
   [[nodiscard]] Span range(size_t argument) const;
   /// The range, and beyond it whatever this rank has asked for.
   Span& reached(size_t argument) { return axes_[argument].reached; }
 
  private:
   struct Line {
-    std::vector<double> nodes, logarithms;
+    std::vector<double> logarithms;
     size_t stride = 0;
     Span reached{};
   };
 
-  [[nodiscard]] std::string describe_point(size_t index) const;
   /// For one vector of points.
   void interpolate(std::span<const double* const> arguments, double* out);
 
   Declaration declaration_;
+  TableGrid grid_;
   std::vector<Line> axes_;
-  std::vector<double> values_, logarithms_;
 };
+
+/// Gives the grid of a table from its file, the names of its columns, and the scale of its values.
+using TableSource =
+    std::function<TableGrid(const std::string&, const std::vector<std::string>&, double)>;
 
 }  // namespace mhd

@@ -31,7 +31,10 @@ Hdf5Content::Array array_of(const Grid& grid, std::string name, const Field& val
 
 void read_into(const Hdf5Reader& file, const Grid& grid, std::string name, const Box& points,
                AxisSet location, const Field& values) {
-  const std::vector<double> stored = file.read(slab_of(grid, std::move(name), points, location));
+  unpack(file.read(slab_of(grid, std::move(name), points, location)), points, values);
+}
+
+void unpack(std::span<const double> stored, const Box& points, const Field& values) {
   auto value = stored.begin();
   for_each(points, [&](const Index& at) { values[at] = *value++; });
 }

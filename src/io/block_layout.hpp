@@ -24,5 +24,6 @@ void read_into(const Hdf5Reader& file, const Grid& grid, std::string name, const
 
 /// Copies a box to every `stride`-th place of `out`.
 void pack(const Field& values, const Box& points, std::span<double> out, size_t stride = 1);
+void unpack(std::span<const double> stored, const Box& points, const Field& values);
 
 }  // namespace mhd

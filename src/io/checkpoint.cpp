@@ -97,7 +97,7 @@ Json read_header(const Path& path, const Mesh& mesh) {
   const Hdf5Reader file(path);
   const std::string text = file.text("header");
   if (text_checksum(text) != file.text("header_checksum"))
-    throw RunError("its header fails the checksum");
+    throw DamagedFile("its header fails the checksum");
   Json header = Json::parse(text);
   if (header.at("format_version") > kFormatVersion) {
     throw InputError(path.string() + " was written by a later release of mhd");
@@ -143,19 +143,21 @@ void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
 RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state) {
   const std::vector<Variable> variables = state.variables(mesh.model);
   const std::vector<std::string> names = variable_names(mesh);
-  Json header;
-  mesh.communicator().together([&] {
-    header = read_header(path, mesh);
-    const Hdf5Reader file(path);
-    for (size_t v = 0; v < variables.size(); ++v) {
-      const AxisSet location = variables[v].location;
-      read_into(file, mesh.grid, "/state/" + names[v], mesh.grid.interior(location), location,
-                variables[v].values);
-    }
+  const Communicator& communicator = mesh.communicator();
+  std::string text;
+  communicator.on_root([&] { text = read_header(path, mesh).dump(); });
+  const Json header = Json::parse(communicator.broadcast(text));
+  std::vector<Slab> slabs;
+  for (const Variable& variable : variables) {
+    slabs.push_back(slab_of(mesh.grid, "/state/" + names[slabs.size()],
+                            mesh.grid.interior(variable.location), variable.location));
+  }
+  read_hdf5(path, slabs, communicator, [&](size_t v, std::span<const double> stored) {
+    unpack(stored, mesh.grid.interior(variables[v].location), variables[v].values);
   });
   for (size_t v = 0; v < variables.size(); ++v) {
     if (checksum(mesh.grid, variables[v]) != header.at("checksums").at(names[v])) {
-      throw RunError("its '" + names[v] + "' fails the checksum");
+      throw DamagedFile("its '" + names[v] + "' fails the checksum");
     }
   }
   auto record = header.at("run").get<RunRecord>();

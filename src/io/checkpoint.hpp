@@ -23,8 +23,8 @@ struct RunRecord {
 void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
                       const RunRecord& record);
 
-/// Collective; fills the interior of `state`. Throws RunError if the file is damaged, and
-/// InputError if it is whole but belongs to another grid or other variables.
+/// Collective; fills the interior of `state`. Throws DamagedFile if the file is damaged, another
+/// RunError if it cannot be read, and InputError if it belongs to another grid or other variables.
 RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state);
 
 }  // namespace mhd

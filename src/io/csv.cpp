@@ -7,7 +7,6 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <sstream>
 #include <stdexcept>
 #include <utility>
 
@@ -203,15 +202,21 @@ class ColumnReader {
 
 std::vector<std::vector<double>> read_csv_columns(const std::string& text, const Fields& names) {
   ColumnReader reader(names);
-  std::istringstream lines(text);
+  size_t position = 0;
+  const auto next_line = [&](std::string& line) {
+    if (position >= text.size()) return false;
+    const size_t end = std::min(text.find('\n', position), text.size());
+    line.assign(text, position, end - position);
+    position = end + 1;
+    return true;
+  };
   size_t count = 0;
-  for (std::string line; std::getline(lines, line);) {
+  for (std::string line; next_line(line);) {
     ++count;
     try {
       for (bool open = line[0] != '#' && opens_quote(line); open; ++count) {
         std::string more;
-        if (!std::getline(lines, more))
-          throw std::runtime_error("a quotation mark is never closed");
+        if (!next_line(more)) throw std::runtime_error("a quotation mark is never closed");
         open = !opens_quote(more);
         line += " " + more;
       }

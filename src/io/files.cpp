@@ -2,43 +2,74 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
-#include <memory>
 
 #include "base/error.hpp"
+#include "io/descriptor.hpp"
 
 namespace mhd {
 namespace {
 
-void put(const Path& path, const Path& shown, const char* mode, const std::string& text) {
-  std::FILE* file = std::fopen(path.c_str(), mode);
-  if (file == nullptr) fail_to_write(shown, errno);
-  const bool written = std::fwrite(text.data(), 1, text.size(), file) == text.size();
-  if (std::fclose(file) != 0 || !written) fail_to_write(shown, errno);
+std::string cannot_read(const Path& path, int error_number) {
+  return fmt::format("cannot read {}: {}", path.string(), std::strerror(error_number));
+}
+
+void finish_reading(Descriptor& file, const Path& path) {
+  constexpr std::array kWrongPath{ENOENT, ENOTDIR, EISDIR, EACCES, ELOOP, ENAMETOOLONG, ENXIO};
+  const int error = file.close();
+  if (std::ranges::count(kWrongPath, error) > 0) throw InputError(cannot_read(path, error));
+  if (error != 0) fail_to_read(path, error);
+}
+
+void finish_writing(Descriptor& file, const Path& shown) {
+  if (const int error = file.close(); error != 0) fail_to_write(shown, error);
+}
+
+/// The file must end with `text`, from `position` on.
+void read_back(const Path& path, const Path& shown, std::uintmax_t position,
+               std::string_view text) {
+  Descriptor file(path, O_RDONLY);
+  std::string found(text.size() + 1, '\0');
+  file.seek(position);
+  found.resize(file.read(found));
+  finish_writing(file, shown);
+  if (found != text) fail_to_write(shown, kReadsBackWrong);
 }
 
 }  // namespace
 
-void fail_to_write(const Path& path, int error_number) {
+void fail_to_write(const Path& path, const std::string& reason) {
   std::error_code ignored;
   std::filesystem::remove(draft_of(path), ignored);
-  throw RunError(fmt::format("cannot write {}: {}", path.string(),
-                             error_number != 0 ? std::strerror(error_number) : "the write failed"));
+  throw RunError(fmt::format("cannot write {}: {}", path.string(), reason));
+}
+
+void fail_to_write(const Path& path, int error_number) {
+  fail_to_write(path, error_number != 0 ? std::strerror(error_number) : "the write failed");
+}
+
+void fail_to_read(const Path& path, int error_number) {
+  throw SystemFailure(cannot_read(path, error_number));
 }
 
 std::string read_file(const Path& path, size_t limit) {
-  const auto close = [](std::FILE* open) { std::fclose(open); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"));
+  Descriptor file(path, O_RDONLY);
   std::string bytes(limit, '\0');
-  if (file) bytes.resize(std::fread(bytes.data(), 1, limit, file.get()));
-  if (!file || std::ferror(file.get()) != 0) {
-    throw InputError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
-  }
+  bytes.resize(file.read(bytes));
+  finish_reading(file, path);
   return bytes;
+}
+
+void read_in_pieces(const Path& path, const std::function<void(std::string_view)>& take) {
+  Descriptor file(path, O_RDONLY);
+  std::string piece(size_t{1} << 20U, '\0');
+  while (const size_t count = file.read(piece)) take({piece.data(), count});
+  finish_reading(file, path);
 }
 
 Path draft_of(const Path& path) {
@@ -46,17 +77,14 @@ Path draft_of(const Path& path) {
 }
 
 void flush_to_disk(const Path& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY);
-  if (descriptor < 0) fail_to_write(path, errno);
-  const int error = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-  close(descriptor);
-  if (error != 0) fail_to_write(path, error);
+  Descriptor file(path, O_RDONLY);
+  file.flush();
+  finish_writing(file, path);
 }
 
-void publish(const Path& path, bool durable) {
-  if (durable) flush_to_disk(draft_of(path));
+void publish(const Path& path) {
   if (std::rename(draft_of(path).c_str(), path.c_str()) != 0) fail_to_write(path, errno);
-  if (durable) flush_to_disk(path.parent_path());
+  flush_to_disk(path.parent_path());
 }
 
 Path unused_name(const Path& stem, const std::string& ending) {
@@ -66,11 +94,21 @@ Path unused_name(const Path& stem, const std::string& ending) {
   }
 }
 
-void write_file(const Path& path, const std::string& text) {
-  put(draft_of(path), path, "wb", text);
-  publish(path, false);
+void write_file(const Path& path, std::string_view text) {
+  Descriptor file(draft_of(path), O_WRONLY | O_CREAT | O_TRUNC);
+  file.write(text);
+  file.flush();
+  finish_writing(file, path);
+  read_back(draft_of(path), path, 0, text);
+  publish(path);
 }
 
-void append_to_file(const Path& path, const std::string& text) { put(path, path, "ab", text); }
+void append_to_file(const Path& path, std::string_view text) {
+  Descriptor file(path, O_WRONLY | O_CREAT | O_APPEND);
+  const std::uintmax_t end = file.error() == 0 ? std::filesystem::file_size(path) : 0;
+  file.write(text);
+  finish_writing(file, path);
+  read_back(path, path, end, text);
+}
 
 }  // namespace mhd

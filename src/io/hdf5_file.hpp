@@ -6,28 +6,15 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <variant>
 #include <vector>
 
-#include "io/files.hpp"
-#include "parallel/communicator.hpp"
+#include "io/striped_file.hpp"
 
 namespace mhd {
 
-/// Call before MPI starts. HDF5 would otherwise clean up when MPI ends, and that crashes on a file
-/// which could not be flushed.
+/// Call before MPI starts. HDF5 would otherwise clean up when the program ends, and that crashes on
+/// a file which could not be flushed.
 void start_hdf5();
-
-/// Sizes and offsets, slowest index first.
-using Shape = std::vector<std::uint64_t>;
-
-/// A contiguous array of doubles in a file, and the part of it that this rank holds.
-struct Slab {
-  std::string name;
-  Shape whole, start, count;
-
-  [[nodiscard]] size_t size() const;
-};
 
 struct Hdf5Content {
   struct Array {
@@ -46,15 +33,22 @@ struct Hdf5Content {
   std::map<std::string, std::string> texts;
 };
 
-/// Collective. The file appears whole and on the disk, or not at all; a failure throws RunError on
-/// every rank.
+/// Collective. The file gets its name only once it is on the disk and has been read back; a failure
+/// throws RunError on every rank.
 void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator);
 
-/// Each rank reads for itself, so that a damaged file cannot leave ranks waiting for each other.
-/// Throws RunError on the rank that fails.
+/// Collective: hands each rank its part of one array of doubles after the other, and reads each
+/// byte once. Throws DamagedFile or another RunError on every rank; what was taken is then void.
+void read_hdf5(const Path& path, const std::vector<Slab>& slabs, const Communicator& communicator,
+               const std::function<void(size_t, std::span<const double>)>& take);
+
+bool is_hdf5(const Path& path);
+
+/// For one rank. Throws DamagedFile if the file does not hold what is asked for, and SystemFailure
+/// if that cannot be told.
 class Hdf5Reader {
  public:
-  explicit Hdf5Reader(const Path& path);
+  explicit Hdf5Reader(Path path);
   ~Hdf5Reader();
   Hdf5Reader(const Hdf5Reader&) = delete;
   Hdf5Reader& operator=(const Hdf5Reader&) = delete;
@@ -64,6 +58,9 @@ class Hdf5Reader {
   [[nodiscard]] std::vector<std::string> names() const;
   /// Empty if there is no such array.
   [[nodiscard]] Shape shape(const std::string& name) const;
+  /// Where an array starts in the file, if it lies there in one piece.
+  [[nodiscard]] std::optional<std::uint64_t> offset(const Slab& slab,
+                                                    bool single_precision = false) const;
   [[nodiscard]] std::vector<double> read(const Slab& slab) const;
   /// A whole array of any numeric type.
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
@@ -71,6 +68,10 @@ class Hdf5Reader {
                                                 const std::string& name) const;
 
  private:
+  void check_system() const;
+  void require(bool good, const std::string& name) const;
+
+  Path path_;
   std::int64_t file_;
 };
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <fstream>
 
 namespace mhd {
 namespace {
@@ -19,14 +18,20 @@ std::string csv_field(const std::string& name) {
 
 /// The bytes of the header and the whole rows up to a step, or 0 if the header is another.
 std::uintmax_t length_up_to(const Path& path, const std::string& header, std::int64_t step) {
-  std::ifstream file(path);
+  std::uintmax_t length = 0;
   std::string line;
-  if (!std::getline(file, line) || line != header) return 0;
-  std::uintmax_t length = line.size() + 1;
-  while (std::getline(file, line) && !file.eof() &&
-         std::strtoll(line.c_str(), nullptr, 10) <= step) {
-    length += line.size() + 1;
-  }
+  bool keeping = true;
+  read_in_pieces(path, [&](std::string_view piece) {
+    while (keeping) {
+      const size_t end = piece.find('\n');
+      line += piece.substr(0, end);
+      if (end == std::string_view::npos) break;
+      keeping = length == 0 ? line == header : std::strtoll(line.c_str(), nullptr, 10) <= step;
+      if (keeping) length += line.size() + 1;
+      line.clear();
+      piece.remove_prefix(end + 1);
+    }
+  });
   return length;
 }
 
@@ -35,17 +40,19 @@ std::uintmax_t length_up_to(const Path& path, const std::string& header, std::in
 History::History(Path path, const std::vector<std::string>& columns,
                  const Communicator& communicator, std::optional<std::int64_t> resumed_step)
     : path_(std::move(path)), communicator_(communicator) {
-  std::string header;
-  for (const std::string& name : columns) header += (header.empty() ? "" : ",") + csv_field(name);
+  for (const std::string& name : columns) header_ += (header_.empty() ? "" : ",") + csv_field(name);
   communicator_.on_root([&] {
-    if (resumed_step && std::filesystem::exists(path_)) {
-      if (const std::uintmax_t length = length_up_to(path_, header, *resumed_step); length > 0) {
-        std::filesystem::resize_file(path_, length);
-        return;
-      }
+    if (resumed_step && std::filesystem::exists(path_))
+      kept_bytes_ = length_up_to(path_, header_, *resumed_step);
+  });
+}
+
+void History::start() const {
+  communicator_.on_root([&] {
+    if (kept_bytes_ > 0U) return std::filesystem::resize_file(path_, *kept_bytes_);
+    if (kept_bytes_)
       std::filesystem::rename(path_, unused_name(path_.parent_path() / path_.stem(), ".csv"));
-    }
-    write_file(path_, header + "\n");
+    write_file(path_, header_ + "\n");
   });
 }
 

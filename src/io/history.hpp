@@ -14,11 +14,13 @@ namespace mhd {
 
 class History {
  public:
-  /// Keeps the rows up to `resumed_step` of a file that is already there. If its columns are other
-  /// ones, it is kept under another name.
+  /// Changes no file.
   History(Path path, const std::vector<std::string>& columns, const Communicator& communicator,
           std::optional<std::int64_t> resumed_step);
 
+  /// Keeps the rows up to `resumed_step` of a file that is already there. If its columns are other
+  /// ones, it is kept under another name.
+  void start() const;
   /// One or more rows, each with the columns after the step.
   void append(std::int64_t step, const std::vector<std::vector<double>>& rows);
   void flush() const;
@@ -26,6 +28,9 @@ class History {
  private:
   Path path_;
   const Communicator& communicator_;
+  std::string header_;
+  /// On the root, if there is a file to go on with.
+  std::optional<std::uintmax_t> kept_bytes_;
 };
 
 }  // namespace mhd

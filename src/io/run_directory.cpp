@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <fstream>
+#include <iterator>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
@@ -78,8 +78,9 @@ std::vector<Path> RunDirectory::run_files(bool drafts) const {
   std::vector<Path> files;
   std::vector<Path> folders{path_};
   for (size_t n = 0; n < folders.size(); ++n) {
-    std::error_code missing;
-    for (const auto& entry : fs::directory_iterator(folders[n], missing)) {
+    // A folder that cannot be listed must not pass for an empty one.
+    if (!fs::is_directory(folders[n])) continue;
+    for (const auto& entry : fs::directory_iterator(folders[n])) {
       const Path& path = entry.path();
       if (n == 0 && path.filename().string().starts_with("slice.")) folders.push_back(path);
       if (is_run_file(drafts ? drafted(path) : path)) files.push_back(path);
@@ -105,10 +106,16 @@ bool RunDirectory::holds_run() const {
   return root_finds([&] { return !run_files().empty(); });
 }
 
+bool RunDirectory::contains(const Path& file) const {
+  return root_finds([&] { return fs::equivalent(fs::absolute(file).parent_path(), path_); });
+}
+
 bool RunDirectory::ended_cleanly() const {
   return root_finds([&] {
+    const Path file = path_ / "summary.json";
+    if (!fs::exists(file)) return false;
     const auto summary =
-        nlohmann::json::parse(std::ifstream(path_ / "summary.json"), nullptr, false);
+        nlohmann::json::parse(read_file(file, fs::file_size(file)), nullptr, false);
     return summary.is_object() && summary.value("status", "failed") != "failed";
   });
 }
@@ -132,32 +139,65 @@ void RunDirectory::remove_run() const {
   });
 }
 
-Path RunDirectory::set_run_aside() const {
-  Path aside;
-  communicator_.on_root([&] {
-    aside = unused_name(path_ / "earlier", "");
-    for (const Path& file : run_files()) {
-      const Path place = aside / file.lexically_relative(path_);
-      fs::create_directories(place.parent_path());
-      fs::rename(file, place);
+Path RunDirectory::set_aside(const std::vector<Path>& moved, std::vector<Path> copied) const {
+  Path aside = unused_name(path_ / "earlier", "");
+  const auto place_for = [&](const Path& file) {
+    Path place = aside / file.lexically_relative(path_);
+    fs::create_directories(place.parent_path());
+    return place;
+  };
+  if (fs::exists(path_ / "config.yaml")) copied.push_back(path_ / "config.yaml");
+  try {
+    for (const Path& file : copied) {
+      const Path place = place_for(file);
+      write_file(place, "");
+      read_in_pieces(file, [&](std::string_view piece) { append_to_file(place, piece); });
+      flush_to_disk(place);
     }
-    std::error_code missing;
-    fs::copy_file(path_ / "config.yaml", aside / "config.yaml", missing);
-  });
+  } catch (const std::exception&) {
+    // It holds only copies so far.
+    std::error_code ignored;
+    fs::remove_all(aside, ignored);
+    throw;
+  }
+  for (const Path& file : moved) fs::rename(file, place_for(file));
   return aside;
 }
 
-void RunDirectory::rewind(const std::map<std::string, size_t>& counts, int checkpoint) const {
+Path RunDirectory::set_run_aside() const {
+  Path aside;
+  communicator_.on_root([&] { aside = set_aside(run_files(), {}); });
+  return aside;
+}
+
+Path RunDirectory::rewind(const std::map<std::string, size_t>& counts, int checkpoint) const {
+  Path aside;
   communicator_.on_root([&] {
-    fs::remove(path_ / "summary.json");
+    std::vector<Path> later;
+    std::vector<Path> checkpoints;
+    std::vector<Path> rewritten;
     for (const Path& file : run_files()) {
       int kept = 0;
       for (const auto& [name, count] : counts) {
         if (series(name) / file.filename() == file) kept = static_cast<int>(count);
       }
-      if (snapshot_number(file) >= kept || checkpoint_number(file) > checkpoint) remove(file);
+      if (snapshot_number(file) >= kept || file.filename() == "summary.json") {
+        later.push_back(file);
+      } else if (checkpoint_number(file) > checkpoint) {
+        checkpoints.push_back(file);
+      } else if (file.extension() == ".csv") {
+        rewritten.push_back(file);
+      }
     }
+    if (checkpoints.empty()) {
+      for (const Path& file : later) remove(file);
+      return;
+    }
+    // The checkpoints move last, so that after a failure the next restart comes here again.
+    later.insert(later.end(), checkpoints.begin(), checkpoints.end());
+    aside = set_aside(later, rewritten);
   });
+  return aside;
 }
 
 void RunDirectory::keep_checkpoints(int count) const {

@@ -33,6 +33,8 @@ class RunDirectory {
   void claim();
 
   [[nodiscard]] bool holds_run() const;
+  /// Whether a file lies in this very directory.
+  [[nodiscard]] bool contains(const Path& file) const;
   /// Whether a run here ended with a summary that says so, rather than by a kill or a failure.
   [[nodiscard]] bool ended_cleanly() const;
   /// Newest first.
@@ -41,15 +43,18 @@ class RunDirectory {
   void remove_run() const;
   /// Moves the run's files to a new subdirectory, and returns that.
   [[nodiscard]] Path set_run_aside() const;
-  /// Removes what was written after a checkpoint, which the resumed run will write again.
-  /// `counts` has the number of snapshots that each series had then.
-  void rewind(const std::map<std::string, size_t>& counts, int checkpoint) const;
+  /// Removes the snapshots after a checkpoint, which the resumed run will write again; `counts` has
+  /// the number that each series had then. If there is a later checkpoint, nothing is removed: it
+  /// all moves to a new subdirectory, which is returned on the root.
+  [[nodiscard]] Path rewind(const std::map<std::string, size_t>& counts, int checkpoint) const;
   void keep_checkpoints(int count) const;
 
  private:
   /// Those of slices included; or the drafts of such files.
   [[nodiscard]] std::vector<Path> run_files(bool drafts = false) const;
   void remove(const Path& file) const;
+  /// Returns the new subdirectory, which also gets the problem file.
+  [[nodiscard]] Path set_aside(const std::vector<Path>& moved, std::vector<Path> copied) const;
   [[nodiscard]] bool root_finds(const std::function<bool()>& test) const;
 
   Path path_;

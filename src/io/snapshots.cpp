@@ -96,7 +96,6 @@ Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string
     line.faces = {line.faces[*cell], line.faces[*cell + 1]};
   }
   record_.layout = layout_of(series);
-  if (!record_.snapshots.empty()) write_indexes();
 }
 
 /// More than one formula adds a last index.
@@ -184,6 +183,7 @@ void Snapshots::write_grid() const {
 }
 
 void Snapshots::write_indexes() const {
+  if (record_.snapshots.empty()) return;
   mesh_.communicator().on_root([&] {
     std::string rows;
     int number = 0;

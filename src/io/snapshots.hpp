@@ -43,6 +43,8 @@ class Snapshots {
 
   /// Returns the file's path.
   Path write(const StateReader& reader, const State& state, const Progress& progress);
+  /// Lists the snapshots so far for the viewers.
+  void write_indexes() const;
   [[nodiscard]] const SeriesSettings& series() const { return series_; }
 
  private:
@@ -50,7 +52,6 @@ class Snapshots {
                                            Sampling how) const;
   void add_faces(Hdf5Content& content, const std::string& group) const;
   void write_grid() const;
-  void write_indexes() const;
 
   const Mesh& mesh_;
   const SeriesSettings& series_;

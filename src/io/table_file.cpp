@@ -18,7 +18,7 @@ constexpr size_t kMaxTextBytes = size_t{1} << 29U;
 constexpr double kMaxPoints = 5e7;
 
 /// Either columns of one length, or an array of values with one axis for each argument.
-TableColumns from_hdf5(const Path& path, const std::vector<std::string>& names) {
+TablePoints from_hdf5(const Path& path, const std::vector<std::string>& names) {
   const Hdf5Reader file(path);
   TableColumns columns;
   Shape lengths;
@@ -36,34 +36,40 @@ TableColumns from_hdf5(const Path& path, const std::vector<std::string>& names) 
   }
   const Shape shape = file.shape(names.back());
   if (std::ranges::all_of(names, [&](const auto& name) { return file.shape(name) == shape; }))
-    return columns;
+    return {std::move(columns)};
   lengths.pop_back();
+  // MATLAB gives a list of values two axes.
+  if (lengths == Shape{columns.back().size()}) return {std::move(columns)};
   if (shape != lengths) {
     throw std::runtime_error(
-        fmt::format("{} has the shape ({}), but its arguments, in their order, have ({})",
-                    in_quotes(names.back()), fmt::join(shape, ", "), fmt::join(lengths, ", ")));
+        fmt::format("{} has the shape ({}), but its arguments, in their order, have ({}){}",
+                    in_quotes(names.back()), fmt::join(shape, ", "), fmt::join(lengths, ", "),
+                    shape == Shape(lengths.rbegin(), lengths.rend())
+                        ? "; MATLAB and Fortran store axes in reverse, so list the arguments so"
+                        : ""));
   }
-  size_t stride = columns.back().size();
-  for (size_t a = 0; stride > 0 && a < lengths.size(); ++a) {
-    stride /= lengths[a];
-    std::vector<double> spread(columns.back().size());
-    for (size_t n = 0; n < spread.size(); ++n) spread[n] = columns[a][n / stride % lengths[a]];
-    columns[a] = std::move(spread);
-  }
-  return columns;
+  return {std::move(columns), true};
+}
+
+TablePoints read_points(const Path& path, const std::vector<std::string>& names) {
+  if (std::filesystem::exists(path) && !std::filesystem::is_regular_file(path))
+    throw std::runtime_error("it is not a plain file");
+  const std::string start = read_file(path, 10);
+  if (is_hdf5(path)) return from_hdf5(path, names);
+  if (start == "MATLAB 5.0") throw std::runtime_error("it is not HDF5; save it with -v7.3");
+  if (start.starts_with("PK\x03\x04"))
+    throw std::runtime_error("it is a workbook; save the sheet as CSV");
+  const size_t size = std::filesystem::file_size(path);
+  if (size > kMaxTextBytes) throw std::runtime_error("it is over 512 MB; use HDF5");
+  const std::string text = decode_text(read_file(path, size), path);
+  return {read_csv_columns(text, names)};
 }
 
 }  // namespace
 
-TableColumns read_table_file(const Path& path, const std::vector<std::string>& names) {
-  if (std::filesystem::exists(path) && !std::filesystem::is_regular_file(path))
-    throw std::runtime_error("it is not a plain file");
-  const std::string start = read_file(path, 4);
-  if (start == "\x89HDF") return from_hdf5(path, names);
-  if (start == "PK\x03\x04") throw std::runtime_error("it is a workbook; save the sheet as CSV");
-  const size_t size = std::filesystem::file_size(path);
-  if (size > kMaxTextBytes) throw std::runtime_error("it is over 512 MB; use HDF5");
-  return read_csv_columns(decode_text(read_file(path, size), path), names);
+TableGrid read_table_file(const std::string& path, const std::vector<std::string>& names,
+                          double scale) {
+  return arrange(read_points(path, names), names, scale);
 }
 
 }  // namespace mhd

@@ -8,6 +8,7 @@ namespace mhd {
 
 /// `names` are the columns or data sets of the arguments, and then that of the value. Throws
 /// std::runtime_error with the cause.
-TableColumns read_table_file(const Path& path, const std::vector<std::string>& names);
+TableGrid read_table_file(const std::string& path, const std::vector<std::string>& names,
+                          double scale);
 
 }  // namespace mhd

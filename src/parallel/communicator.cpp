@@ -1,5 +1,6 @@
 #include "parallel/communicator.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 #include <thread>
@@ -95,6 +96,37 @@ std::string Communicator::first_text(const std::string& text) const {
   return first == size_ ? "" : broadcast(text, first);
 }
 
+void Communicator::share_bytes(void* bytes, size_t count) const {
+  constexpr size_t kPiece = size_t{1} << 30U;
+  for (size_t done = 0; done < count; done += kPiece) {
+    MPI_Bcast(static_cast<char*>(bytes) + done, static_cast<int>(std::min(kPiece, count - done)),
+              MPI_BYTE, 0, native());
+  }
+}
+
+std::vector<std::uint64_t> Communicator::gather(std::span<const std::uint64_t> values) const {
+  std::vector<std::uint64_t> all(values.size() * size_);
+  const int count = static_cast<int>(values.size());
+  MPI_Allgather(values.data(), count, MPI_UINT64_T, all.data(), count, MPI_UINT64_T, native());
+  return all;
+}
+
+void Communicator::all_to_all(const char* outgoing, std::span<const int> sent, char* incoming,
+                              std::span<const int> received) const {
+  std::vector<MPI_Request> requests;
+  // Few pairs of ranks have anything for each other.
+  constexpr int kTag = 32767;
+  for (int peer = 0; peer < size_; incoming += received[peer++]) {
+    if (received[peer] > 0)
+      MPI_Irecv(incoming, received[peer], MPI_BYTE, peer, kTag, native(), &requests.emplace_back());
+  }
+  for (int peer = 0; peer < size_; outgoing += sent[peer++]) {
+    if (sent[peer] > 0)
+      MPI_Isend(outgoing, sent[peer], MPI_BYTE, peer, kTag, native(), &requests.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+}
+
 void Communicator::exchange(std::span<const Message> outgoing, std::span<Message> incoming) const {
   std::vector<MPI_Request> requests;
   for (Message& message : incoming) {
@@ -116,11 +148,14 @@ void Communicator::together(const std::function<void()>& work) const {
     work();
   } catch (const InputError& error) {
     failure = std::string("I") + error.what();
+  } catch (const DamagedFile& error) {
+    failure = std::string("D") + error.what();
   } catch (const std::exception& error) {
-    failure = std::string("R") + error.what();
+    failure = std::string("R") + cause_of(error);
   }
   failure = first_text(failure);
   if (failure.starts_with('I')) throw InputError(failure.substr(1));
+  if (failure.starts_with('D')) throw DamagedFile(failure.substr(1));
   if (!failure.empty()) throw RunError(failure.substr(1));
 }
 

@@ -40,7 +40,6 @@ class Communicator {
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
-  [[nodiscard]] MPI_Comm native() const { return *comm_; }
   [[nodiscard]] const Traffic& traffic() const { return *traffic_; }
 
   /// The ranks that give the same group, in their present order.
@@ -58,11 +57,25 @@ class Communicator {
   /// The text of the lowest rank that has one.
   [[nodiscard]] std::string first_text(const std::string& text) const;
 
+  /// Gives every rank the root's values.
+  template <class Value>
+  void share(std::vector<Value>& values) const {
+    size_t count = values.size();
+    share_bytes(&count, sizeof count);
+    together([&] { values.resize(count); });
+    share_bytes(values.data(), count * sizeof(Value));
+  }
+  /// The values of all ranks in their order; each gives the same number.
+  [[nodiscard]] std::vector<std::uint64_t> gather(std::span<const std::uint64_t> values) const;
+  /// The bytes for each rank follow each other, as do those from each rank.
+  void all_to_all(const char* outgoing, std::span<const int> sent, char* incoming,
+                  std::span<const int> received) const;
+
   /// The incoming messages have their sizes already.
   void exchange(std::span<const Message> outgoing, std::span<Message> incoming) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw that
-  /// error: an InputError as such, anything else as a RunError.
+  /// error: an InputError or a DamagedFile as such, anything else as a RunError.
   void together(const std::function<void()>& work) const;
   /// The same for work that the root does alone.
   void on_root(const std::function<void()>& work) const;
@@ -73,6 +86,8 @@ class Communicator {
 
  private:
   Communicator(MPI_Comm comm, bool owned, std::shared_ptr<Traffic> traffic);
+  [[nodiscard]] MPI_Comm native() const { return *comm_; }
+  void share_bytes(void* bytes, size_t count) const;
   void reduce(void* values, size_t count, MPI_Datatype type, MPI_Op operation) const;
 
   std::shared_ptr<MPI_Comm> comm_;

@@ -34,9 +34,9 @@ void try_problem(const std::string& bytes, const std::vector<std::string>& overr
 
 std::map<std::string, mhd::SetupFunction> mhd::built_in_setups() { return {}; }
 
-mhd::TableColumns mhd::read_table_file(const Path& /*path*/,
-                                       const std::vector<std::string>& names) {
-  return read_csv_columns(table_text, names);
+mhd::TableGrid mhd::read_table_file(const std::string& /*path*/,
+                                    const std::vector<std::string>& names, double scale) {
+  return arrange({read_csv_columns(table_text, names)}, names, scale);
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {

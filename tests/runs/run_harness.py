@@ -34,7 +34,7 @@ class Run:
         finally:
             self.stop()
         report = f"{self.process.args}\n{self.out}\n{self.err}"
-        assert self.process.returncode == status, report
+        assert status is None or self.process.returncode == status, report
         return self
 
     def stop(self):
@@ -109,8 +109,11 @@ class Solver:
         self.environment = os.environ | {"TMPDIR": str(temporary)}
         self.runs = []
 
-    def launch(self, arguments, ranks=1, directory=None, **options):
+    def launch(self, arguments, ranks=1, directory=None, environment=None, **options):
+        """`environment` has settings for the ranks, which the launcher does not get."""
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        if environment:
+            launcher += ["env", *(f"{name}={value}" for name, value in environment.items())]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
         process = subprocess.Popen(
             [*launcher, str(PROGRAM), *map(str, arguments)], cwd=self.scratch, text=True,

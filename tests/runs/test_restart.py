@@ -1,11 +1,14 @@
 """Stopping, going on, and surviving what happens to a job."""
 import os
 import resource
+import shutil
 import signal
+import time
 
 import h5py
 import pytest
 
+from faults import files_in
 from run_harness import assert_same, cells, scheme
 from run_problems import (GASES, NON_IDEAL, TRANSPORTS, box, closed_noise, final_state, method,
                           noise, sphere, torn)
@@ -108,9 +111,40 @@ def test_a_damaged_checkpoint_gives_way_to_the_one_before(mhd, damage):
     newest = first.files("checkpoint.*")[-1]
     damage(newest)
     assert "damaged" in mhd(SMALL, flags=["--restart", newest], status=2).message
-    again = mhd(SMALL, flags=RESTART, into=first.directory)
-    assert f"{newest.name} is damaged" in again.err
-    assert_same_files(mhd(SMALL), again)
+    before = files_in(first.directory)
+    again = mhd(SMALL, flags=RESTART, into=first.directory, ranks=2)
+    assert f"{newest.name} is damaged" in again.err and "earlier.1" in again.err
+    assert_same_files(mhd(SMALL), again, history=False)
+    assert files_in(first.directory / "earlier.1") == {name: before[name] for name in (
+        newest.name, "data.0003.dbl.h5", "data.0004.dbl.h5", "history.csv", "summary.json",
+        "config.yaml")}
+
+
+def test_going_back_to_a_named_checkpoint_keeps_the_later_ones(mhd):
+    first = mhd(SMALL)
+    before = files_in(first.directory)
+    mhd(SMALL, {"time.end": 0.11}, flags=["--restart", first.files("checkpoint.*")[0]],
+        into=first.directory)
+    after = files_in(first.directory).values()
+    assert all(before[name] in after for name in before if name.endswith((".h5", ".csv")))
+
+
+def test_a_compressed_checkpoint_is_read(mhd):
+    part = mhd(SMALL, {"time.max_steps": 3})
+    with h5py.File(part.files("checkpoint.*")[-1], "r+") as file:
+        values = file["state"].pop("B1")[...]
+        file["state"].create_dataset("B1", data=values, compression="gzip")
+    rest = mhd(SMALL, flags=RESTART, into=part.directory, ranks=2)
+    assert "step 3" in rest.out and final_state(rest) == final_state(mhd(SMALL))
+
+
+def test_equal_runs_give_equal_files_at_any_time(mhd):
+    first = mhd(SMALL)
+    before = files_in(first.directory)
+    shutil.rmtree(first.directory)
+    time.sleep(1.1)  # HDF5's time stamps count seconds
+    after = files_in(mhd(SMALL, into=first.directory).directory)
+    assert [name for name in before if before[name] != after[name]] == ["summary.json"]
 
 
 def test_only_the_newest_checkpoints_are_kept(mhd):

@@ -10,7 +10,8 @@ from run_problems import box, noise
 
 def test_the_job_is_queued_again_until_the_run_has_finished(mhd, tmp_path):
     (tmp_path / "my run.yaml").write_text(yaml.safe_dump(noise(box(8), end=0.1)))
-    for name, body in {"srun": 'exec "$@"', "scontrol": 'echo "$@" >> queue'}.items():
+    for name, body in {"srun": '[ "$1" = --kill-on-bad-exit=1 ] && shift && exec "$@"',
+                       "scontrol": 'echo "$@" >> queue'}.items():
         (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
         (tmp_path / name).chmod(0o755)
     environment = mhd.environment | {"MHD": str(PROGRAM), "SLURM_JOB_ID": "7",

@@ -1,0 +1,43 @@
+#include "io/hdf5_handle.hpp"
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <string_view>
+
+#include "io/hdf5_file.hpp"
+
+namespace mhd {
+namespace {
+
+int system_error = 0;
+
+/// The library has one kind of error for a disk that fails and for a file that is wrong. Only the
+/// text tells them apart: it quotes errno after a system call.
+herr_t note_cause(unsigned /*depth*/, const H5E_error2_t* error, void* /*data*/) {
+  constexpr std::string_view kMark = "errno = ";
+  const std::string_view text = error->desc != nullptr ? error->desc : "";
+  if (const size_t mark = text.rfind(kMark); system_error == 0 && mark != std::string_view::npos)
+    system_error = std::atoi(&text[mark] + kMark.size());
+  return 0;
+}
+
+herr_t note_failure(hid_t stack, void* /*data*/) {
+  if (system_error == 0 && errno == ENOMEM) system_error = ENOMEM;
+  return H5Ewalk2(stack, H5E_WALK_UPWARD, note_cause, nullptr);
+}
+
+}  // namespace
+
+void start_hdf5() {
+  H5dont_atexit();
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);  // many cluster file systems have no locks
+  H5Eset_auto2(H5E_DEFAULT, note_failure, nullptr);
+}
+
+int take_system_error() {
+  errno = 0;
+  return std::exchange(system_error, 0);
+}
+
+}  // namespace mhd

@@ -1,0 +1,180 @@
+// The root writes a file's structure with the library. The ranks then fill in the arrays' bytes.
+#include <fcntl.h>
+
+#include <bit>
+#include <set>
+#include <string_view>
+
+#include "base/error.hpp"
+#include "io/hdf5_file.hpp"
+#include "io/hdf5_handle.hpp"
+
+namespace mhd {
+namespace {
+
+static_assert(std::endian::native == std::endian::little,
+              "arrays are stored as they lie in memory");
+
+/// Properties for an object without time stamps, so that equal runs give equal files.
+Handle timeless(hid_t kind) {
+  Handle properties(H5Pcreate(kind));
+  H5Pset_obj_track_times(properties, false);
+  return properties;
+}
+
+/// Parents come before their children.
+std::set<std::string> groups_of(const Hdf5Content& content) {
+  std::set<std::string> groups;
+  const auto add_parents = [&](const std::string& name) {
+    for (Path group = Path(name).relative_path().parent_path(); !group.empty();
+         group = group.parent_path()) {
+      groups.insert(group.string());
+    }
+  };
+  for (const auto& [name, text] : content.texts) add_parents(name);
+  for (const auto& array : content.arrays) add_parents(array.slab.name);
+  return groups;
+}
+
+/// Writes all but the arrays' values, and adds where those belong to `offsets`.
+bool lay_out(const Path& path, const Hdf5Content& content, Shape& offsets) {
+  const Handle layout = timeless(H5P_DATASET_CREATE);
+  H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER);
+  Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, timeless(H5P_FILE_CREATE), H5P_DEFAULT));
+  const Handle scalar(H5Screate(H5S_SCALAR));
+  bool good = true;
+  for (const std::string& name : groups_of(content)) {
+    good &=
+        Handle(H5Gcreate2(file, name.c_str(), H5P_DEFAULT, timeless(H5P_GROUP_CREATE), H5P_DEFAULT))
+            .close();
+  }
+  const auto create = [&](const std::string& name, hid_t type, hid_t space) {
+    return Handle(H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, layout, H5P_DEFAULT));
+  };
+  for (const auto& [name, text] : content.texts) {
+    const Handle type(H5Tcopy(H5T_C_S1));
+    H5Tset_size(type, text.size() + 1);
+    Handle set = create(name, type, scalar);
+    good &= H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.c_str()) >= 0 && set.close();
+  }
+  for (const auto& [slab, fill, single] : content.arrays) {
+    Handle set = create(slab.name, stored_type(single), space_of(slab.whole));
+    good &= offsets.emplace_back(H5Dget_offset(set)) != HADDR_UNDEF && set.close();
+  }
+  for (const auto& [group, name, value] : content.attributes) {
+    const Handle attribute(H5Acreate_by_name(file, group.c_str(), name.c_str(), H5T_IEEE_F64LE,
+                                             scalar, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    good &= H5Awrite(attribute, H5T_NATIVE_DOUBLE, &value) >= 0;
+  }
+  return file.close() && good;
+}
+
+/// Whether a reader finds what lay_out wrote.
+bool layout_holds(const Path& path, const Hdf5Content& content, const Shape& offsets) {
+  try {
+    const Hdf5Reader file(path);
+    bool good = true;
+    for (const auto& [name, text] : content.texts) good &= file.text(name) == text;
+    for (const auto& [group, name, value] : content.attributes)
+      good &= file.attribute(group, name) == value;
+    auto offset = offsets.begin();
+    for (const auto& [slab, fill, single] : content.arrays)
+      good &= file.offset(slab, single) == *offset++;
+    return good;
+  } catch (const DamagedFile&) {
+    return false;
+  }
+}
+
+/// Writes the arrays' values into a draft, and reads them back. Each step ends on all ranks before
+/// the next begins.
+class ArrayWriter {
+ public:
+  ArrayWriter(const Path& path, const Hdf5Content& content, const Shape& offsets,
+              const Communicator& communicator)
+      : path_(path), arrays_(content.arrays), offsets_(offsets), communicator_(communicator) {}
+
+  void write() {
+    StripedFile file = open();
+    for (size_t n = 0; n < arrays_.size(); ++n) {
+      communicator_.together([&] {
+        values_.resize(arrays_[n].slab.size());
+        arrays_[n].fill(values_);
+        if (arrays_[n].single_precision) narrow_.assign(values_.begin(), values_.end());
+      });
+      hashes_.push_back(hash(n));
+      file.write(arrays_[n].slab, offsets_[n], width(n), data(n));
+    }
+    close(file);
+  }
+
+  void read_back() {
+    StripedFile file = open();
+    bool good = true;
+    for (size_t n = 0; n < arrays_.size(); ++n) {
+      values_.resize(arrays_[n].slab.size());
+      if (arrays_[n].single_precision) narrow_.resize(values_.size());
+      file.read(arrays_[n].slab, offsets_[n], width(n), data(n));
+      good &= hash(n) == hashes_[n];
+    }
+    close(file);
+    communicator_.together([&] {
+      if (!good) fail_to_write(path_, kReadsBackWrong);
+    });
+  }
+
+ private:
+  [[nodiscard]] StripedFile open() const {
+    return {draft_of(path_), offsets_.back(), communicator_};
+  }
+  void close(StripedFile& file) const {
+    // A rank that has failed removes the draft, which the others must not take for the cause.
+    const int error = static_cast<int>(communicator_.max(file.close()));
+    if (error != 0) communicator_.on_root([&] { fail_to_write(path_, error); });
+  }
+
+  [[nodiscard]] size_t width(size_t n) const {
+    return arrays_[n].single_precision ? sizeof(float) : sizeof(double);
+  }
+  void* data(size_t n) {
+    return arrays_[n].single_precision ? static_cast<void*>(narrow_.data()) : values_.data();
+  }
+  size_t hash(size_t n) {
+    return std::hash<std::string_view>{}({static_cast<char*>(data(n)), values_.size() * width(n)});
+  }
+
+  const Path& path_;
+  const std::vector<Hdf5Content::Array>& arrays_;
+  const Shape& offsets_;
+  const Communicator& communicator_;
+  std::vector<double> values_;
+  std::vector<float> narrow_;
+  std::vector<size_t> hashes_;
+};
+
+}  // namespace
+
+void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator) {
+  const Path draft = draft_of(path);
+  // Of each array, and then of the file's end.
+  Shape offsets;
+  communicator.on_root([&] {
+    take_system_error();
+    if (!lay_out(draft, content, offsets)) fail_to_write(path, take_system_error());
+    Descriptor file(draft, O_WRONLY);
+    file.flush();
+    if (const int error = file.close(); error != 0) fail_to_write(path, error);
+    offsets.push_back(std::filesystem::file_size(draft));
+  });
+  communicator.share(offsets);
+  ArrayWriter arrays(path, content, offsets, communicator);
+  arrays.write();
+  arrays.read_back();
+  communicator.on_root([&] {
+    if (!layout_holds(draft, content, offsets)) fail_to_write(path, kReadsBackWrong);
+    publish(path);
+  });
+}
+
+}  // namespace mhd
