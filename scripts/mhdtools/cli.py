@@ -13,7 +13,7 @@ from . import paper
 from .compare import compare
 from .converge import Refinement, converge
 from .errors import ToolError, require_known
-from .fields import FIELDS
+from .fields import FIELDS, VECTORS
 from .grid import AXES
 from .measures import NORMS
 from .plot import plot
@@ -76,6 +76,8 @@ def _add_view(parser: argparse.ArgumentParser) -> None:
     add("--history", type=_names, action="extend", metavar="A,B",
         help="columns of history.csv to draw (default: kinetic,magnetic)")
     add("--log", action="store_true", help="draw values on logarithmic scales")
+    add("--lines", nargs="?", const="B", choices=VECTORS,
+        help="draw the field lines on maps, or the lines of another vector")
 
 
 def _add_running(parser: argparse.ArgumentParser, default_jobs: str = "1") -> None:
@@ -165,7 +167,7 @@ def _fields(options: argparse.Namespace) -> list[str]:
 
 def _view(options: argparse.Namespace) -> View:
     return View(_fields(options) or View.fields, options.slice, options.cut,
-                options.history or View.history, options.log)
+                options.history or View.history, options.log, options.lines)
 
 
 def _run_plot(options: argparse.Namespace, command: str) -> None:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from .errors import ToolError
+from .fields import components
 from .grid import Array, Grid
+from .planes import Plane
 from .run import Snapshot
 
 Position = Mapping[int, float]
@@ -90,36 +92,38 @@ def _where(grid: Grid, place: Position) -> str:
                      if axis in grid.axes)
 
 
-def _plane(grid: Grid, free: list[int], place: Position) -> tuple[Array, Array, Sequence[str]]:
-    """The corners of a plane's cells as they lie in space, and the names of the two directions."""
-    a, b = np.meshgrid(*(grid.faces[axis] for axis in free))
-    names = [grid.names[axis] for axis in free]
-    if names == ["r", "theta"]:
-        return a * np.sin(b), a * np.cos(b), ("R", "z")
-    if names in (["R", "phi"], ["r", "phi"]):
-        a = a * np.sin(place[1]) if names[0] == "r" else a
-        return a * np.cos(b), a * np.sin(b), ("x", "y")
-    return a, b, names
+def _draw_lines(axes: Axes, plane: Plane, state: Snapshot, vector: str, colour: str) -> None:
+    """The lines of the part of a vector that lies in the plane."""
+    at = {axis: value for axis, value in plane.place.items() if axis in state.grid.axes}
+    parts = [state.section(components(vector)[axis], 2, at)[2] for axis in plane.free]
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.streamplot(*plane.directions(parts), color=colour, linewidth=0.6, arrowsize=0.6)
+    axes.set(**limits)
 
 
 def map_figure(snapshots: Mapping[str, Snapshot], field: str, at: Position | None = None,
                log: bool = False, columns: int = 4,
-               limits: tuple[float, float] | None = None) -> Figure:
-    """Titled maps side by side, on one colour scale."""
-    sections = [state.grid.section(state[field], 2, at or {}) for state in snapshots.values()]
+               limits: tuple[float, float] | None = None, lines: str | None = None) -> Figure:
+    """Titled maps side by side, on one colour scale, with the lines of the vector `lines`."""
+    sections = [state.section(field, 2, at or {}) for state in snapshots.values()]
     low, high = limits or value_range((values for _, _, values in sections), log)
     signed = low < 0 < high
     reach = max(-low, high)
     norm = LogNorm(low, high) if log else Normalize(*((-reach, reach) if signed else (low, high)))
-    planes = [_plane(state.grid, free, place)
+    planes = [Plane(state.grid, free, place)
               for state, (free, place, _) in zip(snapshots.values(), sections)]
-    shape = float(np.ptp(planes[0][1]) / np.ptp(planes[0][0]))
+    wide, tall = map(np.ptp, planes[0].corners())
+    shape = float(tall / wide)
     width = 4.8 if len(planes) == 1 else 2.7 if shape > 0.7 else 4.2
     figure, all_axes = panels(len(planes), columns, width,
                               0.6 + (width - 0.6) * float(np.clip(shape, 0.3, 1.4)))
-    for axes, title, (x, y, names), (_, _, values) in zip(all_axes, snapshots, planes, sections):
-        mesh = axes.pcolormesh(x, y, values, norm=norm, cmap="RdBu_r" if signed else "viridis")
-        axes.set(xlabel=names[0], ylabel=names[1], aspect="equal" if 0.2 < shape < 5 else "auto")
+    for axes, (title, state), plane, section in zip(all_axes, snapshots.items(), planes, sections):
+        mesh = axes.pcolormesh(*plane.corners(), section[2], norm=norm,
+                               cmap="RdBu_r" if signed else "viridis")
+        if lines:
+            _draw_lines(axes, plane, state, lines, "black" if signed else "white")
+        axes.set(xlabel=plane.labels[0], ylabel=plane.labels[1],
+                 aspect="equal" if 0.2 < shape < 5 else "auto")
         axes.set_title(literal(title, int(11 * width)), fontsize=10)
     where = _where(next(iter(snapshots.values())).grid, sections[0][1])
     figure.colorbar(mesh, ax=all_axes, label=f"{field} at {where}" if where else field,
@@ -132,7 +136,7 @@ def cuts(snapshots: Mapping[str, Snapshot], field: str,
     """The same cut through each snapshot, and the labels of the axes."""
     curves, labels = {}, {}
     for label, state in snapshots.items():
-        (axis,), place, values = state.grid.section(state[field], 1, at or {})
+        (axis,), place, values = state.section(field, 1, at or {})
         curves[label] = (state.grid.centres[axis], values)
         where = _where(state.grid, place)
         labels = {"xlabel": state.grid.names[axis],

@@ -1,11 +1,13 @@
 """The fields of a snapshot by name: those in the file, and those derived from them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .grid import Array
+from .errors import require_known
+from .grid import Array, Cells
 
 if TYPE_CHECKING:
     from .run import Snapshot
@@ -20,29 +22,44 @@ def components(name: str) -> list[str]:
     return [f"{name}{n}" for n in (1, 2, 3)] if name in VECTORS else [name]
 
 
-def _squared(snapshot: "Snapshot", vector: str) -> Array:
-    return np.sum([snapshot[name]**2 for name in components(vector)], axis=0)
+@dataclass(frozen=True)
+class Part:
+    """Some cells of a snapshot. `part[name]` reads no more of the file than that field needs."""
+
+    snapshot: "Snapshot"
+    cells: Cells
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.snapshot.variables and require_known("field", name, FIELDS) in DERIVED:
+            return DERIVED[name](self)
+        return self.snapshot.stored(STORED.get(name, name), self.cells)
 
 
-def _magnitude(vector: str) -> Callable[["Snapshot"], Array]:
-    return lambda snapshot: np.sqrt(_squared(snapshot, vector))
+def _squared(part: Part, vector: str) -> Array:
+    first, second, third = components(vector)
+    return part[first]**2 + part[second]**2 + part[third]**2
 
 
-def _curl(vector: str, axis: int) -> Callable[["Snapshot"], Array]:
-    return lambda snapshot: snapshot.grid.curl([snapshot[n] for n in components(vector)], axis)
+def _magnitude(vector: str) -> Callable[[Part], Array]:
+    return lambda part: np.sqrt(_squared(part, vector))
 
 
-def _beta(snapshot: "Snapshot") -> Array:
+def _curl(vector: str, axis: int) -> Callable[[Part], Array]:
+    return lambda part: part.snapshot.grid.curl_in(
+        lambda n, cells: Part(part.snapshot, cells)[components(vector)[n]], axis, part.cells)
+
+
+def _beta(part: Part) -> Array:
     with np.errstate(divide="ignore"):
-        return 2 * snapshot["p"] / _squared(snapshot, "B")
+        return 2 * part["p"] / _squared(part, "B")
 
 
-DERIVED: dict[str, Callable[["Snapshot"], Array]] = {
+DERIVED: dict[str, Callable[[Part], Array]] = {
     **{f"J{axis + 1}": _curl("B", axis) for axis in range(3)},
     **{f"vorticity{axis + 1}": _curl("v", axis) for axis in range(3)},
     **{vector: _magnitude(vector) for vector in VECTORS},
-    "B_squared": lambda snapshot: _squared(snapshot, "B"),
-    "magnetisation": lambda snapshot: _squared(snapshot, "B") / snapshot["rho"],
+    "B_squared": lambda part: _squared(part, "B"),
+    "magnetisation": lambda part: _squared(part, "B") / part["rho"],
     "beta": _beta,
 }
 FIELDS = (*STORED, *DERIVED)

@@ -1,6 +1,6 @@
 """The grid of a run: coordinates, volumes, derivatives and cuts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .errors import ToolError
 
 Array = NDArray[Any]
+# The indices of the chosen cells along x1, x2 and x3.
+Cells = Sequence[Array]
 AXES = ("x1", "x2", "x3")
 _NAMES = {"cartesian": ("x", "y", "z"), "cylindrical": ("R", "phi", "z"),
           "spherical": ("r", "theta", "phi")}
@@ -86,32 +88,63 @@ class Grid:
         """The mean of a field over the volume."""
         return float(np.average(field, weights=self.volumes))
 
-    def _derivative(self, field: Array, axis: int) -> Array:
+    @property
+    def cells(self) -> Cells:
+        """The indices of all cells."""
+        return [np.arange(centres.size) for centres in self.centres]
+
+    def locate(self, axis: int, place: Any) -> tuple[Any, Any]:
+        """The cell whose midpoint is the last up to a place, and the share of the next one."""
+        centres = self.centres[axis]
+        position = np.interp(place, centres, np.arange(centres.size))
+        return position.astype(int), position % 1
+
+    def scales(self, place: Mapping[int, Any]) -> list[Any]:
+        """The length of a unit step in each coordinate."""
+        return [1, 1 if self.geometry == "cartesian" else place[0],
+                place[0] * np.sin(place[1]) if self.geometry == "spherical" else 1]
+
+    def _scales_in(self, cells: Cells) -> list[Any]:
+        return self.scales({axis: _along(axis, self.centres[axis][cells[axis]])
+                            for axis in range(3)})
+
+    def _derivative(self, read: Callable[[Cells], Array], axis: int, cells: Cells) -> Array:
         if axis not in self.axes:
-            return np.zeros(self.shape)
-        x, index = self.centres[axis], 2 - axis
-        if not self.periodic[axis]:
-            return np.gradient(field, x, axis=index, edge_order=2 if x.size > 2 else 1)
-        period = np.ptp(self.faces[axis])
-        wrapped = field.take(np.arange(-1, x.size + 1), index, mode="wrap")
-        slope = np.gradient(wrapped, np.r_[x[-1] - period, x, x[0] + period], axis=index)
-        return slope.take(np.arange(1, x.size + 1), index)
+            return np.zeros([along.size for along in reversed(cells)])
+        count, first, last = self.centres[axis].size, cells[axis].min(), cells[axis].max()
+        if self.periodic[axis]:
+            wider = np.arange(first - 1, last + 2)
+        else:  # A one-sided difference takes three cells.
+            wider = np.arange(max(min(first - 1, count - 3), 0), min(max(last + 2, 3), count))
+        x = self.centres[axis][wider % count] + wider // count * np.ptp(self.faces[axis])
+        field = read([wider % count if n == axis else cells[n] for n in range(3)])
+        slope = np.gradient(field, x, axis=2 - axis, edge_order=2 if x.size > 2 else 1)
+        return slope.take(cells[axis] - wider[0], 2 - axis)
+
+    def curl_in(self, read: Callable[[int, Cells], Array], axis: int, cells: Cells) -> Array:
+        """The curl in some cells. `read(n, cells)` gives a component there and next to them."""
+        def slope(component: int, along: int) -> Array:
+            return self._derivative(
+                lambda wider: self._scales_in(wider)[component] * read(component, wider),
+                along, cells)
+
+        j, k, scales = (axis + 1) % 3, (axis + 2) % 3, self._scales_in(cells)
+        return (slope(k, j) - slope(j, k)) / (scales[j] * scales[k])
 
     def curl(self, vector: Sequence[Array], axis: int) -> Array:
         """One component of the curl, by centred differences of the cell values."""
-        radius, theta, _ = self.coordinates
-        scale: list[Any] = [1, 1 if self.geometry == "cartesian" else radius,
-                            radius * np.sin(theta) if self.geometry == "spherical" else 1]
-        j, k = (axis + 1) % 3, (axis + 2) % 3
-        return (self._derivative(scale[k] * vector[k], j)
-                - self._derivative(scale[j] * vector[j], k)) / (scale[j] * scale[k])
+        return self.curl_in(lambda n, cells: self._pick(vector[n], cells), axis, self.cells)
 
-    def section(self, field: Array, dimensions: int,
+    def _pick(self, field: Array, cells: Cells) -> Array:
+        return np.broadcast_to(field, self.shape)[np.ix_(*reversed(cells))]
+
+    def section(self, field: Array | Callable[[Cells], Array], dimensions: int,
                 at: Mapping[int, float]) -> tuple[list[int], dict[int, float], Array]:
         """A line or a plane through a field, interpolated linearly between cells.
 
         It passes through the coordinates `at`, runs along the first axes that they leave free, and
         takes the middle of any other. Returns its axes, its place on the others, and the values.
+        `field` may be a function that gives the values in the cells that are needed.
         """
         for axis, value in at.items():
             low, high = self.faces[axis][[0, -1]]
@@ -125,11 +158,13 @@ class Grid:
                             f"the run has {len(self.axes)}, of which {len(at)} are fixed")
         place = {axis: at.get(axis, float(self.faces[axis][[0, -1]].mean()))
                  for axis in range(3) if axis not in free}
+        cells, shares = list(self.cells), {}
         for axis, value in place.items():
-            centres = self.centres[axis]
-            position = float(np.interp(value, centres, np.arange(centres.size)))
-            below, share = int(position), position % 1
-            lower = field.take([below], 2 - axis)
-            field = (1 - share) * lower + share * field.take([below + 1], 2 - axis) \
-                if share else lower
-        return free, place, field.squeeze()
+            below, shares[axis] = self.locate(axis, value)
+            cells[axis] = np.arange(below, below + (2 if shares[axis] else 1))
+        values = field(cells) if callable(field) else self._pick(field, cells)
+        for axis, share in shares.items():
+            if share:
+                values = ((1 - share) * values.take([0], 2 - axis)
+                          + share * values.take([1], 2 - axis))
+        return free, place, values.squeeze()

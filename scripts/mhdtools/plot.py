@@ -20,13 +20,14 @@ def _frames(run: Run, name: str, view: View, quiet: bool) -> Iterator[Image.Imag
     """One picture for each snapshot, all on the same scale: maps, or cuts for a 1D run."""
     dimensions = min(len(run.grid.axes), 2)
     at = view.plane if dimensions == 2 else view.cut
-    low, high = value_range((run.grid.section(state[name], dimensions, at)[2]
+    low, high = value_range((state.section(name, dimensions, at)[2]
                              for state in run.snapshots), view.log)
     for state in tqdm(run.snapshots, desc=f"movie of {name}", leave=False,
                       disable=quiet or not sys.stderr.isatty()):
         title = f"t = {state.time:.4g}"
         if dimensions == 2:
-            figure = map_figure({title: state}, name, at, view.log, limits=(low, high))
+            figure = map_figure({title: state}, name, at, view.log, limits=(low, high),
+                                lines=view.lines)
         else:
             figure = cut_figure({"": state}, name, at, title=title)
             figure.axes[0].set_yscale("log" if view.log else "linear")

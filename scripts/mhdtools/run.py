@@ -1,8 +1,11 @@
 """Reads the output directory of a run."""
 
 import csv
+import itertools
 import json
 import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,19 +15,34 @@ import h5py
 import numpy as np
 
 from .errors import ToolError, require_known
-from .fields import DERIVED, FIELDS, STORED
-from .grid import AXES, Array, Grid
+from .fields import STORED, Part
+from .grid import AXES, Array, Cells, Grid
 from .problem import read_yaml
 from .yt_export import to_yt
 
 
-def _read_hdf5(path: Path, name: str) -> Array:
+@contextmanager
+def _data_set(path: Path, name: str) -> Iterator[h5py.Dataset]:
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    # With this buffer, a plane across the rows would drag the whole array along.
+    access.set_sieve_buf_size(0)
     try:
-        with h5py.File(path, "r") as file:
-            return file[name][()]
+        with h5py.File(h5py.h5f.open(os.fsencode(path), h5py.h5f.ACC_RDONLY, access)) as file:
+            yield file[name]
     except (OSError, KeyError) as error:
         reason = error if path.exists() else "there is no such file"
         raise ToolError(f"cannot read {name} from {path}: {reason}") from error
+
+
+def _read_hdf5(path: Path, name: str) -> Array:
+    with _data_set(path, name) as values:
+        return values[()]
+
+
+def _runs(indices: Array) -> list[tuple[slice, slice]]:
+    """Each unbroken run of indices: where it stands among them, and the indices that it spans."""
+    ends = [0, *(np.flatnonzero(np.diff(indices) != 1) + 1), indices.size]
+    return [(slice(a, b), slice(indices[a], indices[a] + b - a)) for a, b in zip(ends, ends[1:])]
 
 
 def _read_columns(path: Path) -> dict[str, Array]:
@@ -34,6 +52,10 @@ def _read_columns(path: Path) -> dict[str, Array]:
         return dict(zip(header, np.array(rows, float).reshape(len(rows), len(header)).T))
     except (OSError, ValueError) as error:
         raise ToolError(f"cannot read {path}: {error}") from error
+
+
+def _by_axis(at: Mapping[str, float]) -> dict[int, float]:
+    return {AXES.index(require_known("axis", name, AXES)): value for name, value in at.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +69,45 @@ class Snapshot:
     variables: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self.variables and require_known("field", name, FIELDS) in DERIVED:
-            return DERIVED[name](self)
-        values = _read_hdf5(self.path, f"Timestep_{self.number}/vars/{STORED.get(name, name)}")
-        return np.asarray(values, float).reshape(self.grid.shape)
+        return self.read(name)
+
+    def read(self, name: str, x1: int | slice = slice(None), x2: int | slice = slice(None),
+             x3: int | slice = slice(None)) -> Array:
+        """A field in the cells that have these indices. It keeps all three axes."""
+        cells = []
+        for axis, indices, chosen in zip(AXES, self.grid.cells, (x1, x2, x3)):
+            try:
+                cells.append(np.atleast_1d(indices[chosen]))
+            except (IndexError, TypeError) as error:
+                raise ToolError(f"{axis}={chosen} is no index or slice of its {indices.size} "
+                                "cells") from error
+            if not cells[-1].size:
+                raise ToolError(f"{axis}={chosen} chooses none of its {indices.size} cells")
+        return Part(self, cells)[name]
+
+    def plane(self, name: str, **at: float) -> Array:
+        """A field in the plane at a coordinate, such as x3=0.5; the lower axis runs fastest."""
+        return self.section(name, 2, _by_axis(at))[2]
+
+    def line(self, name: str, **at: float) -> Array:
+        """A field along the line through some coordinates, such as x2=0.5, x3=0."""
+        return self.section(name, 1, _by_axis(at))[2]
+
+    def section(self, name: str, dimensions: int,
+                at: Mapping[int, float]) -> tuple[list[int], dict[int, float], Array]:
+        """Grid.section of a field, of which only the cells next to the section are read."""
+        return self.grid.section(lambda cells: Part(self, cells)[name], dimensions, at)
+
+    def stored(self, variable: str, cells: Cells) -> Array:
+        """Some cells of an array of the file."""
+        values = np.empty([along.size for along in reversed(cells)])
+        with _data_set(self.path, f"Timestep_{self.number}/vars/{variable}") as array:
+            if (1,) * (3 - array.ndim) + array.shape != self.grid.shape:
+                raise ToolError(f"{variable} in {self.path} does not have the shape of the grid")
+            for block in itertools.product(*map(_runs, reversed(cells))):
+                here, there = zip(*block)
+                values[here] = array[there[3 - array.ndim:]]
+        return values
 
     def to_yt(self) -> Any:
         """This snapshot as a yt data set."""

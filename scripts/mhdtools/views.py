@@ -18,15 +18,17 @@ class View:
     cut: Position = field(default_factory=dict)
     history: Sequence[str] = ("kinetic", "magnetic")
     log: bool = False
+    lines: str | None = None
 
     def draw_snapshots(self, report: Report, snapshots: Mapping[str, Snapshot]) -> None:
         """For each field: maps side by side, and cuts overlaid, with their values as CSV."""
         maps = {label: state for label, state in snapshots.items()
-                if len(state.grid.axes) > 1 or self.plane}
+                if len(state.grid.axes) > 1 or self.plane or self.lines}
+        lines = f", with the lines of {self.lines} in its plane" if self.lines else ""
         for name in self.fields:
             if maps:
-                report.figure(f"map_{name}", f"Map of {name}.",
-                              map_figure(maps, name, self.plane, self.log))
+                report.figure(f"map_{name}", f"Map of {name}{lines}.",
+                              map_figure(maps, name, self.plane, self.log, lines=self.lines))
             report.figure(f"cut_{name}", f"Cut of {name}.",
                           cut_figure(snapshots, name, self.cut, self.log))
             curves, labels = cuts(snapshots, name, self.cut)

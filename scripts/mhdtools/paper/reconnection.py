@@ -27,7 +27,7 @@ _FINE_SHEET = ("grid.x2={boundary: reflective, patches: ["
 
 def count_plasmoids(state: Snapshot) -> int:
     """The number of magnetic islands along y = 0, where A_z has its minima."""
-    _, _, b_y = state.grid.section(state["B2"], 1, {1: 0})
+    _, _, b_y = state.section("B2", 1, {1: 0})
     minus_a_z = np.cumsum(b_y * np.diff(state.grid.faces[0]))
     # Cut at the strongest X-point, the periodic line has no island across its ends.
     line = np.roll(minus_a_z, -minus_a_z.argmin())
