@@ -1,12 +1,7 @@
 find_package(MPI REQUIRED COMPONENTS C)
 
-set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 COMPONENTS C)
-if(NOT HDF5_FOUND OR NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR
-    "mhd needs HDF5 built for MPI, but found a serial one or none. On Debian, install "
-    "libhdf5-openmpi-dev; elsewhere, set HDF5_ROOT to a parallel HDF5.")
-endif()
+# Only one rank at a time calls HDF5, so a serial build and one for this MPI serve alike.
+find_package(HDF5 1.10 REQUIRED COMPONENTS C)
 
 find_package(fmt REQUIRED)
 # By its header: Debian's CMake package for xsimd asks for a library that it does not need.
@@ -18,4 +13,11 @@ if(TARGET yaml-cpp::yaml-cpp)
   set(yaml_target yaml-cpp::yaml-cpp)
 else()
   set(yaml_target yaml-cpp)
+endif()
+
+# Bessel functions of a fractional order come from Boost.Math where the standard library has none.
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__cpp_lib_math_special_functions cmath MHD_HAS_SPECIAL_FUNCTIONS)
+if(NOT MHD_HAS_SPECIAL_FUNCTIONS)
+  find_path(BOOST_MATH_INCLUDE_DIR boost/math/special_functions/bessel.hpp REQUIRED)
 endif()
