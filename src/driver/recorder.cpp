@@ -49,7 +49,7 @@ void Recorder::start() {
   history_.start();
   for (const History& average : averages_) average.start();
   snapshots_.write_indexes();
-  for (const Snapshots& slice : slices_) slice.write_indexes();
+  for (Snapshots& slice : slices_) slice.write_indexes();
   simulation_.mesh().communicator().on_root(
       [&] { write_file(directory_.path() / "config.yaml", settings_.resolved); });
   if (checkpoint_step_ >= 0) return;

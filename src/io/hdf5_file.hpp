@@ -37,6 +37,17 @@ struct Hdf5Content {
 /// throws RunError on every rank.
 void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator);
 
+/// A virtual array, whose last index chooses among some arrays of another file. That need not exist
+/// yet.
+struct Hdf5View {
+  std::string name, file;
+  std::vector<std::string> parts;
+};
+
+/// The bytes of a file that holds only views. All their parts have this shape and precision.
+std::string hdf5_of_views(const std::vector<Hdf5View>& views, const Shape& shape,
+                          bool single_precision);
+
 /// Collective: hands each rank its part of one array of doubles after the other, and reads each
 /// byte once. Throws DamagedFile or another RunError on every rank; what was taken is then void.
 void read_hdf5(const Path& path, const std::vector<Slab>& slabs, const Communicator& communicator,

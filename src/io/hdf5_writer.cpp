@@ -155,6 +155,38 @@ class ArrayWriter {
 
 }  // namespace
 
+std::string hdf5_of_views(const std::vector<Hdf5View>& views, const Shape& shape,
+                          bool single_precision) {
+  const Handle in_memory(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_fapl_core(in_memory, size_t{1} << 16U, false);
+  // The library would first load a file of this name, if there could be one.
+  const Handle file(
+      H5Fcreate("/dev/null/views", H5F_ACC_TRUNC, timeless(H5P_FILE_CREATE), in_memory));
+  bool good = true;
+  for (const auto& [name, source, parts] : views) {
+    std::vector<hsize_t> count = sizes(shape);
+    count.push_back(1);
+    std::vector<hsize_t> start(count.size(), 0);
+    Shape whole = shape;
+    whole.push_back(parts.size());
+    const Handle space = space_of(whole);
+    const Handle layout = timeless(H5P_DATASET_CREATE);
+    for (const std::string& part : parts) {
+      H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
+      good &= H5Pset_virtual(layout, space, source.c_str(), part.c_str(), space_of(shape)) >= 0;
+      ++start.back();
+    }
+    good &= Handle(H5Dcreate2(file, name.c_str(), stored_type(single_precision), space, H5P_DEFAULT,
+                              layout, H5P_DEFAULT))
+                .close();
+  }
+  good &= H5Fflush(file, H5F_SCOPE_LOCAL) >= 0;
+  std::string bytes(std::max<ssize_t>(H5Fget_file_image(file, nullptr, 0), 0), '\0');
+  if (!good || H5Fget_file_image(file, bytes.data(), bytes.size()) <= 0)
+    throw RunError("HDF5 cannot make a file of virtual arrays in memory");
+  return bytes;
+}
+
 void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator) {
   const Path draft = draft_of(path);
   // Of each array, and then of the file's end.

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <bit>
+
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "io/block_layout.hpp"
@@ -182,7 +184,7 @@ void Snapshots::write_grid() const {
   write_hdf5(directory_ / kGridFile, content, mesh_.communicator());
 }
 
-void Snapshots::write_indexes() const {
+void Snapshots::write_indexes() {
   if (record_.snapshots.empty()) return;
   mesh_.communicator().on_root([&] {
     std::string rows;
@@ -192,6 +194,13 @@ void Snapshots::write_indexes() const {
                           record.dt, record.step, fmt::join(record.variables, " "));
     }
     write_file(directory_ / fmt::format("{}.h5.out", pluto_type(series_.single_precision)), rows);
+    // It also serves snapshots to come, so that a long series seldom writes it.
+    const size_t room = std::bit_ceil(std::max<size_t>(record_.snapshots.size(), 8));
+    if (room != vector_room_ && needs_vector_file(grid_, record_.snapshots)) {
+      const Shape shape = slab_of(mesh_.grid, "", {}, kCentre, region_).whole;
+      write_file(directory_ / kVectorFile, vector_file(room, shape, series_.single_precision));
+      vector_room_ = room;
+    }
     write_file(directory_ / "data.xmf",
                xdmf_series(grid_, title_, series_.single_precision, record_.snapshots));
   });

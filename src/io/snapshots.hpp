@@ -26,6 +26,7 @@ struct SeriesRecord {
 };
 
 inline constexpr const char* kGridFile = "grid.h5";
+inline constexpr const char* kVectorFile = "vectors.h5";
 std::string snapshot_name(size_t number, bool single_precision);
 std::string layout_of(const SeriesSettings& series);
 /// The data set of the field on the faces of a user's axis.
@@ -44,7 +45,7 @@ class Snapshots {
   /// Returns the file's path.
   Path write(const StateReader& reader, const State& state, const Progress& progress);
   /// Lists the snapshots so far for the viewers.
-  void write_indexes() const;
+  void write_indexes();
   [[nodiscard]] const SeriesSettings& series() const { return series_; }
 
  private:
@@ -61,6 +62,8 @@ class Snapshots {
   /// The cells that are written, in global indices and as a grid.
   Box region_;
   GridSettings grid_;
+  /// How many snapshots the file of vectors serves, once this process has written it.
+  size_t vector_room_ = 0;
 };
 
 }  // namespace mhd

@@ -6,6 +6,8 @@
 namespace mhd {
 namespace {
 
+constexpr std::array kVectors{"v", "B"};
+
 std::string escaped(const std::string& text) {
   std::string result;
   for (const char c : text) {
@@ -66,11 +68,51 @@ std::string mesh_of(const GridSettings& settings) {
       box ? "VXVYVZ" : "XYZ", items);
 }
 
+bool shows_vector(const GridSettings& grid, const SnapshotRecord& record, const std::string& name) {
+  // ParaView crashes on a JOIN of single values.
+  return record.has_vector(name) && counts(grid, 0) != "1 1 1";
+}
+
+Hdf5View view_of(const std::string& vector, size_t number, bool single_precision) {
+  Hdf5View view{fmt::format("/{}_{}", vector, number), snapshot_name(number, single_precision), {}};
+  for (int axis = 1; axis <= 3; ++axis)
+    view.parts.push_back(fmt::format("/Timestep_{}/vars/{}x{}", number, vector, axis));
+  return view;
+}
+
+/// A vector from its components, for readers of both kinds. Those of XDMF 2 know `Type`, and call
+/// the function; some have an HDF5 too old for a view. ParaView's of XDMF 3 can call no function,
+/// and know only `ItemType`, so they read the view.
+std::string joined(const Hdf5View& view, const std::string& cells, int bytes) {
+  std::string parts;
+  for (const std::string& part : view.parts) parts += data_item(cells, view.file, part, bytes);
+  return fmt::format(
+      R"xml(<DataItem Type="Function" Function="JOIN($0, $1, $2)" Dimensions="{} 3" NumberType="Float" Precision="{}" Format="HDF">{}:{}{}</DataItem>)xml",
+      cells, bytes, kVectorFile, view.name, parts);
+}
+
 }  // namespace
+
+bool needs_vector_file(const GridSettings& grid, const std::vector<SnapshotRecord>& records) {
+  return grid.geometry == Geometry::cartesian &&
+         std::ranges::any_of(records, [&](const SnapshotRecord& record) {
+           return std::ranges::any_of(
+               kVectors, [&](const char* name) { return shows_vector(grid, record, name); });
+         });
+}
+
+std::string vector_file(size_t count, const Shape& shape, bool single_precision) {
+  std::vector<Hdf5View> views;
+  for (size_t n = 0; n < count; ++n) {
+    for (const char* name : kVectors) views.push_back(view_of(name, n, single_precision));
+  }
+  return hdf5_of_views(views, shape, single_precision);
+}
 
 std::string xdmf_series(const GridSettings& grid, const std::string& title, bool single_precision,
                         const std::vector<SnapshotRecord>& records) {
   const std::string cells = counts(grid, 0);
+  const int bytes = single_precision ? 4 : 8;
   std::string text = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
       "<Grid Name=\"{}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
@@ -78,24 +120,19 @@ std::string xdmf_series(const GridSettings& grid, const std::string& title, bool
   for (size_t n = 0; n < records.size(); ++n) {
     const auto item = [&](const std::string& dimensions, const std::string& set) {
       return data_item(dimensions, snapshot_name(n, single_precision),
-                       fmt::format("/Timestep_{}/{}", n, set), single_precision ? 4 : 8);
+                       fmt::format("/Timestep_{}/{}", n, set), bytes);
     };
     text += fmt::format("  <Grid Name=\"mesh\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}",
                         records[n].time, mesh_of(grid));
     for (const std::string& name : records[n].variables) {
       text += attribute(name, "Scalar", item(cells, "vars/" + name));
     }
-    for (const std::string name : {"v", "B"}) {
-      // ParaView crashes on a JOIN of single values.
-      if (!records[n].has_vector(name) || cells == "1 1 1") continue;
-      std::string vector = item(cells + " 3", "cartesian/" + name);
-      if (grid.geometry == Geometry::cartesian) {
-        vector = fmt::format(
-            R"xml(<DataItem ItemType="Function" Function="JOIN($0, $1, $2)" Dimensions="{} 3">{}{}{}</DataItem>)xml",
-            cells, item(cells, "vars/" + name + "x1"), item(cells, "vars/" + name + "x2"),
-            item(cells, "vars/" + name + "x3"));
-      }
-      text += attribute(name, "Vector", vector);
+    for (const std::string name : kVectors) {
+      if (!shows_vector(grid, records[n], name)) continue;
+      text += attribute(name, "Vector",
+                        grid.geometry == Geometry::cartesian
+                            ? joined(view_of(name, n, single_precision), cells, bytes)
+                            : item(cells + " 3", "cartesian/" + name));
     }
     text += "  </Grid>\n";
   }

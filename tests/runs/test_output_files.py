@@ -115,6 +115,26 @@ def test_xdmf_is_well_formed_and_matches_the_files(mhd, grid):
             assert (file[path].dtype, item.get("Precision")) == ("<f8", "8")
 
 
+def test_the_vectors_of_a_cartesian_series_are_views_of_its_snapshots(mhd):
+    """The file of views is renewed at the ninth snapshot, and by a restart that finds none."""
+    problem = noise(box(5, None, 3), end=9e-3) | {"output": {
+        "snapshots": {"every": 1e-3}, "slices": {"cut": {"x1": 0.5, "precision": "single"}}}}
+    part = mhd(problem, {"time.max_steps": 2})
+    (part.directory / "vectors.h5").unlink()
+    run = mhd(problem, flags=["--restart"], into=part.directory, ranks=2)
+    for folder, count in ((run.directory, 10), (run.directory / "slice.cut", 2)):
+        vectors = ElementTree.parse(folder / "data.xmf").findall(".//DataItem[@Function]")
+        assert len(vectors) == 2 * count
+        for vector in vectors:
+            arrays = []
+            for name, path in (item.text.split(":") for item in vector.iter()):
+                with h5py.File(folder / name) as file:
+                    arrays.append(file[path][...])
+            view, *parts = arrays
+            assert view.dtype == parts[0].dtype and view.any()
+            np.testing.assert_array_equal(view, np.stack(parts, -1))
+
+
 @pytest.mark.parametrize("grid", [cylinder(5, 6, 4), sphere(5, 4, 6)])
 def test_curved_grids_store_cartesian_nodes_and_vectors(mhd, grid):
     run = mhd(closed_noise(grid, 0), {"initial": {"basis": "cartesian", "rho": 1, "p": 1,

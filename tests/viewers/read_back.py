@@ -37,11 +37,13 @@ output: {{directory: run, slices: {{cut: {{x{axes[0]}: 1.3, precision: single}}}
 
 
 @pytest.mark.parametrize("series", [".", "slice.cut"])
-def test_paraview(run, series):
+@pytest.mark.parametrize("kind", ["XDMFReader", "Xdmf3ReaderS", "Xdmf3ReaderT"])
+def test_paraview(run, series, kind):
     from paraview import servermanager, simple
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
-    reader = simple.XDMFReader(FileNames=[str(run / series / "data.xmf")])
+    key = "FileNames" if kind == "XDMFReader" else "FileName"
+    reader = getattr(simple, kind)(**{key: [str(run / series / "data.xmf")]})
     cells = servermanager.Fetch(simple.CellCenters(Input=reader))
     cells = cells.GetBlock(0) if cells.IsA("vtkMultiBlockDataSet") else cells
     places = vtk_to_numpy(cells.GetPoints().GetData())
