@@ -102,6 +102,17 @@ def decimal_commas(content):
     return content.replace(".", ",")
 
 
+def by_matlab(arrays, user_block=512):
+    """As -v7.3 saves: behind a user block, compressed, and every list with two axes."""
+    stream = io.BytesIO()
+    with h5py.File(stream, "w", userblock_size=user_block) as file:
+        for name, values in arrays.items():
+            file.create_dataset(name, data=np.atleast_2d(values), compression="gzip")
+    stream.seek(0)
+    stream.write(b"MATLAB 7.3 MAT-file")
+    return stream.getvalue()
+
+
 COLUMNS = dict(zip("abf", np.array(ROWS).T))
 ARRAY = {"a": NODES[0], "b": COLUMNS["b"][:3], "f": COLUMNS["f"].reshape(4, 3)}
 SEMICOLONS = text().replace(",", ";")
@@ -111,6 +122,8 @@ FORMS = {
     "hdf5-descending": ARRAY | {"a": ARRAY["a"][::-1], "f": ARRAY["f"][::-1]},
     "hdf5-meshgrid": {name: column.reshape(4, 3) for name, column in COLUMNS.items()},
     "hdf5-big-endian": {name: array.astype(">f8") for name, array in ARRAY.items()},
+    "matlab-array": by_matlab(ARRAY),
+    "matlab-columns": by_matlab(COLUMNS | {"f": COLUMNS["f"][:, None]}, user_block=2048),
     "title-above": "Model a, with grains,,\n,,\nInput,,Output\n" + text(),
     "excel-utf8": text(end="\r\n").encode("utf-8-sig"),
     "excel-unicode-text": text(end="\r\n").replace(",", "\t").encode("utf-16"),
@@ -180,6 +193,8 @@ BROKEN = {
     "workbook": (b"PK\x03\x04" + bytes(40), "workbook"),
     "hdf5-cut-short": (b"\x89HDF\r\n\x1a\n" + bytes(40), "not a whole HDF5 file"),
     "hdf5-transposed": (ARRAY | {"f": ARRAY["f"].T}, "shape (3, 4)"),
+    "matlab-transposed": (by_matlab(ARRAY | {"f": ARRAY["f"].T}), "axes in reverse"),
+    "matlab-before-hdf5": (b"MATLAB 5.0 MAT-file" + bytes(200), "-v7.3"),
     "hdf5-missing": ({"a": NODES[0], "f": NODES[0]}, "no array 'b'"),
     "hdf5-nan": (ARRAY | {"f": ARRAY["f"] * np.nan}, "not finite"),
     "hdf5-text": (ARRAY | {"b": np.array([b"x", b"y", b"z"])}, "'b' cannot be read"),
