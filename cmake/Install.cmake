@@ -21,20 +21,16 @@ install(FILES ${PROJECT_BINARY_DIR}/mhdConfigVersion.cmake DESTINATION ${package
 
 # The Python tools, with a launcher that finds them under any prefix.
 set(MHD_PYTHON_DIRECTORY lib/python3/dist-packages CACHE STRING "Where the Python package is installed")
+set(MHD_ENVIRONMENT .. CACHE STRING "A prefix whose bin/python3 has the modules of the tools")
 install(DIRECTORY scripts/mhdtools DESTINATION ${MHD_PYTHON_DIRECTORY} PATTERN __pycache__ EXCLUDE
         PATTERN configs EXCLUDE)
 install(DIRECTORY configs/paper/ DESTINATION ${MHD_PYTHON_DIRECTORY}/mhdtools/paper/configs)
 file(RELATIVE_PATH from_bin /${CMAKE_INSTALL_BINDIR} /${MHD_PYTHON_DIRECTORY})
-file(CONFIGURE OUTPUT mhd-tools CONTENT [[
-#!/usr/bin/python3
-import sys
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parent / "${from_bin}"))
-from mhdtools.cli import main
-
-sys.exit(main())
-]])
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS scripts/mhd-tools)
+file(READ scripts/mhd-tools launcher)
+string(REGEX REPLACE "\nPACKAGES = [^\n]*\nENVIRONMENT = [^\n]*"
+       "\nPACKAGES = \"${from_bin}\"\nENVIRONMENT = \"${MHD_ENVIRONMENT}\"" launcher "${launcher}")
+file(WRITE ${PROJECT_BINARY_DIR}/mhd-tools "${launcher}")
 install(PROGRAMS ${PROJECT_BINARY_DIR}/mhd-tools TYPE BIN)
 install(PROGRAMS scripts/slurm-job DESTINATION ${CMAKE_INSTALL_DATADIR}/mhd)
 install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -27,10 +27,11 @@ _BAD_INPUT = 2
 
 
 def find_program(given: str | None = None) -> str:
-    """The solver: the one given, else $MHD, else mhd on the PATH or in the checkout's build/."""
+    """The solver: the one given, else $MHD, else mhd on the PATH or built in the checkout."""
     given = given or os.environ.get("MHD")
-    built = Path(__file__).resolve().parents[2] / "build" / "mhd"
-    found = shutil.which(given) if given else shutil.which("mhd") or shutil.which(str(built))
+    checkout = Path(__file__).resolve().parents[2]
+    places = [given] if given else ["mhd", str(checkout / "build" / "mhd"), str(checkout / "mhd")]
+    found = next(filter(None, map(shutil.which, places)), None)
     if not found:
         raise ToolError(f"the solver '{given}' is not a program that can be run" if given else
                         "cannot find the solver: put mhd on the PATH, build it, or give --mhd")

@@ -1,6 +1,7 @@
 """compare and converge, and the running of jobs behind them."""
 
 import math
+import os
 import shutil
 import signal
 import subprocess
@@ -12,7 +13,7 @@ import pytest
 
 from mhdtools.errors import ToolError
 from mhdtools.problem import Problem, split_values
-from mhdtools.runner import Job, Runner
+from mhdtools.runner import Job, Runner, find_program
 
 COMPARED = Path("output/compare/decay")
 CONVERGED = Path("output/converge/decay/converge.csv")
@@ -176,3 +177,19 @@ def test_pip_installs_the_command_with_its_data(tools, scripts, tmp_path):
     subprocess.run(["env", f"PYTHONPATH={tmp_path / 'site'}", "site/bin/mhd-tools", "paper",
                     "gaussian_spherical", "--cells", "6", "--method", "rkg"], check=True)
     assert "finished" in Path("output/paper/report.html").read_text()
+
+
+@pytest.mark.parametrize("pythons", [["whole"], ["bare", "whole"]], ids="-then-".join)
+def test_the_installed_command_finds_a_python_with_its_modules(tools, tmp_path, pythons):
+    subprocess.run(["cmake", "--install", Path(find_program()).resolve().parent, "--prefix",
+                    tmp_path / "prefix"], check=True, stdout=subprocess.DEVNULL)
+    for name, options in {"whole": "", "bare": "-I -S"}.items():
+        Path(name).mkdir()
+        python = Path(name, "python3")
+        python.write_text(
+            f'#!/bin/sh\necho {name} >> used\nexec "{sys.executable}" {options} "$@"\n')
+        python.chmod(0o755)
+    path = os.pathsep.join([*(str(tmp_path / name) for name in pythons), os.environ["PATH"]])
+    subprocess.run(["prefix/bin/mhd-tools", "converge", "decay.yaml", "--cells", "8,16", "--output",
+                    "study"], env=os.environ | {"PATH": path}, check=True)
+    assert Path("used").read_text().split()[0] == pythons[0] and Path("study/report.html").exists()
