@@ -39,12 +39,14 @@ output: {{directory: run, slices: {{cut: {{x{axes[0]}: 1.3, precision: single}}}
 @pytest.mark.parametrize("series", [".", "slice.cut"])
 @pytest.mark.parametrize("kind", ["XDMFReader", "Xdmf3ReaderS", "Xdmf3ReaderT"])
 def test_paraview(run, series, kind):
-    from paraview import servermanager, simple
+    from paraview import simple
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
     key = "FileNames" if kind == "XDMFReader" else "FileName"
     reader = getattr(simple, kind)(**{key: [str(run / series / "data.xmf")]})
-    cells = servermanager.Fetch(simple.CellCenters(Input=reader))
+    centres = simple.CellCenters(Input=reader)
+    centres.UpdatePipeline(1e-12)
+    cells = centres.GetClientSideObject().GetOutputDataObject(0)
     cells = cells.GetBlock(0) if cells.IsA("vtkMultiBlockDataSet") else cells
     places = vtk_to_numpy(cells.GetPoints().GetData())
     rho = vtk_to_numpy(cells.GetPointData().GetArray("rho"))
