@@ -35,6 +35,11 @@ void start_hdf5() {
   H5Eset_auto2(H5E_DEFAULT, note_failure, nullptr);
 }
 
+void require_room_for_a_file() {
+  void* volatile room = ::operator new(size_t{1} << 21U);
+  ::operator delete(room);
+}
+
 int take_system_error() {
   errno = 0;
   return std::exchange(system_error, 0);

@@ -35,6 +35,10 @@ inline hid_t stored_type(bool single_precision) {
   return single_precision ? H5T_IEEE_F32LE : H5T_IEEE_F64LE;
 }
 
+/// Call before a file is opened: HDF5 1.10 crashes if it finds no memory for the file's cache.
+/// Throws std::bad_alloc instead.
+void require_room_for_a_file();
+
 /// The number of the first system error that has made a call of the library fail since this was
 /// last asked, or 0.
 int take_system_error();

@@ -36,6 +36,7 @@ bool is_hdf5(const Path& path) {
 }
 
 Hdf5Reader::Hdf5Reader(Path path) : path_(std::move(path)) {
+  require_room_for_a_file();
   take_system_error();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   // With this buffer, the rows of a block would drag those of all its neighbours along.

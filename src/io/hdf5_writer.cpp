@@ -157,6 +157,7 @@ class ArrayWriter {
 
 std::string hdf5_of_views(const std::vector<Hdf5View>& views, const Shape& shape,
                           bool single_precision) {
+  require_room_for_a_file();
   const Handle in_memory(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_fapl_core(in_memory, size_t{1} << 16U, false);
   // The library would first load a file of this name, if there could be one.
@@ -192,6 +193,7 @@ void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator
   // Of each array, and then of the file's end.
   Shape offsets;
   communicator.on_root([&] {
+    require_room_for_a_file();
     take_system_error();
     if (!lay_out(draft, content, offsets)) fail_to_write(path, take_system_error());
     Descriptor file(draft, O_WRONLY);

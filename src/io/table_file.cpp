@@ -35,11 +35,16 @@ TablePoints from_hdf5(const Path& path, const std::vector<std::string>& names) {
     lengths.push_back(columns.back().size());
   }
   const Shape shape = file.shape(names.back());
-  if (std::ranges::all_of(names, [&](const auto& name) { return file.shape(name) == shape; }))
+  // MATLAB gives a list two axes, as a row or as a column.
+  const auto long_axes = [&](const std::string& name) {
+    Shape axes = file.shape(name);
+    std::erase(axes, 1);
+    return axes;
+  };
+  const Shape of_values = long_axes(names.back());
+  if (std::ranges::all_of(names, [&](const auto& name) { return long_axes(name) == of_values; }))
     return {std::move(columns)};
   lengths.pop_back();
-  // MATLAB gives a list of values two axes.
-  if (lengths == Shape{columns.back().size()}) return {std::move(columns)};
   if (shape != lengths) {
     throw std::runtime_error(
         fmt::format("{} has the shape ({}), but its arguments, in their order, have ({}){}",

@@ -4,7 +4,7 @@
 //   FAULT="RANK CALL FILE N HOW"   The N-th such call, from 0, goes wrong. HOW is an error number,
 //                                  or 0 for a write that is lost without a word.
 //   FAULT_ROOT                     Stands for / in the paths of control groups.
-//   FAULT_MEMORY=BYTES             Once a checkpoint is opened, no larger allocation succeeds.
+//   FAULT_MEMORY=BYTES             Once a run has locked its folder, malloc gives no more at once.
 #undef _FORTIFY_SOURCE
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -97,7 +97,7 @@ static mode_t mode_of(int flags, va_list rest) { return flags & O_CREAT ? va_arg
     va_start(rest, flags);                                    \
     const mode_t mode = mode_of(flags, rest);                 \
     va_end(rest);                                             \
-    if (getenv("FAULT_MEMORY") && strstr(path, "checkpoint")) \
+    if (getenv("FAULT_MEMORY") && strstr(path, ".lock"))      \
       most_memory = atol(getenv("FAULT_MEMORY"));             \
     UNLESS(fate("open", path, 0), name, path, flags, mode);   \
   }

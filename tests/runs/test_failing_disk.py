@@ -34,25 +34,30 @@ def results(run):
 
 
 def sample(calls, ranks):
-    """The last call of each kind on each file. With several ranks, only of the shared files, and
-    each kind in turn by another rank."""
+    """The last of the largest calls of each kind on each file. With several ranks, only of the
+    shared files, and each kind in turn by another rank."""
     if os.environ.get("MHD_ALL_FAULTS"):
         return calls
     groups = {}
-    for call in calls:
+    for call in sorted(calls, key=lambda call: call.bytes):
         if ranks == 1 or call.file.endswith((".h5", ".h5.part")):
             groups.setdefault((call.kind, call.file), {})[call.rank] = call
     return [group.get(-n % ranks, group[0]) for n, group in enumerate(groups.values())]
 
 
 def faults_at(call):
+    if call[1:3] == ("close", "./.lock"):  # It is empty, and is closed after the run has ended.
+        return []
     if call.kind in ("read", "list", "open"):
         return [errno.EIO]
     return [errno.EDQUOT, LOST] if call.kind == "write" else [errno.EDQUOT]
 
 
 def may_be_made_good(call, error, calls):
-    """HDF5 opens a new file at a second try, and writes some of its structure twice."""
+    """HDF5 opens a new file at a second try, and writes some of its structure twice. The
+    coordinate of the absent axis is 0, which a hole in a file holds anyway."""
+    if error == LOST and call.bytes == 8 and call.file.endswith(".dbl.h5.part"):
+        return True
     last = max(other.number for other in calls if other[:3] == call[:3])
     return (call.rank == 0 and call.file.endswith(".h5.part") and call.number < last
             and (error == LOST and call.bytes < 200 or call.kind == "open" and call.number == 0))
@@ -110,9 +115,10 @@ def test_a_failure_to_read_an_input_is_not_blamed_on_it(mhd, faulty, file):
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizer has its own allocator")
-@pytest.mark.parametrize("ranks, most", [(1, 20000), (1, 200000), (2, 200000)])
+@pytest.mark.parametrize("ranks, most", [(1, 200000), (2, 200000), (1, 3000000), (2, 3000000)])
 def test_a_lack_of_memory_at_a_restart_touches_nothing(mhd, faulty, ranks, most):
-    problem = noise(box(256, 256), steps=1)
+    """The lower limit stops HDF5 as it opens the file, and the higher one the arrays."""
+    problem = noise(box(1024, 512), steps=1) | {"output": {"snapshots": False}}
     folder = mhd(problem).directory
     before = files_in(folder)
     run = faulty(problem, faults={"FAULT_MEMORY": most}, flags=RESTART, into=folder, ranks=ranks,

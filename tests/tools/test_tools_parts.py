@@ -14,11 +14,12 @@ from test_tools_load import GRIDS, axis
 
 NOISE = {"rho": "1 + random(1)", "v": [f"random({n})" for n in (2, 3, 4)],
          "A": [f"random({n})/100" for n in (5, 6, 7)]}
+# getrusage would start from the peak of the process that runs the tests.
 MEASURED_PLOT = """
-import resource, sys
+import re, sys
 from mhdtools.cli import main
 status = main(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
+print(1024 * int(re.search("VmHWM:(.*)kB", open("/proc/self/status").read())[1]))
 sys.exit(status)
 """
 
