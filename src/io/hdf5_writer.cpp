@@ -70,6 +70,40 @@ bool lay_out(const Path& path, const Hdf5Content& content, Shape& offsets) {
   return file.close() && good;
 }
 
+/// Returns where each array of the draft starts, and then where it ends.
+Shape start_draft(const Path& path, const Hdf5Content& content) {
+  require_room_for_a_file();
+  take_system_error();
+  Shape offsets;
+  if (!lay_out(draft_of(path), content, offsets)) fail_to_write(path, take_system_error());
+  offsets.push_back(std::filesystem::file_size(draft_of(path)));
+  return offsets;
+}
+
+size_t width_of(const Hdf5Content::Array& array) {
+  return array.single_precision ? sizeof(float) : sizeof(double);
+}
+
+/// All bytes of the draft that lie outside the arrays.
+std::string structure_of(const Path& path, const Hdf5Content& content, const Shape& offsets) {
+  std::map<std::uint64_t, std::uint64_t> lengths{{offsets.back(), 0}};
+  for (size_t n = 0; n < content.arrays.size(); ++n) {
+    const Hdf5Content::Array& array = content.arrays[n];
+    lengths[offsets[n]] = Slab{{}, {}, {}, array.slab.whole}.size() * width_of(array);
+  }
+  Descriptor file(draft_of(path), O_RDONLY);
+  std::string bytes;
+  std::uint64_t place = 0;
+  for (const auto& [start, length] : lengths) {
+    std::string gap(start - std::min(place, start), '\0');
+    file.seek(place);
+    bytes.append(gap, 0, file.read(gap));
+    place = start + length;
+  }
+  if (const int error = file.close(); error != 0) fail_to_write(path, error);
+  return bytes;
+}
+
 /// Whether a reader finds what lay_out wrote.
 bool layout_holds(const Path& path, const Hdf5Content& content, const Shape& offsets) {
   try {
@@ -134,9 +168,7 @@ class ArrayWriter {
     if (error != 0) communicator_.on_root([&] { fail_to_write(path_, error); });
   }
 
-  [[nodiscard]] size_t width(size_t n) const {
-    return arrays_[n].single_precision ? sizeof(float) : sizeof(double);
-  }
+  [[nodiscard]] size_t width(size_t n) const { return width_of(arrays_[n]); }
   void* data(size_t n) {
     return arrays_[n].single_precision ? static_cast<void*>(narrow_.data()) : values_.data();
   }
@@ -190,23 +222,23 @@ std::string hdf5_of_views(const std::vector<Hdf5View>& views, const Shape& shape
 
 void write_hdf5(const Path& path, const Hdf5Content& content, const Communicator& communicator) {
   const Path draft = draft_of(path);
-  // Of each array, and then of the file's end.
   Shape offsets;
+  // The library does not show what it writes, so a first attempt gives the bytes to check against.
+  std::string structure;
   communicator.on_root([&] {
-    require_room_for_a_file();
-    take_system_error();
-    if (!lay_out(draft, content, offsets)) fail_to_write(path, take_system_error());
+    structure = structure_of(path, content, start_draft(path, content));
+    offsets = start_draft(path, content);
     Descriptor file(draft, O_WRONLY);
     file.flush();
     if (const int error = file.close(); error != 0) fail_to_write(path, error);
-    offsets.push_back(std::filesystem::file_size(draft));
   });
   communicator.share(offsets);
   ArrayWriter arrays(path, content, offsets, communicator);
   arrays.write();
   arrays.read_back();
   communicator.on_root([&] {
-    if (!layout_holds(draft, content, offsets)) fail_to_write(path, kReadsBackWrong);
+    if (structure_of(path, content, offsets) != structure || !layout_holds(draft, content, offsets))
+      fail_to_write(path, kReadsBackWrong);
     publish(path);
   });
 }

@@ -60,7 +60,7 @@ def may_be_made_good(call, error, calls):
         return True
     last = max(other.number for other in calls if other[:3] == call[:3])
     return (call.rank == 0 and call.file.endswith(".h5.part") and call.number < last
-            and (error == LOST and call.bytes < 200 or call.kind == "open" and call.number == 0))
+            and (error == LOST and call.bytes < 200 or call.kind == "open"))
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 4])
