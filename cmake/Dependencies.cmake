@@ -3,6 +3,7 @@ find_package(MPI REQUIRED COMPONENTS C)
 # Only one rank at a time calls HDF5, so a serial build and one for this MPI serve alike.
 find_package(HDF5 1.10 REQUIRED COMPONENTS C)
 
+find_package(Iconv REQUIRED)
 find_package(fmt REQUIRED)
 # By its header: Debian's CMake package for xsimd asks for a library that it does not need.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
