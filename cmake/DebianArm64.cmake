@@ -8,7 +8,8 @@ foreach(kind LIBRARY INCLUDE PACKAGE)
 endforeach()
 set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
 
-# The compiler wrappers of MPI and HDF5 would answer for this machine.
+# pkg-config, and the compiler wrappers of MPI and HDF5, would answer for this machine.
+set(CMAKE_DISABLE_FIND_PACKAGE_PkgConfig ON)
 set(libraries ${CMAKE_SYSROOT}/usr/lib/aarch64-linux-gnu)
 set(MPI_SKIP_COMPILER_WRAPPER ON)
 set(MPI_C_HEADER_DIR ${CMAKE_SYSROOT}/usr/include/aarch64-linux-gnu/mpich CACHE PATH "")
