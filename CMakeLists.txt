@@ -5,6 +5,7 @@ project(mhd VERSION 1.0.0 LANGUAGES C CXX
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -39,13 +40,13 @@ include(cmake/BuiltInSetups.cmake)
 file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.cpp)
 add_library(mhd_core STATIC ${core_sources} ${setup_sources})
 target_include_directories(mhd_core PUBLIC src include)
-target_include_directories(mhd_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})
+target_include_directories(mhd_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} ${BOOST_MATH_INCLUDE_DIR})
 target_compile_definitions(mhd_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 set_source_files_properties(src/driver/build_info.cpp PROPERTIES
                             COMPILE_DEFINITIONS MHD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mhd_core
   PUBLIC MPI::MPI_C fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE HDF5::HDF5 ${yaml_target} CLI11::CLI11 ${CMAKE_DL_LIBS})
+  PRIVATE HDF5::HDF5 ${yaml_target} CLI11::CLI11 Iconv::Iconv ${CMAKE_DL_LIBS})
 
 add_executable(mhd src/main.cpp src/processor_check.cpp)
 target_link_libraries(mhd PRIVATE mhd_core)

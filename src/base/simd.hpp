@@ -66,8 +66,16 @@ inline std::array<double, kLanes> unpack(const Lanes& value) {
 
 inline double largest(const Lanes& value) { return std::ranges::max(unpack(value)); }
 
-inline double count_of(const LaneMask& chosen) {
-  return static_cast<double>(std::ranges::count(unpack(choose(chosen, Lanes(1.0), Lanes(0.0))), 1));
+MHD_INLINE double sum_of(const Lanes& value) {
+#if XSIMD_VERSION_MAJOR >= 9
+  return xsimd::reduce_add(value);
+#else
+  return xsimd::hadd(value);
+#endif
+}
+
+MHD_INLINE double count_of(const LaneMask& chosen) {
+  return sum_of(choose(chosen, Lanes(1.0), Lanes(0.0)));
 }
 
 /// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
