@@ -44,6 +44,21 @@ class Grid:
         return tuple((f[1:] + f[:-1]) / 2 if f.size > 1 else f for f in self.faces)
 
     @property
+    def centroids(self) -> tuple[Array, ...]:
+        """The centroids of the cells' volumes along each axis, for which their values stand."""
+        return tuple(self._centroids(axis) for axis in range(3))
+
+    def _centroids(self, axis: int) -> Array:
+        middle, half = self.centres[axis], np.diff(self.faces[axis]) / 2
+        if not half.size or self.names[axis] not in ("R", "r", "theta"):
+            return middle
+        if self.names[axis] == "theta":
+            return np.asarray(middle + (1 - half / np.tan(half)) / np.tan(middle))
+        if self.names[axis] == "R":
+            return np.asarray(middle + half**2 / (3 * middle))
+        return np.asarray(middle + 2 * middle * half**2 / (3 * middle**2 + half**2))
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """The shape of a field."""
         return tuple(centres.size for centres in reversed(self.centres))

@@ -20,7 +20,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, progress, series, history_step, nu
 namespace {
 
 using Json = nlohmann::json;
-constexpr int kFormatVersion = 1;
+constexpr int kFormatVersion = 2;
+constexpr const char* kAdiabatName = "adiabat_ratio";
 constexpr const char* kTracersKey = "tracers";
 constexpr const char* kShearKey = "physics.shearing_box";
 
@@ -51,7 +52,14 @@ std::uint64_t checksum(const Grid& grid, const Variable& variable) {
   return grid.communicator().sum(sum);
 }
 
-/// In the order of State::variables.
+/// The variables, and the adiabat's ratio if the state has one.
+std::vector<Variable> stored_fields(const Mesh& mesh, const State& state) {
+  std::vector<Variable> fields = state.variables(mesh.model);
+  if (state.adiabat_ratio) fields.push_back({state.adiabat_ratio});
+  return fields;
+}
+
+/// In the same order.
 std::vector<std::string> variable_names(const Mesh& mesh) {
   std::vector<std::string> names{"rho"};
   for (const char* vector : {"momentum", "B"}) {
@@ -61,6 +69,7 @@ std::vector<std::string> variable_names(const Mesh& mesh) {
   if (mesh.model.ideal) names.emplace_back("energy");
   if (!mesh.model.staggered) names.emplace_back("psi");
   for (const std::string& name : mesh.tracer_names) names.push_back("tracers/" + name);
+  names.emplace_back(kAdiabatName);
   return names;
 }
 
@@ -122,13 +131,14 @@ void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
                       const RunRecord& record) {
   Json header{{"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(mesh)}};
   if (record.progress.floored_mass != 0) header["floored_mass"] = record.progress.floored_mass;
+  header["dual_energy_cells"] = record.progress.dual_energy_cells;
+  header["dual_energy_added"] = record.progress.dual_energy_added;
   if (!record.progress.table_excess.empty())
     header["outside_tables"] = record.progress.table_excess;
   Hdf5Content content;
   const std::vector<std::string> names = variable_names(mesh);
-  for (const Variable& variable : state.variables(mesh.model)) {
+  for (const Variable& variable : stored_fields(mesh, state)) {
     const std::string& name = names[content.arrays.size()];
-
     header["checksums"][name] = checksum(mesh.grid, variable);
     content.arrays.push_back(
         array_of(mesh.grid, "/state/" + name, variable.values, variable.location));
@@ -140,13 +150,15 @@ void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
   write_hdf5(path, content, mesh.communicator());
 }
 
-RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state) {
-  const std::vector<Variable> variables = state.variables(mesh.model);
+RunRecord read_checkpoint(const Path& path, const Mesh& mesh, State& state) {
   const std::vector<std::string> names = variable_names(mesh);
   const Communicator& communicator = mesh.communicator();
   std::string text;
   communicator.on_root([&] { text = read_header(path, mesh).dump(); });
   const Json header = Json::parse(communicator.broadcast(text));
+  if (header.at("checksums").contains(kAdiabatName))
+    communicator.together([&] { state.adiabat_ratio = mesh.grid.field(); });
+  const std::vector<Variable> variables = stored_fields(mesh, state);
   std::vector<Slab> slabs;
   for (const Variable& variable : variables) {
     slabs.push_back(slab_of(mesh.grid, "/state/" + names[slabs.size()],
@@ -162,6 +174,8 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state
   }
   auto record = header.at("run").get<RunRecord>();
   record.progress.floored_mass = header.value("floored_mass", 0.0);
+  record.progress.dual_energy_cells = header.value("dual_energy_cells", std::int64_t{0});
+  record.progress.dual_energy_added = header.value("dual_energy_added", 0.0);
   record.progress.table_excess = header.value("outside_tables", TableExcess{});
   return record;
 }

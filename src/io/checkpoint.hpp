@@ -25,6 +25,6 @@ void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
 
 /// Collective; fills the interior of `state`. Throws DamagedFile if the file is damaged, another
 /// RunError if it cannot be read, and InputError if it belongs to another grid or other variables.
-RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state);
+RunRecord read_checkpoint(const Path& path, const Mesh& mesh, State& state);
 
 }  // namespace mhd

@@ -95,6 +95,12 @@ class Run:
         faces = self.faces(number)
         return (faces[1:] + faces[:-1]) / 2
 
+    def centroids(self, number, weight):
+        """Of the cells along an axis whose volume element is `weight` of the coordinate."""
+        nodes, shares = np.polynomial.legendre.leggauss(8)
+        x = self.centres(number)[:, None] + np.diff(self.faces(number))[:, None] * nodes / 2
+        return (x * weight(x)) @ shares / (weight(x) @ shares)
+
 
 class Solver:
     """Runs problems in one scratch directory.

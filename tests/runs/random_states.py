@@ -1,0 +1,77 @@
+"""The two kinds of random problem: gas in equilibrium, and gas in violent motion."""
+import math
+
+
+def resting_field(setting):
+    """A uniform field that the boundaries and the scheme allow."""
+    field = [setting.field * setting.uniform(-1, 1) for _ in range(3)]
+    if setting.geometry != "cartesian":
+        field = [0, 0, field[2] if setting.geometry == "cylindrical" else 0]
+    for n in setting.axes:
+        if "reflective" in setting.ends(n) and not setting.staggered:
+            field[n - 1] = 0
+        if "equator" in setting.ends(n):
+            field = [value if a == n else 0 for a, value in enumerate(field, 1)]
+    return field
+
+
+def steady_wind(setting, field):
+    """A uniform velocity that no wall stops, and no threaded wall holds."""
+    wind = [setting.mach * setting.uniform(-1, 1) for _ in range(3)]
+    if setting.geometry != "cartesian":
+        wind = [0, 0, wind[2] if setting.geometry == "cylindrical" else 0]
+    for n in setting.axes:
+        if {"reflective", "equator"} & set(setting.ends(n)):
+            wind[n - 1] = 0
+        if "reflective" in setting.ends(n) and field[n - 1]:
+            return [0, 0, 0]
+    return wind
+
+
+def quiet(setting, steps, noise=0.0):
+    """Uniform gas, with this much noise in its velocity; `stray` is what differs from the wind."""
+    setting.contrast = 1
+    field = resting_field(setting)
+    wind = steady_wind(setting, field) if setting.chance(0.5) else [0, 0, 0]
+    speed = math.hypot(1, *field) + math.hypot(*wind)
+    # A fixed boundary would keep the noise of its ghost cells, and stir the gas for ever.
+    inside = "*".join(f"if(abs({setting.place(n)}) < 0.5, 1, 0)" for n in setting.axes)
+    initial = {"rho": 1, "p": 1 / setting.gamma, "B": field,
+               "v": [f"{value!r} + {noise}*{inside}*(random({a}) - 0.5)"
+                     for a, value in enumerate(wind)]}
+    stray = "sqrt(" + " + ".join(f"(v{a} - ({w!r}))^2" for a, w in enumerate(wind, 1)) + ")"
+    return setting.problem(initial, setting.terms(speed), steps, stray={"rms": stray}), speed
+
+
+def potential(setting, threading):
+    """For a tangled field of about the setting's strength."""
+    fade = ["R"] if setting.geometry != "cartesian" else []
+    for n in setting.axes:
+        if not threading and "reflective" in setting.ends(n):
+            fade.append(f"(1 - 4*{setting.place(n)}^2)")
+    length = min(setting.extent(n)[1] - setting.extent(n)[0] for n in setting.axes)
+    # The field is mirrored as a pseudovector, and so its potential as a vector.
+    return ["*".join([repr(setting.field * length / 10), *fade,
+                      setting.wave(-1 if a == setting.mirror else 1)]) for a in (1, 2, 3)]
+
+
+def wild(setting, steps, **terms):
+    """Dyed gas of any contrast, Mach number and beta. The thinnest has a density of 1."""
+    if setting.azimuth in setting.axes and not setting.mirror and setting.chance(0.3):
+        setting.scheme["orbital_advection"] = True
+    threading = setting.staggered and "orbital_advection" not in setting.scheme
+    initial = {
+        "rho": f"{setting.contrast!r}^((1 + {setting.pattern()})/2)",
+        "p": f"{setting.pick([1, 1, setting.spread(1, 1e4)])!r}^((1 + {setting.pattern()})/2)"
+             f"/{setting.gamma!r}",
+        "v": [f"{setting.mach!r}*{setting.pattern(-1 if a == setting.mirror else 1)}"
+              for a in (1, 2, 3)],
+        "A": potential(setting, threading and setting.chance(0.5))}
+    physics = setting.terms(math.hypot(1, setting.field) + setting.mach, **terms)
+    entropy = f"p/rho^{setting.gamma!r}"
+    signal = f"sqrt(v1^2 + v2^2 + v3^2) + sqrt(({setting.gamma!r}*p + B1^2 + B2^2 + B3^2)/rho)"
+    problem = setting.problem(
+        initial, physics, steps, least={"min": "dye"}, most={"max": "dye"},
+        dyed={"integral": "rho*dye"}, entropy={"min": entropy}, signal={"max": signal},
+        speed={"max": "sqrt(v1^2 + v2^2 + v3^2)"})
+    return problem | {"tracers": {"dye": f"(1 + {setting.pattern()})/2"}}
