@@ -137,7 +137,7 @@ def cuts(snapshots: Mapping[str, Snapshot], field: str,
     curves, labels = {}, {}
     for label, state in snapshots.items():
         (axis,), place, values = state.section(field, 1, at or {})
-        curves[label] = (state.grid.centres[axis], values)
+        curves[label] = (state.grid.centroids[axis], values)
         where = _where(state.grid, place)
         labels = {"xlabel": state.grid.names[axis],
                   "ylabel": f"{field} at {where}" if where else field}

@@ -70,12 +70,12 @@ class Grid:
 
     @property
     def coordinates(self) -> tuple[Array, ...]:
-        """x1, x2 and x3 of the cell midpoints, shaped to broadcast against a field."""
-        return tuple(_along(axis, centres) for axis, centres in enumerate(self.centres))
+        """x1, x2 and x3 of the cell centroids, shaped to broadcast against a field."""
+        return tuple(_along(axis, places) for axis, places in enumerate(self.centroids))
 
     @property
     def cartesian(self) -> tuple[Array, ...]:
-        """x, y and z of the cell midpoints, each with the shape of a field."""
+        """x, y and z of the cell centroids, each with the shape of a field."""
         a, b, c = self.coordinates
         if self.geometry == "cylindrical":
             a, b = a * np.cos(b), a * np.sin(b)
@@ -120,7 +120,7 @@ class Grid:
                 place[0] * np.sin(place[1]) if self.geometry == "spherical" else 1]
 
     def _scales_in(self, cells: Cells) -> list[Any]:
-        return self.scales({axis: _along(axis, self.centres[axis][cells[axis]])
+        return self.scales({axis: _along(axis, self.centroids[axis][cells[axis]])
                             for axis in range(3)})
 
     def _derivative(self, read: Callable[[Cells], Array], axis: int, cells: Cells) -> Array:
@@ -131,7 +131,7 @@ class Grid:
             wider = np.arange(first - 1, last + 2)
         else:  # A one-sided difference takes three cells.
             wider = np.arange(max(min(first - 1, count - 3), 0), min(max(last + 2, 3), count))
-        x = self.centres[axis][wider % count] + wider // count * np.ptp(self.faces[axis])
+        x = self.centroids[axis][wider % count] + wider // count * np.ptp(self.faces[axis])
         field = read([wider % count if n == axis else cells[n] for n in range(3)])
         slope = np.gradient(field, x, axis=2 - axis, edge_order=2 if x.size > 2 else 1)
         return slope.take(cells[axis] - wider[0], 2 - axis)

@@ -1,5 +1,6 @@
 #include "boundary/boundaries.hpp"
 
+#include "boundary/conducting_walls.hpp"
 #include "boundary/ghost_copy.hpp"
 #include "grid/stencils.hpp"
 #include "state/cell_row.hpp"
@@ -31,6 +32,22 @@ Boundaries::Boundaries(const Mesh& mesh, FaceRule rule)
   }
   std::stable_partition(order_.begin(), order_.end(),
                         [&](int d) { return !mesh.grid.axis(d).periodic(); });
+}
+
+void Boundaries::thread_walls(const Settings& settings, const VectorField& initial) {
+  const Grid& grid = mesh_.grid;
+  for (int d = 0; !mesh_.model.staggered && d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (!conducts(mesh_, d, side)) continue;
+      const Field values = grid.field();
+      mhd::fill(values, grid.interior(), 0);
+      find_wall_field(mesh_, settings, rule_, initial, d, side, values);
+      fill_scalar(values, grid.ghosts());
+      const Box last =
+          grid.grown(grid.interior(), grid.ghosts()).layer(d, side * (grid.cells(d) - 1));
+      copy(values, wall_field_[d][side] = Field(last), last);
+    }
+  }
 }
 
 void Boundaries::fill(const State& state, double time, const Field& sound_squared, int depth) {
@@ -115,9 +132,9 @@ void Boundaries::fill_side(const Request& request, int d, int side) {
   }
   if (prescribed && d != poles_.away())
     set_axis_faces(state.B, ghost_cells(grid, across, d, side, depth));
-  if (mesh_.model.staggered && (prescribed || base == BoundaryType::outflow)) {
-    close_normal_field(state.B, d, side, across, depth);
-  }
+  // At a plain outflow the normal field is a copy like the rest. Closed, it would grow with the
+  // cells' aspect ratio, and give the ghosts signals that are too fast for the step.
+  if (mesh_.model.staggered && prescribed) close_normal_field(state.B, d, side, across, depth);
   if (state.energy) keep_pressure(state, d, side, across, depth);
   if (!state.rho) return;
   for (Prescribed& layer : layers(d, side, depth)) {
@@ -143,13 +160,20 @@ void Boundaries::copy_side(std::span<const Variable> variables, int d, int side,
     const Box points = grid.points(across, variables[v].location);
     const std::vector<Image> images = ghost_images(grid, variables[v], d, side, depth);
     copy_images(sources[v].values, values, d, points, images);
+    // A field that threads a wall is mirrored about its value there.
+    if (const Field& through = wall_field_[d][side];
+        through && variables[v].kind == Kind::field && variables[v].component == d) {
+      for_each(points.layer(d, wall - side), [&](const Index& at) {
+        for (const Image& image : images)
+          values[placed(at, d, image.ghost)] += (1 - image.sign) * through[at];
+      });
+    }
     if (!has(variables[v].location, d)) continue;
     for_each(points.layer(d, wall), [&](const Index& at) {
       // A face without area carries no flux, and only serves the mean of the cell that it bounds.
       if (base == BoundaryType::axis)
         values[at] = (values[moved(at, d, 1)] + values[moved(at, d, -1)]) / 2;
       if (base != BoundaryType::reflective) return;
-      // A field that threads the wall is mirrored about its value there.
       for (const Image& image : images) {
         values[placed(at, d, image.ghost)] += (1 - image.sign) * values[at];
       }

@@ -17,6 +17,10 @@ class Boundaries {
   /// Collective, as are all the fills.
   Boundaries(const Mesh& mesh, FaceRule rule);
 
+  /// With GLM, notes the field through the conducting walls, before the first fill. `initial` is
+  /// the field in cells, if no formulas give it.
+  void thread_walls(const Settings& settings, const VectorField& initial);
+
   /// `sound_squared` lets an isothermal gas's boundary formulas see the pressure.
   void fill(const State& state, double time, const Field& sound_squared, int depth);
   void fill_field(const VectorField& field, double time, int depth);
@@ -66,6 +70,8 @@ class Boundaries {
   /// Periodic axes come last, so that corners are exact copies across a periodic seam.
   std::vector<int> order_;
   std::map<Index, std::vector<Prescribed>> layers_;
+  /// With GLM: the field through each conducting wall, in the cells beside it.
+  std::array<std::array<Field, 2>, 3> wall_field_;
   bool prescribes_ = false;
   bool field_varies_ = false;
   bool varies_ = false;

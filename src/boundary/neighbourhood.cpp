@@ -6,40 +6,33 @@
 namespace mhd {
 namespace {
 
-/// The radius of each round of borrowing. Lenders answer all their neighbours at once, so a round
-/// carries news three times that far.
+/// How far a debtor reaches in each round of borrowing.
 constexpr std::array kRounds{1, 2};
 
-/// Joins the values along one axis after the other, in pairs about the middle.
-template <class Join>
-[[gnu::flatten]] Field join_around(const Grid& grid, Field values, int radius, const Join& join) {
+/// Adds the values along one axis after the other, in pairs about the middle.
+[[gnu::flatten]] Field sum_around(const Grid& grid, Field values, int radius) {
   Box box = grid.grown(grid.interior(), radius);
   for (int d = 0; d < grid.dimensions(); ++d) {
     box = box.with(d, 0, grid.cells(d));
-    const Field joined = grid.field();
+    const Field sums = grid.field();
     const std::ptrdiff_t stride = values.stride(d);
     const int count = box.size(0);
     for_rows(box, [&](const Index& start) {
       const double* in = values.at(start);
-      double* out = joined.at(start);
+      double* out = sums.at(start);
       for (int i = 0; i < count; i += kLanes) {
         Lanes result = load(in + i);
         for (int n = 1; n <= radius; ++n)
-          result = join(result, join(load(in + i - n * stride), load(in + i + n * stride)));
+          result += load(in + i - n * stride) + load(in + i + n * stride);
         store(out + i, result);
       }
     });
-    values = joined;
+    values = sums;
   }
   return values;
 }
 
 }  // namespace
-
-Field Neighbourhood::largest(const Field& values, int radius) const {
-  return join_around(mesh_.grid, values, radius,
-                     [](const Lanes& a, const Lanes& b) { return max(a, b); });
-}
 
 Field Neighbourhood::sum(const Field& values, int radius) const {
   const Grid& grid = mesh_.grid;
@@ -52,7 +45,7 @@ Field Neighbourhood::sum(const Field& values, int radius) const {
       fill(values, all.with(d, first, first + radius), 0);
     }
   }
-  return join_around(grid, values, radius, std::plus<Lanes>());
+  return sum_around(grid, values, radius);
 }
 
 bool Neighbourhood::any_debt(const Field& amount) const {

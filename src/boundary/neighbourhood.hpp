@@ -10,9 +10,6 @@ class Neighbourhood {
  public:
   Neighbourhood(const Mesh& mesh, Boundaries& boundaries) : mesh_(mesh), boundaries_(boundaries) {}
 
-  /// The largest value within `radius` cells along each axis. The ghosts must be filled that deep.
-  [[nodiscard]] Field largest(const Field& values, int radius) const;
-
   /// `balance` is an amount for each unit of volume, negative in the cells that are in debt. Each
   /// of those borrows from the positive balances within a few cells, in proportion to them, and the
   /// total stays. Returns what each cell gains, or no values if none is in debt. A debt that the

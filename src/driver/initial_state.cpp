@@ -34,6 +34,7 @@ State from_snapshot(const Mesh& mesh, Boundaries& boundaries, const Settings& se
                                    settings.initial_file, error.what()));
     }
   });
+  boundaries.thread_walls(settings, state.B);
   boundaries.fill_field(state.B, settings.time.start, grid.ghosts());
   if (state.psi) fill(state.psi, grid.interior(), 0);
   for_rows(grid.interior(), [&](const Index& start) {
@@ -105,6 +106,7 @@ State initial_state(const Mesh& mesh, Boundaries& boundaries, const Settings& se
                     FaceRule rule) {
   const Solution& initial = settings.initial;
   boundaries.shear().set_time(settings.time.start);
+  if (initial.rho) boundaries.thread_walls(settings, {});
   State state = initial.rho ? put_on_grid(mesh, boundaries, initial, rule, settings.time.start)
                             : from_snapshot(mesh, boundaries, settings);
   if (!mesh.model.staggered) return state;

@@ -30,7 +30,7 @@ int field_count(const Settings& settings) {
   // These are taken only while there is cold gas, a shock, or a tracer out of its range.
   if (scheme.dual_energy) fields += 11;
   if (scheme.riemann != Riemann::hll) fields += 2 * settings.grid.dimensions();
-  if (!physics.tracers.empty()) fields += 9;
+  if (!physics.tracers.empty()) fields += 8;
   return fields;
 }
 

@@ -16,6 +16,8 @@
 namespace mhd {
 namespace {
 
+constexpr int kStepsPerWatch = 100;
+
 using Json = nlohmann::ordered_json;
 
 /// The time loop, and the summary of how it ended.
@@ -45,6 +47,9 @@ class TimeLoop {
       const double landing = recorder_.next_landing();
       advance(landing);
       for (const std::string& warning : simulation_.watch_tables()) console_.warn(warning);
+      if (progress.step % kStepsPerWatch == 1) {
+        for (const std::string& warning : simulation_.watch_boundaries()) console_.warn(warning);
+      }
       const auto [signal, out_of_time, checkpoint_due] = look_at_clock(step.seconds());
       recorder_.after_step(before.time, landing, checkpoint_due != 0);
       if (before.floored_cells == 0 && progress.floored_cells > 0) {

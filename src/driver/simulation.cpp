@@ -2,7 +2,6 @@
 
 #include "driver/initial_state.hpp"
 #include "driver/table_watch.hpp"
-#include "driver/threaded_walls.hpp"
 #include "state/reader.hpp"
 
 namespace mhd {
@@ -16,12 +15,13 @@ Simulation::Simulation(const Settings& settings, const Decomposition& decomposit
       conditions_(mesh_, settings, boundaries_),
       stepper_(conditions_, settings),
       state_(initial_state(mesh_, boundaries_, settings, rule_)),
-      progress_{settings.time.start} {
-  check_threaded_walls(mesh_, settings, state_, rule_);
+      progress_{settings.time.start},
+      boundary_watch_(mesh_, settings) {
   // A mistake in the exact solution should not wait for the end of the run.
   if (settings.exact) put_on_grid(mesh_, boundaries_, *settings.exact, rule_, settings.time.end);
   conditions_.apply(state_, progress_.time);
   stepper_.accept(state_, progress_.time);
+  stepper_.start_from(state_);
 }
 
 void Simulation::reserve_memory() const {
@@ -50,6 +50,10 @@ std::map<std::string, Norms> Simulation::errors() {
 std::vector<std::string> Simulation::watch_tables() {
   return mhd::watch_tables(settings_.tables, mesh_.communicator(), progress_.time,
                            progress_.table_excess);
+}
+
+std::vector<std::string> Simulation::watch_boundaries() {
+  return boundary_watch_.look(state_, conditions_.sound_squared(progress_.time), progress_.time);
 }
 
 }  // namespace mhd

@@ -1,6 +1,7 @@
 // A problem on its grid: the state, and all that advances it. It writes no files.
 #pragma once
 
+#include "driver/boundary_watch.hpp"
 #include "driver/stepper.hpp"
 #include "state/diagnostics.hpp"
 
@@ -34,6 +35,8 @@ class Simulation {
   std::map<std::string, Norms> errors();
   /// Warnings about arguments that have newly left a table's range. Throws RunError.
   std::vector<std::string> watch_tables();
+  /// New warnings about what the gas does at the boundaries.
+  std::vector<std::string> watch_boundaries();
 
  private:
   const Settings& settings_;
@@ -44,6 +47,7 @@ class Simulation {
   Stepper stepper_;
   State state_;
   Progress progress_;
+  BoundaryWatch boundary_watch_;
 };
 
 }  // namespace mhd

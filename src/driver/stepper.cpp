@@ -69,6 +69,8 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
   return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 
+void Stepper::start_from(const State& initial) { tracer_bounds_.start(initial); }
+
 void Stepper::accept(const State& state, double time) {
   fill(state, time);
   if (hyperbolic_) hyperbolic_->set_time(time);
@@ -221,16 +223,21 @@ bool Stepper::flow(Attempt& attempt, double time, double end) {
 bool Stepper::orbit(Attempt& attempt, bool first, double end, bool with_rate) {
   const auto borrow = [&] {
     const Field& energy = attempt.state.energy;
-    if (first && energy) attempt.winding_power = orbits_->winding_power(attempt.state.B);
-    if (energy)
-      add_scaled(attempt.winding_power, attempt.dt / 2, energy, energy, mesh_.grid.interior());
-    if (!first) attempt.winding_power = {};
+    if (!energy) return;
+    if (first) attempt.winding = orbits_->winding(attempt.state.B);
+    // The power is that of the middle of the step.
+    const double half = attempt.dt / 2;
+    add_scaled(attempt.winding.power, half, energy, energy, mesh_.grid.interior());
+    add_scaled(attempt.winding.growth, (first ? -0.5 : 0.5) * half * half, energy, energy,
+               mesh_.grid.interior());
+    if (!first) attempt.winding = {};
   };
   begin_move(attempt);
   if (!first) borrow();
   const State before = attempt.state;
   attempt.state = orbits_->advance(before, attempt.dt / 2);
   if (first) borrow();
+  tracer_bounds_.restore(before, before, attempt.state);
   if (attempt.adiabat) {
     const Field moved = orbits_->advance(attempt.adiabat->base(), attempt.dt / 2);
     attempt.energy_repairs += attempt.adiabat->mend(nullptr, attempt.state, moved, 1, true);
@@ -300,8 +307,8 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool last, bo
   EnergyRepairs repairs;
   for (int round = 0;; ++round) {
     compute_stage(stage, *rates);
-    if (attempt.winding_power)
-      add_scaled(attempt.winding_power, -stage.weight * stage.dt, stage.out.energy,
+    if (attempt.winding.power)
+      add_scaled(attempt.winding.power, -stage.weight * stage.dt, stage.out.energy,
                  stage.out.energy, mesh_.grid.interior());
     if (adiabat)
       repairs = adiabat->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);

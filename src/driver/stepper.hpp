@@ -23,6 +23,9 @@ class Stepper {
   /// Collective, like all that follows.
   Stepper(Conditions& conditions, const Settings& settings);
 
+  /// Notes the problem's initial state, with its ghosts, also in a run that then resumes.
+  void start_from(const State& initial);
+
   /// Fills the ghosts of a state from outside, and checks it. Throws InputError.
   void accept(const State& state, double time);
 
@@ -47,8 +50,8 @@ class Stepper {
     std::optional<Adiabat> adiabat{};
     EnergyRepairs energy_repairs{};
     double floored_mass = 0;
-    /// The rate at which the Runge-Kutta stages pay for what orbital advection has borrowed.
-    Field winding_power{};
+    /// The Runge-Kutta stages pay at this power for what orbital advection has borrowed.
+    OrbitalAdvection::Winding winding{};
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
   };
 

@@ -91,8 +91,7 @@ void RingShift::shift(Ring& values, const LaneMask& bounded) {
   Ring& concentration = moved_;
   for (int j = -2; j < n + 2; ++j) concentration[j] = values[j] / carrier[j];
   for (int j = 0; j < n; ++j) {
-    const auto faces =
-        Parabolic::faces<true, Range::fraction>(around(concentration, j), even_weight);
+    const auto faces = Parabolic::faces<true, Range::any>(around(concentration, j), even_weight);
     outflow_[j] = carried[j] * upper_mean(concentration[j], faces, carried[j] / carrier[j]);
   }
   apply_outflow(values, values);

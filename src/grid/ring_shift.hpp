@@ -37,8 +37,8 @@ class RingShift {
 
   /// The `bounded` lanes keep their sign, and get no new extrema at jumps.
   void shift(Ring& values, const LaneMask& bounded);
-  /// For the density of a tracer in `carrier`, which is not shifted yet and sheds `carried`. The
-  /// concentration gets no new extrema at jumps, and passes neither 0 nor 1.
+  /// For a quantity that `carrier` holds, which is not shifted yet and sheds `carried`. The amount
+  /// for each unit of the carrier gets no new extrema at jumps.
   void shift_with(Ring& values, const Ring& carrier, const Ring& carried);
   /// What left each cell in the last shift, beyond the rotation.
   [[nodiscard]] const Ring& outflow() const { return outflow_; }

@@ -13,8 +13,9 @@ constexpr double kSlackPerShare = 0.5 / kColdShare;
 /// The band has an upper end only where it is narrower than this.
 constexpr double kSlackWithUpperEnd = 0.05;
 /// A flow is smooth where the squares of its third differences are below this share of the first
-/// ones'. For a sine wave, that takes 35 cells.
+/// ones', plus the next share of the second ones'. For a sine wave, that takes 35 cells.
 constexpr double kSmooth = 1e-3;
+constexpr double kSmoothAtExtrema = 0.1;
 /// Its pressure is passive where the square of its differences is below this share of a sound
 /// wave's with the same velocity. In a shock it is above that wave's, however far it is smeared.
 constexpr double kPassive = 0.1;
@@ -26,19 +27,20 @@ MHD_INLINE Lanes power(const Lanes& x, double exponent) {
 /// The lanes of the cells from `at` in which nothing can have heated the gas.
 [[gnu::flatten]] LaneMask flows_smoothly(const Mesh& mesh, const State& state, const Index& at) {
   const CellLanes middle = CellRow(mesh.grid, mesh.model, state, at)(0);
-  // The squares of the first and of the third differences.
-  std::array<Lanes, 2> velocity{0.0, 0.0};
-  std::array<Lanes, 2> field{0.0, 0.0};
+  // The squares of the first, the second and the third differences.
+  LaneVector velocity{0.0, 0.0, 0.0};
+  LaneVector field{0.0, 0.0, 0.0};
   Lanes pressure = 0.0;
   for (int d = 0; d < mesh.grid.dimensions(); ++d) {
     std::array<CellLanes, 5> cells;
     for (int c = 0; c < 5; ++c)
       cells[c] = c == 2 ? middle : CellRow(mesh.grid, mesh.model, state, moved(at, d, c - 2))(0);
-    const auto add = [&](std::array<Lanes, 2>& sums, LaneVector CellLanes::*vector) {
+    const auto add = [&](LaneVector& sums, LaneVector CellLanes::*vector) {
       for (int a = 0; a < 3; ++a) {
         const auto step = [&](int c) { return (cells[c + 1].*vector)[a] - (cells[c].*vector)[a]; };
         sums[0] += square(step(1)) + square(step(2));
-        sums[1] += square((step(0) + step(2)) - 2.0 * step(1)) +
+        sums[1] += square(step(2) - step(1));
+        sums[2] += square((step(0) + step(2)) - 2.0 * step(1)) +
                    square((step(1) + step(3)) - 2.0 * step(2));
       }
     };
@@ -47,7 +49,10 @@ MHD_INLINE Lanes power(const Lanes& x, double exponent) {
     pressure += square(cells[1].p - middle.p) + square(cells[3].p - middle.p);
   }
   const Lanes motion = middle.rho * velocity[0];
-  return velocity[1] < kSmooth * velocity[0] && field[1] < kSmooth * (field[0] + motion) &&
+  const auto allowed = [](const LaneVector& sums) {
+    return kSmooth * sums[0] + kSmoothAtExtrema * sums[1];
+  };
+  return velocity[2] < allowed(velocity) && field[2] < allowed(field) + kSmooth * motion &&
          pressure < kPassive * mesh.model.gamma * middle.p * motion;
 }
 

@@ -47,7 +47,7 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
       sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
     first_tracer_ = static_cast<int>(sources_[d].size());
     for (int n = 0; n < tile.mesh.model.tracers; ++n)
-      sources_[d].push_back({tile.first_concentration + n, Range::fraction});
+      sources_[d].push_back({tile.first_concentration + n, Range::neighbours});
     upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()) + 1, kPitch, tile.lag(0, d, 1)};
   }
 }

@@ -122,15 +122,16 @@ void OrbitalAdvection::move_cells(const State& from, const State& out, double dt
     momentum.read(from.momentum[azimuth_].at(at), stride);
     if (from.energy) energy.read(from.energy.at(at), stride);
     for (int j = -2; j < n + 2; ++j) boost(-w, rho_[j], momentum[j], energy[j]);
-    shift_.shift(momentum, bounded);
-    if (from.energy) shift_.shift(energy, bounded);
     moved_rho_ = rho_;
     shift_.shift(moved_rho_, bounded);
+    shed_ = shift_.outflow();
+    // Velocities go with the mass, so a thin cell gets none of a dense one's error.
+    shift_.shift_with(momentum, rho_, shed_);
+    if (from.energy) shift_.shift(energy, bounded);
     for (int j = 0; j < n; ++j) boost(w, moved_rho_[j], momentum[j], energy[j]);
     moved_rho_.write(out.rho.at(at), stride);
     momentum.write(out.momentum[azimuth_].at(at), stride);
     if (from.energy) energy.write(out.energy.at(at), stride);
-    if (!from.tracers.empty()) shed_ = shift_.outflow();
 
     for (size_t v = 0; v < sources.size(); ++v) {
       const auto& [values, kind, component, location] = sources[v];
@@ -138,7 +139,7 @@ void OrbitalAdvection::move_cells(const State& from, const State& out, double dt
                         (kind == Kind::velocity && component == azimuth_);
       if (done || location != kCentre) continue;
       first_.read(values.at(at), stride);
-      if (kind == Kind::tracer) {
+      if (kind == Kind::tracer || kind == Kind::velocity) {
         shift_.shift_with(first_, rho_, shed_);
       } else {
         shift_.shift(first_, bounded);
@@ -195,16 +196,19 @@ void OrbitalAdvection::move_faces(const VectorField& from, const VectorField& ou
   return rate;
 }
 
-Field OrbitalAdvection::winding_power(const VectorField& field) const {
+OrbitalAdvection::Winding OrbitalAdvection::winding(const VectorField& field) const {
   const Grid& grid = mesh_.grid;
-  Field power = winding_rate(field);
+  Winding result{winding_rate(field), grid.field()};
   for_rows(grid.interior(), [&](const Index& start) {
     const CentredFieldRow centred(grid, mesh_.model.staggered, field, start);
-    double* row = power.at(start);
-    for (int i = 0; i < grid.cells(0); i += kLanes)
-      store(row + i, load(row + i) * centred(i)[azimuth_]);
+    double* power = result.power.at(start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      const Lanes rate = load(power + i);
+      store(power + i, rate * centred(i)[azimuth_]);
+      store(result.growth.at(start) + i, rate * rate);
+    }
   });
-  return power;
+  return result;
 }
 
 }  // namespace mhd

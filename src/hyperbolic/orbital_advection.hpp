@@ -24,8 +24,11 @@ class OrbitalAdvection {
   State advance(const State& state, double dt);
   /// The same for one more density.
   Field advance(const Field& density, double dt);
-  /// The rate at which the rings, by winding up the field, raise its energy in each cell.
-  [[nodiscard]] Field winding_power(const VectorField& field) const;
+  /// The rate at which winding raises the field's energy, and that rate's own.
+  struct Winding {
+    Field power, growth;
+  };
+  [[nodiscard]] Winding winding(const VectorField& field) const;
 
  private:
   /// The first cell of each ring of a box.

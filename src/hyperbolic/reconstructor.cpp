@@ -68,7 +68,7 @@ constexpr auto kernels_of() {
   return std::array{
       &reconstruct_row<Method, Uniform, Range::any>, &reconstruct_row < Method, Uniform,
       kLinear ? Range::any : Range::one_sign >,      &reconstruct_row < Method, Uniform,
-      kLinear ? Range::any : Range::fraction > };
+      kLinear ? Range::any : Range::neighbours > };
 }
 
 StencilMoments stencil_moments(const Mesh& mesh, int d, int cell, int weighting) {

@@ -6,79 +6,94 @@
 namespace mhd {
 namespace {
 
-/// How many cells the range is taken from, on each side. The gas crosses less than one in a step.
-constexpr int kReach = 2;
+/// As a share of the range.
 constexpr double kRoundOff = 1e-15;
+
+double sign_of(size_t ceiling) { return ceiling % 2 == 0 ? -1 : 1; }
 
 }  // namespace
 
 TracerBounds::TracerBounds(const Mesh& mesh, Boundaries& boundaries, const Settings& settings)
     : mesh_(mesh),
-      boundaries_(boundaries),
       neighbourhood_(mesh, boundaries),
-      keeps_extrema_(settings.scheme.reconstruction != Reconstruction::linear),
-      dilutes_(settings.physics.sources && !settings.physics.sources->mass.is_zero()) {}
+      keeps_extrema_(settings.scheme.reconstruction != Reconstruction::linear ||
+                     settings.scheme.orbital_advection),
+      // A source adds gas without tracers.
+      initial_(2 * static_cast<size_t>(mesh.model.tracers),
+               settings.physics.sources && !settings.physics.sources->mass.is_zero()
+                   ? 0
+                   : std::numeric_limits<double>::lowest()) {}
 
-/// A smooth maximum that moves from between two cells into one raises that cell's mean.
-[[gnu::flatten]] void TracerBounds::raise_smooth_maxima(Field& values, double sign) const {
-  const Grid& grid = mesh_.grid;
-  const Field raised = grid.field();
-  copy(values, raised, grid.grown(grid.interior(), kReach));
-  for_rows(grid.interior(), [&](const Index& start) {
-    for (int i = 0; i < grid.cells(0); i += kLanes) {
-      const double* middle = values.at(start) + i;
-      Lanes rise = 0.0;
-      for (int d = 0; d < grid.dimensions(); ++d) {
-        std::array<Lanes, 5> f;
-        unroll<5>([&](auto c) { f[c] = sign * load(middle + (c - 2) * values.stride(d)); });
-        const auto [share, bend] = smoothness<Range::fraction>(f);
-        rise += share * max(-sign * bend, Lanes(0.0));
+[[gnu::flatten]] void TracerBounds::raise_to(const State& state, const Box& cells,
+                                             Ceilings& ceilings) const {
+  for (size_t n = 0; n < state.tracers.size(); ++n) {
+    Lanes least = -ceilings[2 * n];
+    Lanes most = ceilings[2 * n + 1];
+    for_rows(cells, [&](const Index& start) {
+      const double* amount = state.tracers[n].at(start);
+      const double* rho = state.rho.at(start);
+      for (int i = 0; i < cells.size(0); i += kLanes) {
+        const Lanes value = load(amount + i) / load(rho + i);
+        const LaneMask inside = first_lanes(cells.size(0) - i);
+        least = choose(inside && value < least, value, least);
+        most = choose(inside && value > most, value, most);
       }
-      // Along each axis the rise leaves half of the way to 0 and to 1.
-      store_where(first_lanes(grid.cells(0) - i), raised.at(start) + i,
-                  load(middle) + rise / std::max(4.0, 2.0 * grid.dimensions()));
-    }
-  });
-  values = raised;
+    });
+    ceilings[2 * n] = largest(-least);
+    ceilings[2 * n + 1] = largest(most);
+  }
 }
 
-Field TracerBounds::ceiling(const State& base, const State& from, size_t tracer,
-                            double sign) const {
-  const Grid& grid = mesh_.grid;
-  const Box all = grid.grown(grid.interior(), kReach);
-  const double least = dilutes_ ? 0 : std::numeric_limits<double>::lowest();
-  Field values = grid.field();
-  evaluate(
-      all, values,
-      [&](const Lanes& amount, const Lanes& rho) { return max(sign * amount / rho, Lanes(least)); },
-      base.tracers[tracer], base.rho);
-  if (keeps_extrema_) raise_smooth_maxima(values, sign);
-  boundaries_.fill_scalar(values, kReach, Boundaries::Keep::prescribed);
-  // What a boundary lets in may change within the step.
-  for (const Box& ghosts : grid.prescribed_ghosts(all, kReach)) {
-    for_each(ghosts, [&](const Index& at) {
-      values[at] = std::max(values[at], sign * from.tracers[tracer][at] / from.rho[at]);
+/// A smooth peak that lies between two cells raises a cell's value when it moves into one.
+void TracerBounds::raise_to_smooth_peaks(const State& state, Ceilings& ceilings) const {
+  for (size_t k = 0; k < ceilings.size(); ++k) {
+    for_each(mesh_.grid.interior(), [&](const Index& at) {
+      for (int d = 0; d < mesh_.grid.dimensions(); ++d) {
+        std::array<double, 5> f{};
+        for (int c = 0; c < 5; ++c) {
+          const Index cell = moved(at, d, c - 2);
+          f[c] = sign_of(k) * state.tracers[k / 2][cell] / state.rho[cell];
+        }
+        const double bend = 2 * f[2] - (f[1] + f[3]);
+        if (f[2] < std::max(f[1], f[3]) || bend <= 0) continue;
+        const double rise = smooth_share<Range::any>(f) * square(f[3] - f[1]) / (8 * bend);
+        ceilings[k] = std::max(ceilings[k], f[2] + rise);
+      }
     });
   }
-  return neighbourhood_.largest(values, kReach);
+}
+
+void TracerBounds::start(const State& initial) {
+  if (initial_.empty()) return;
+  raise_to(initial, mesh_.grid.interior(), initial_);
+  if (keeps_extrema_) raise_to_smooth_peaks(initial, initial_);
 }
 
 void TracerBounds::restore(const State& base, const State& from, const State& out) const {
-  const Box cells = mesh_.grid.interior();
-  for (size_t n = 0; n < out.tracers.size(); ++n) {
-    for (const double sign : {-1.0, 1.0}) {
-      const Field room = ceiling(base, from, n, sign);
-      evaluate(
-          cells, room,
-          [&](const Lanes& most, const Lanes& amount, const Lanes& rho) {
-            const Lanes left = most * rho - sign * amount;
-            return choose(rho > Lanes(0.0) && abs(left) > kRoundOff * abs(amount), left,
-                          Lanes(0.0));
-          },
-          room, out.tracers[n], out.rho);
-      if (const Field gain = neighbourhood_.settle_debts(room))
-        add_scaled(gain, -sign, out.tracers[n], out.tracers[n], cells);
-    }
+  if (initial_.empty()) return;
+  const Grid& grid = mesh_.grid;
+  const Box cells = grid.interior();
+  // Boundaries, the internal one too, may have brought in other values.
+  Ceilings ceilings = initial_;
+  raise_to(base, cells, ceilings);
+  for (const Box& ghosts : grid.prescribed_ghosts(cells, grid.ghosts())) {
+    raise_to(base, ghosts, ceilings);
+    raise_to(from, ghosts, ceilings);
+  }
+  mesh_.communicator().max(ceilings);
+  const Field room = grid.field();
+  for (size_t k = 0; k < ceilings.size(); ++k) {
+    const Field& tracer = out.tracers[k / 2];
+    const double noise = kRoundOff * std::max(std::abs(ceilings[k]), std::abs(ceilings[k ^ 1U]));
+    evaluate(
+        cells, room,
+        [&](const Lanes& amount, const Lanes& rho) {
+          const Lanes left = ceilings[k] * rho - sign_of(k) * amount;
+          return choose(rho > Lanes(0.0) && abs(left) > noise * rho, left, Lanes(0.0));
+        },
+        tracer, out.rho);
+    if (const Field gain = neighbourhood_.settle_debts(room))
+      add_scaled(gain, -sign_of(k), tracer, tracer, cells);
   }
 }
 

@@ -1,4 +1,4 @@
-// Keeps each concentration within the range that its neighbourhood had at the start of a step.
+// Keeps each concentration within the range that it has had.
 //
 // Limited face values do not ensure that. Where gas thins out fast, a cell can send off more tracer
 // than it holds, though it has the mass. The excess is settled with the neighbours, so the total of
@@ -9,24 +9,27 @@
 
 namespace mhd {
 
+/// Everything is collective.
 class TracerBounds {
  public:
   TracerBounds(const Mesh& mesh, Boundaries& boundaries, const Settings& settings);
 
-  /// `base` and `from`, the state of the last stage, have their ghosts. Collective.
+  /// Notes the range of the problem's initial state, which has its ghosts.
+  void start(const State& initial);
+  /// After a move from `base`, whose last stage started at `from`. Those two have their ghosts.
   void restore(const State& base, const State& from, const State& out) const;
 
  private:
-  /// The most that `sign` times the concentration may become.
-  [[nodiscard]] Field ceiling(const State& base, const State& from, size_t tracer,
-                              double sign) const;
-  void raise_smooth_maxima(Field& values, double sign) const;
+  /// For each tracer, the largest of minus its concentration, and of its concentration.
+  using Ceilings = std::vector<double>;
+
+  void raise_to(const State& state, const Box& cells, Ceilings& ceilings) const;
+  void raise_to_smooth_peaks(const State& state, Ceilings& ceilings) const;
 
   const Mesh& mesh_;
-  Boundaries& boundaries_;
   Neighbourhood neighbourhood_;
-  /// Whether the reconstruction keeps smooth extrema, and whether a source adds gas without tracer.
-  bool keeps_extrema_, dilutes_;
+  bool keeps_extrema_;
+  Ceilings initial_;
 };
 
 }  // namespace mhd

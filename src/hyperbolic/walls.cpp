@@ -1,7 +1,12 @@
 #include "hyperbolic/walls.hpp"
 
+#include "boundary/conducting_walls.hpp"
+
 namespace mhd {
 namespace {
+
+/// A normal field below this share of the rest is round-off.
+constexpr double kThreading = 1e-12;
 
 bool threads(double normal, double first, double second) {
   return square(normal) > square(kThreading) * (square(first) + square(second));
@@ -9,23 +14,20 @@ bool threads(double normal, double first, double second) {
 
 }  // namespace
 
-bool conducts(const Mesh& mesh, int d, int side) {
-  if (!mesh.grid.present(d)) return false;
-  const AxisSettings& axis = mesh.grid.axis(d);
-  const auto drives = [](const Solution& layer) { return layer.v || layer.field; };
-  return axis.sides[side].base == BoundaryType::reflective &&
-         std::ranges::none_of(axis.sides[side].layers, drives) &&
-         mesh.metric.jacobian(d, side == 0 ? axis.faces.front() : axis.faces.back()) != 0;
-}
-
 Walls::Walls(const Tile& tile) : tile_(tile) {
   const Grid& grid = tile.mesh.grid;
-  for (int d = 0; tile.mesh.model.staggered && d < grid.dimensions(); ++d) {
+  for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
       if (grid.at_boundary(d, side) && conducts(tile.mesh, d, side))
         walls_.push_back({d, side, side * grid.cells(d)});
     }
   }
+}
+
+double Walls::drift(const Index& at) const {
+  return tile_.stage->orbit
+             ? 0
+             : tile_.mesh.model.shear * tile_.mesh.grid.coordinates(0, kCentre)[at[0]];
 }
 
 void Walls::tie_ghosts(const Index& start, int count) const {
@@ -35,10 +37,11 @@ void Walls::tie_ghosts(const Index& start, int count) const {
       const int ghost = wall.side == 0 ? -1 - layer : wall.at + layer;
       for_each(row_in_plane(start, count, d, ghost), [&](const Index& at) {
         const auto value = [&](int slot) -> double& { return *tile_.primitives.at(at, slot); };
-        if (!threads(tile_.stage->from.B[d][placed(at, d, wall.at)], value(cell_slot::B + next(d)),
-                     value(cell_slot::B + after_next(d))))
+        if (!threads(normal_field(tile_.mesh, tile_.stage->from.B, d, placed(at, d, wall.at)),
+                     value(cell_slot::B + next(d)), value(cell_slot::B + after_next(d))))
           return;
         for (const int a : {next(d), after_next(d)}) value(cell_slot::v + a) *= -1;
+        value(cell_slot::v + tile_.mesh.grid.azimuth()) += 2 * drift(at);
       });
     }
   }
@@ -54,12 +57,16 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
       const auto inner = [&](int slot) {
         return (wall.side == 0 ? row.right : row.left)[i + slot * kPitch];
       };
-      const double normal = row.normal_field[i];
+      const double normal = normal_field(tile_.mesh, tile_.stage->from.B, d, at);
       if (!threads(normal, inner(side_slot::bt), inner(side_slot::bb))) return;
       const double drag = (2 * wall.side - 1) * std::abs(normal) * std::sqrt(inner(side_slot::rho));
       for (int n = 0; n < 2; ++n) {
-        row.flux[i + (flux_slot::momentum + 1 + n) * kPitch] =
-            drag * inner(side_slot::vt + n) - normal * inner(side_slot::bt + n);
+        const double own = (d + 1 + n) % 3 == tile_.mesh.grid.azimuth() ? drift(at) : 0;
+        const double stress =
+            drag * (inner(side_slot::vt + n) - own) - normal * inner(side_slot::bt + n);
+        double& flux = row.flux[i + (flux_slot::momentum + 1 + n) * kPitch];
+        row.flux[i + flux_slot::energy * kPitch] += own * (stress - flux);
+        flux = stress;
       }
     });
   }
@@ -67,7 +74,8 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
 
 void Walls::ground_edges(int a, const Index& start, int count) const {
   for (const Wall& wall : walls_) {
-    if (wall.axis == a) continue;
+    // A wall that drifts along y has an electric field along x, which the faces have found.
+    if (wall.axis == a || (a == 0 && tile_.mesh.model.shear != 0 && !tile_.stage->orbit)) continue;
     for_each(row_in_plane(start, count, wall.axis, wall.at),
              [&](const Index& at) { *tile_.edges[a].at(at) = 0; });
   }

@@ -7,12 +7,6 @@
 
 namespace mhd {
 
-/// Whether an end of an axis is a wall with an area, at which no formula gives v or the field.
-bool conducts(const Mesh& mesh, int d, int side);
-
-/// A normal field below this share of the whole is round-off.
-inline constexpr double kThreading = 1e-12;
-
 class Walls {
  public:
   explicit Walls(const Tile& tile);
@@ -31,6 +25,10 @@ class Walls {
     /// The index of its faces.
     int at;
   };
+
+  /// In a shearing box a wall moves with the orbits. This is its velocity along y in the frame of
+  /// the sweep.
+  [[nodiscard]] double drift(const Index& at) const;
 
   const Tile& tile_;
   std::vector<Wall> walls_;

@@ -41,7 +41,7 @@ std::vector<double> linear_weights(const StencilMoments& moments) {
 std::vector<double> parabolic_weights(const StencilMoments& moments) {
   std::vector<double> weights;
   for (const double x : {-0.5, 0.5}) {
-    std::ranges::copy(interpolate<4>(moments, -1, x), std::back_inserter(weights));
+    std::ranges::copy(interpolate<5>(moments, -2, x), std::back_inserter(weights));
   }
   // A parabola with its vertex on one face: how much more the other face differs from the mean.
   for (const double vertex : {0.5, -0.5}) {

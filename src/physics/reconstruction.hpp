@@ -16,26 +16,19 @@ struct FaceValues {
   T lower, upper;
 };
 
-/// The values that a variable must not pass at a smooth extremum.
+/// What a variable's values on faces must keep to.
 enum class Range {
   any,
-  /// Zero, as a density.
+  /// Their sign, as a density.
   one_sign,
-  /// Zero and one, as a concentration.
-  fraction
+  /// The values of the neighbours at any jump, as a concentration.
+  neighbours
 };
 
-/// Tells a smooth extremum from a jump, by how well three second differences agree.
-template <class T>
-struct Smoothness {
-  /// From 0 at a jump or an inflection to 1 where they agree to a third.
-  T share;
-  /// The largest of them, with its sign.
-  T bend;
-};
-
+/// Tells a smooth extremum from a jump by how well three second differences agree: from 0 at a jump
+/// or an inflection, to 1 where the least is two thirds of the largest.
 template <Range Kind, class T>
-MHD_INLINE Smoothness<T> smoothness(const std::array<T, 5>& f) {
+MHD_INLINE T smooth_share(const std::array<T, 5>& f) {
   const T below = (f[0] + f[2]) - 2.0 * f[1];
   const T middle = (f[1] + f[3]) - 2.0 * f[2];
   const T above = (f[2] + f[4]) - 2.0 * f[3];
@@ -43,12 +36,10 @@ MHD_INLINE Smoothness<T> smoothness(const std::array<T, 5>& f) {
   const T lowest = min(min(below, above), middle);
   const T most = max(highest, -lowest);
   T trusted = min(3.0 * max(lowest, -highest) - most, most);
-  // A parabola passes the means of its three cells by less than a quarter of its bend.
-  for (int c = 1; Kind != Range::any && c <= 3; ++c) {
-    trusted =
-        min(trusted, 2.0 * (Kind == Range::fraction ? min(abs(f[c]), abs(1.0 - f[c])) : abs(f[c])));
-  }
-  return {choose(trusted > T(0.0), trusted / most, T(0.0)), choose(middle < T(0.0), -most, most)};
+  // A parabola passes the means of its three cells by less than a quarter of its second difference.
+  if constexpr (Kind == Range::one_sign)
+    trusted = min(trusted, 2.0 * min(min(abs(f[1]), abs(f[3])), abs(f[2])));
+  return choose(trusted > T(0.0), trusted / most, T(0.0));
 }
 
 /// Limits the offsets of a cell's faces from its mean, so that their parabola has no extremum and
@@ -77,7 +68,7 @@ template <Range Kind, class T>
 MHD_INLINE FaceValues<T> limit_at_jumps(const std::array<T, 5>& f, const FaceValues<T>& offsets,
                                         const FaceValues<T>& ratios) {
   const FaceValues<T> limited =
-      limit_parabola(offsets, {f[1] - f[2], f[3] - f[2]}, ratios, smoothness<Kind>(f).share);
+      limit_parabola(offsets, {f[1] - f[2], f[3] - f[2]}, ratios, smooth_share<Kind>(f));
   return {f[2] + limited.lower, f[2] + limited.upper};
 }
 
@@ -114,23 +105,28 @@ struct Linear {
   }
 };
 
-/// The piecewise parabolic method, from fourth-order face values.
+/// The piecewise parabolic method, from fifth-order face values. These lean upwind, and so damp
+/// the ripples that the limiter lets through at smooth extrema.
 struct Parabolic {
   static constexpr int kReach = 2;
-  /// Four weights for each face, from the farthest cell behind the middle one; then the largest
+  /// Five weights for each face, from the farthest cell behind the middle one; then the largest
   /// ratios of the two ends for which the parabola has no extremum.
-  enum Weight { lower_stencil = 0, upper_stencil = 4, ratio_lower = 8, ratio_upper };
-  static constexpr std::array kUniform{-1.0 / 12, 7.0 / 12, 7.0 / 12,  -1.0 / 12, -1.0 / 12,
-                                       7.0 / 12,  7.0 / 12, -1.0 / 12, 2.0,       2.0};
+  enum Weight { lower_stencil = 0, upper_stencil = 5, ratio_lower = 10, ratio_upper };
+  static constexpr std::array kUniform{2.0 / 60,  -13.0 / 60, 47.0 / 60,  27.0 / 60,
+                                       -3.0 / 60, 2.0 / 60,   -13.0 / 60, 47.0 / 60,
+                                       27.0 / 60, -3.0 / 60,  2.0,        2.0};
 
   /// As offsets from the cell's own value, so that a constant stays exactly constant.
   template <class T, class Weights>
   MHD_INLINE static FaceValues<T> unlimited(const std::array<T, 5>& f, const Weights& w) {
-    const auto offset = [&](int first, const T& behind, const T& near, const T& far) {
-      return w(first) * behind + w(first + 2) * near + w(first + 3) * far;
+    const std::array<T, 4> d{f[0] - f[2], f[1] - f[2], f[3] - f[2], f[4] - f[2]};
+    const auto offset = [&](int first, const T& far_behind, const T& behind, const T& ahead,
+                            const T& far_ahead) {
+      return (w(first) * far_behind + w(first + 1) * behind) +
+             (w(first + 3) * ahead + w(first + 4) * far_ahead);
     };
-    return {offset(lower_stencil, f[3] - f[2], f[1] - f[2], f[0] - f[2]),
-            offset(upper_stencil, f[1] - f[2], f[3] - f[2], f[4] - f[2])};
+    return {offset(lower_stencil, d[3], d[2], d[1], d[0]),
+            offset(upper_stencil, d[0], d[1], d[2], d[3])};
   }
 
   template <bool Uniform, Range Kind, class T, class Weights>
@@ -183,7 +179,7 @@ struct Wenoz {
     const FaceValues<T> offsets{
         offset(lower_face, trust_above, trust_below, d[3], d[2], d[1], d[0]),
         offset(upper_face, trust_below, trust_above, d[0], d[1], d[2], d[3])};
-    if constexpr (Kind == Range::fraction) return limit_at_jumps<Kind>(f, offsets, {2.0, 2.0});
+    if constexpr (Kind == Range::neighbours) return limit_at_jumps<Kind>(f, offsets, {2.0, 2.0});
     const FaceValues<T> values{f[2] + offsets.lower, f[2] + offsets.upper};
     if constexpr (Kind == Range::any) return values;
     const auto safe = min(values.lower, values.upper) > 1e-3 * f[2];

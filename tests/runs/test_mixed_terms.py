@@ -83,7 +83,7 @@ def test_exact_modes_decay_on_each_grid(mhd, name, term):
                    "exact": {"basis": basis, "rho": 2, **exact}, "initial": "exact",
                    "time": {"end": 0.2, "step": 0.4 / n}})
         return run.error(*(VELOCITY if term == "viscosity" else ["p"]))
-    n = 8 if name.count("-") == 2 else 12
+    n = 8 if name.count("-") == 2 and name != "r-theta-phi" else 12
     # Flow across the axis feels a drag there, which docs/viscosity-and-heat.md states as a limit.
     assert_order(1.7 if (name, term) == ("R-phi", "viscosity") else 1.8, error(n), error(2 * n))
 

@@ -74,4 +74,6 @@ def test_64_ranks(mhd):
     many = mhd(problem, NON_IDEAL, ranks=64)
     assert "idle" not in many.err and final_state(many) == final_state(mhd(problem, NON_IDEAL))
     # Two neighbours on each axis, for each stage and for the few exchanges between the stages.
-    assert many.summary["per_step_on_rank_0"]["messages"] <= 6 * (many.history["stages"][-1] + 6)
+    # Each half step settles its heat in six more, and each axis has one for its shocks.
+    exchanges = many.history["stages"][-1] + 6 + 2 * 6 + 3
+    assert many.summary["per_step_on_rank_0"]["messages"] <= 6 * exchanges

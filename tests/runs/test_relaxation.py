@@ -25,7 +25,8 @@ def uniform(p, end=1):
 def test_any_step_is_exact(mhd, problem, changes, time):
     run = mhd(problem, FROZEN, changes, relaxing("1 + x1", f"{time}*rho"), {"time.step": 0.6})
     first, last = run.snapshot(0), run.snapshot()
-    target = first["rho"] * (1 + run.centres(1))[:, None, None]
+    power = [None, "cylindrical", "spherical"].index(problem["grid"].get("geometry"))
+    target = first["rho"] * (1 + run.centroids(1, lambda r: r**power))[:, None, None]
     left = np.exp(-1 / (time * first["rho"])) if time else 0
     assert_same(last, first | {"p": target + (first["p"] - target) * left}, 1e-14)
 

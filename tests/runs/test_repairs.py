@@ -27,10 +27,16 @@ def test_beta_of_a_millionth(mhd, solver, reconstruction):
               {"parameters.field": "sqrt(2e5)", "parameters.angle": 0.5, "time.end": 0.002})
     assert run.snapshot()["p"].min() > 0
     assert run.drift("mass") < 1e-14 and run.history["div_b"].max() < 1e-13
+    assert run.summary["floored_cells"] == 0 and "floors changed" not in run.err
+
+
+def test_repairs_are_reported(mhd):
+    run = mhd("blast", cells(32, 32), scheme(dual_energy=False),
+              {"parameters.field": "sqrt(2e5)", "parameters.angle": 0.5, "time.end": 0.002})
     reported = re.search(r"Repairs: (\d+) cells at first order, (\d+) steps .*, (\d+) ", run.out)
     counts = [run.summary[name] for name in ("fallback_cells", "retried_steps", "floored_cells")]
     assert list(map(int, reported.groups())) == counts
-    assert ("floors changed" in run.err) == (counts[2] > 0)
+    assert counts[2] > 0 and "floors changed" in run.err
 
 
 def test_the_fallback_is_conservative(mhd):

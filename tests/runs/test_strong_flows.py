@@ -16,8 +16,8 @@ def test_isothermal_motion_at_mach_sixty_only_decays(mhd, reconstruction, floors
     history = mhd(problem, scheme(reconstruction=reconstruction),
                   {"physics.floors": floors}).history
     assert history["kinetic"].max() < 1.01 * history["kinetic"][0]
-    # Expansion by a factor of 1e9 gains 21 sound speeds.
-    assert history["fast"].max() < history["fast"][0] + 21
+    # Not even an elastic bounce from gas that comes head on gives more.
+    assert history["fast"].max() < 3 * history["fast"][0]
 
 
 @pytest.mark.parametrize("low, high", [(0, 1), (0.2, 0.7)])

@@ -3,7 +3,7 @@ import h5py
 import numpy as np
 import pytest
 
-from run_harness import assert_below, assert_order, axis, cells, scheme
+from run_harness import assert_below, assert_order, assert_same, axis, cells, scheme
 from run_problems import SOLVERS, TRANSPORTS, box, cylinder
 
 STAGGERED = ["uct_hll", "uct_hlld", "uct_contact"]
@@ -16,7 +16,7 @@ def between_walls(field, **initial):
             "time": {"end": 0.5}, "output": {"history": {"columns": SPEED}}}
 
 
-@pytest.mark.parametrize("solver, transport", list(zip(SOLVERS, STAGGERED)))
+@pytest.mark.parametrize("solver, transport", list(zip(SOLVERS * 2, TRANSPORTS)))
 def test_noise_dies_down_on_a_strong_oblique_field(mhd, solver, transport):
     problem = between_walls([12, 9, 4], v=[f"1e-6*(random({n}) - 0.5)" for n in range(3)])
     speed = mhd(problem, scheme(riemann=solver), TRANSPORTS[transport]).history["speed"]
@@ -37,7 +37,8 @@ def test_each_face_of_the_wall_keeps_its_flux_and_no_energy_passes(mhd, transpor
     problem["grid"]["x1"]["cells"] = 16
     problem["output"]["checkpoints"] = {"every": 0.25, "keep": 3}
     run = mhd(problem, TRANSPORTS[transport])
-    assert run.drift("energy") < 1e-14
+    energy = run.history["energy"]
+    assert energy[-1] - energy[0] == pytest.approx(run.summary["dual_energy_added"], abs=1e-13)
     with h5py.File(run.files("checkpoint.*.h5")[-1]) as file:
         normal = np.squeeze(file["state/B1"][...])
     given = np.diff(np.sin(2 * np.pi * run.faces(2))) * 24 / 4
@@ -63,14 +64,46 @@ def test_a_potential_arcade_comes_to_rest_with_resolution(mhd):
     assert_order(0.9, *(mhd(problem, cells(n, n)).history["speed"].max() for n in (24, 48)))
 
 
-def test_glm_refuses_a_threading_field_and_takes_any_other(mhd):
-    refused = mhd(between_walls([1, 1, 0]), TRANSPORTS["glm"], status=2)
-    assert "threads the reflective wall at the lower end of x1" in refused.message
-    run = mhd(between_walls([0, 0, 0], A=[0, 0, "sin(pi*x)*sin(2*pi*y)/10"]), TRANSPORTS["glm"])
+@pytest.mark.parametrize("start", ["formulas", "snapshot"])
+def test_glm_keeps_the_field_through_a_wall(mhd, start):
+    problem = between_walls([1, 1, 0], v=[f"1e-6*(random({n}) - 0.5)" for n in range(3)])
+    run = mhd(problem, TRANSPORTS["glm"])
+    if start == "snapshot":
+        run = mhd(problem, TRANSPORTS["glm"],
+                  {"initial": {"file": str(run.files("data.*.h5")[0])}})
+    assert np.abs(run.snapshot()["B1"] - 1).max() < 1e-6
+    assert run.history["speed"][-1] < run.history["speed"][0]
     assert_below(1e-14, run.drift("energy"))
 
 
-def test_orbital_advection_refuses_a_threaded_wall_at_rest(mhd):
+@pytest.mark.parametrize("orbit", [None, 8])
+@pytest.mark.parametrize("rings", [False, True])
+def test_the_walls_of_a_shearing_box_move_with_its_orbits(mhd, orbit, rings):
+    grid = {"x1": axis(-0.5, 0.5, 8, "shear_periodic"), "x3": axis(0, 1, 8, "reflective")}
+    run = mhd({"grid": grid | ({"x2": axis(0, 1, orbit)} if orbit else {}),
+               "physics": {"shearing_box": {"omega": 1}}, "time": {"end": 1},
+               "scheme": {"orbital_advection": rings and bool(orbit)},
+               "initial": {"rho": 1, "p": 1, "v": [0, "-1.5*x", 0], "B": [0, 0, 1]}})
+    assert_same(run.snapshot(), run.snapshot(0), 1e-13)
+
+
+def test_orbital_advection_warns_that_a_threaded_wall_turns(mhd):
     problem = {"grid": cylinder(8, 8, 4, inner=0.5), "scheme": {"orbital_advection": True},
-               "initial": {"rho": 1, "p": 1, "B": [0, 0, 1]}, "time": {"end": 1}}
-    assert "turn off scheme.orbital_advection" in mhd(problem, status=2).message
+               "initial": {"rho": 1, "p": 1, "B": [0, 0, 1]}, "time": {"end": 0.1}}
+    assert "grid.x3.boundary: at the lower end, the field threads" in mhd(problem).err
+
+
+def test_slow_gas_that_enters_through_outflow_is_warned_of(mhd):
+    def warns(speed, end):
+        return "Nothing holds the state" in mhd({
+            "grid": box(16, boundary="outflow"), "time": {"end": end},
+            "initial": {"rho": 1, "p": 1, "v": [speed, 0, 0], "B": [0, 0, 1]}}).err
+    assert [warns(0.5, 10), warns(0.5, 1), warns(3, 10)] == [True, False, False]
+
+
+def test_a_shell_that_is_open_at_both_ends_is_warned_of(mhd):
+    def warns(inner):
+        return "grows by itself" in mhd({
+            "grid": {"geometry": "spherical", "x1": axis(0.5, 1, 16, [inner, "outflow"])},
+            "initial": {"rho": 1, "p": 1}, "time": {"end": 10}}).err
+    assert warns("outflow") and not warns("reflective")

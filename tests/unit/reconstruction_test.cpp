@@ -39,12 +39,31 @@ void expect_no_new_extremum() {
   for (int trial = 0; trial < 2000; ++trial) {
     std::array<double, 2 * Method::kReach + 1> f{};
     for (double& value : f) value = std::uniform_int_distribution(-4, 4)(random) * 0.37;
+    if constexpr (Method::kReach == 2) {
+      if (smooth_share<Range::any>(f) > 0) continue;
+    }
     const auto faces =
-        Method::template faces<Uniform>(f, [](int n) { return Method::kUniform[n]; });
+        Method::template faces<Uniform, Range::any>(f, [](int n) { return Method::kUniform[n]; });
     const double mean = f[Method::kReach];
     ASSERT_LE((faces.lower - mean) * (faces.lower - f[Method::kReach - 1]), 1e-15);
     ASSERT_LE((faces.upper - mean) * (faces.upper - f[Method::kReach + 1]), 1e-15);
   }
+}
+
+TEST(Reconstruction, AParabolaKeepsItsExtremumAndADensityItsSign) {
+  const auto weight = [](int n) { return Parabolic::kUniform[n]; };
+  // The means of (x - 0.3)^2 over the cells around 0, and of a deeper one whose vertex is negative.
+  std::array<double, 5> f{};
+  std::array<double, 5> deep{};
+  for (int c = 0; c < 5; ++c) {
+    f[c] = square(c - 2.3) + 1.0 / 12;
+    deep[c] = square(c - 2.5) - 0.24;
+  }
+  const auto faces = Parabolic::faces<true, Range::any>(f, weight);
+  EXPECT_NEAR(faces.lower, 0.64, 1e-14);
+  EXPECT_NEAR(faces.upper, 0.04, 1e-14);
+  EXPECT_LT((Parabolic::faces<true, Range::any>(deep, weight).upper), 0);
+  EXPECT_GT((Parabolic::faces<true, Range::one_sign>(deep, weight).upper), 0);
 }
 
 TEST(Reconstruction, LimitedFacesLieBetweenTheirCells) {
@@ -91,7 +110,7 @@ double face_error(const char* method, const char* geometry, const char* spacing,
 }
 
 TEST(Reconstruction, KeepsItsOrderOnCurvedAndStretchedGrids) {
-  for (const auto& [method, order] : {std::pair("linear", 2), {"parabolic", 4}, {"wenoz", 5}}) {
+  for (const auto& [method, order] : {std::pair("linear", 2), {"parabolic", 5}, {"wenoz", 5}}) {
     for (const char* geometry : {"cartesian", "cylindrical", "spherical"}) {
       for (const char* spacing : {"uniform", "log"}) {
         const double ratio =
