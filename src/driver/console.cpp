@@ -10,6 +10,7 @@
 #include <filesystem>
 
 #include "driver/build_info.hpp"
+#include "driver/memory.hpp"
 
 namespace mhd {
 namespace {
@@ -161,8 +162,10 @@ std::string describe_run(const Simulation& simulation, const StepPlan& plan, int
   const auto blocks = std::span(grid.decomposition().blocks()).first(grid.dimensions());
   line("machine", fmt::format("{} rank{} as {}, {} with {} lanes", ranks, ranks == 1 ? "" : "s",
                               fmt::join(blocks, " x "), simd_name(), simd_lanes()));
-  line("memory",
-       bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6) : fmt::format("{:.4g} GB", bytes / 1e9));
+  line("memory", (bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6)
+                              : fmt::format("{:.4g} GB", bytes / 1e9)) +
+                     fmt::format(", and up to {:.0f}% more for cold gas, shocks and tracers",
+                                 100.0 * occasional_field_count(settings) / field_count(settings)));
   line("output", settings.output.directory);
   return text;
 }

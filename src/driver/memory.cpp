@@ -27,11 +27,16 @@ int field_count(const Settings& settings) {
   if (physics.conduction) fields += 3;
   if (physics.relaxation) fields += 1;
   if (physics.sources) fields += 5 + static_cast<int>(physics.tracers.size());
-  // These are taken only while there is cold gas, a shock, or a tracer out of its range.
-  if (scheme.dual_energy) fields += 11;
-  if (scheme.riemann != Riemann::hll) fields += 2 * settings.grid.dimensions();
-  if (!physics.tracers.empty()) fields += 8;
+  if (!physics.tracers.empty()) fields += 1;
   return fields;
+}
+
+int occasional_field_count(const Settings& settings) {
+  const SchemeSettings& scheme = settings.scheme;
+  const int shocks = scheme.riemann == Riemann::hll ? 0 : 2 * settings.grid.dimensions();
+  const int settling = 8;
+  if (scheme.dual_energy) return shocks + 11 + settling;
+  return shocks + (settings.physics.tracers.empty() ? 0 : settling);
 }
 
 double check_memory(const Settings& settings, const Decomposition& decomposition,

@@ -96,13 +96,15 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
-  for (int halvings = 0;; dt /= 2, lands = false) {
+  bool with_adiabat = false;
+  for (int halvings = 0;;) {
     if (!(time + dt > time)) {
       throw RunError(fmt::format(
           "the step has shrunk to {:.3g}, which no longer advances t = {:.6g}", dt, time));
     }
     // Shorter steps did not help last time, so they are not tried again while the trouble lasts.
     Attempt trial = start(state, dt, progress.needed_floors || halvings >= kHalvingsBeforeFloors);
+    trial.with_adiabat = with_adiabat;
     const double end = lands ? limit : time + dt;
     const bool succeeded =
         probe(trial, time) && attempt(trial, time, end) && keeps_up(trial, kAllowanceAfter);
@@ -124,6 +126,11 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
       progress.retried_steps += halvings > 0 ? 1 : 0;
       return;
     }
+    fill(state, time);
+    if (trial.lacked_adiabat) {
+      with_adiabat = true;
+      continue;
+    }
     // A step that was too long for its signals is no repair, and may shrink as far as it takes.
     if (!trial.outrun && halvings++ == kHalvings) {
       state = trial.state;
@@ -132,7 +139,8 @@ void Stepper::advance(State& state, Progress& progress, double limit) {
                                  what.empty() ? "diffusion outran the step" : what,
                                  progress.step + 1, time, dt));
     }
-    fill(state, time);
+    dt /= 2;
+    lands = false;
   }
 }
 
@@ -248,7 +256,7 @@ bool Stepper::orbit(Attempt& attempt, bool first, double end, bool with_rate) {
 
 void Stepper::begin_move(Attempt& attempt) {
   attempt.adiabat.reset();
-  if (settings_.scheme.dual_energy && attempt.found.cold)
+  if (settings_.scheme.dual_energy && (attempt.found.cold || attempt.with_adiabat))
     attempt.adiabat.emplace(mesh_, conditions_.boundaries(), attempt.state);
 }
 
@@ -311,9 +319,12 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool last, bo
       add_scaled(attempt.winding.power, -stage.weight * stage.dt, stage.out.energy,
                  stage.out.energy, mesh_.grid.interior());
     if (adiabat)
-      repairs = adiabat->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
+      repairs = adiabat->mend(&stage.base, stage.out, stage.adiabat.out, stage.weight, last);
     if (last && hyperbolic_) tracer_bounds_.restore(stage.base, stage.from, stage.out);
     physical = settle(attempt, stage.out, end, with_rate);
+    // Gas can turn cold within a stage, as when it starts to fall.
+    attempt.lacked_adiabat = settings_.scheme.dual_energy && !adiabat && attempt.found.cold;
+    if (attempt.lacked_adiabat) return false;
     if (physical || !hyperbolic_ || round == kFallbackRounds) break;
     attempt.fallback_cells += widen_fallback(stage);
   }

@@ -45,6 +45,9 @@ class Stepper {
     bool rescued = false;
     /// Whether it failed because signals had grown too fast for it.
     bool outrun = false;
+    /// Whether it carries an adiabat even if no gas is cold yet, and whether it failed for lack of
+    /// one.
+    bool with_adiabat = false, lacked_adiabat = false;
     /// Of its state. The shocks are the last that were sought.
     Survey found{};
     std::optional<Adiabat> adiabat{};

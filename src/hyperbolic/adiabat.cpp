@@ -7,9 +7,9 @@
 namespace mhd {
 namespace {
 
-/// The band narrows with the thermal share of the energy, from a half at `kColdShare` to this.
+/// The band narrows with the thermal share of the energy, from `kColdShare` on.
+constexpr double kMostSlack = 0.5;
 constexpr double kLeastSlack = 0.01;
-constexpr double kSlackPerShare = 0.5 / kColdShare;
 /// The band has an upper end only where it is narrower than this.
 constexpr double kSlackWithUpperEnd = 0.05;
 /// A flow is smooth where the squares of its third differences are below this share of the first
@@ -22,6 +22,13 @@ constexpr double kPassive = 0.1;
 
 MHD_INLINE Lanes power(const Lanes& x, double exponent) {
   return xsimd::exp(exponent * xsimd::log(x));
+}
+
+/// The half width of the band around a pressure, as a share of it.
+MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double heat_capacity) {
+  const Lanes thermal = heat_capacity * pressure;
+  const Lanes share = thermal / (thermal + cell.kinetic + cell.magnetic);
+  return min(max(kMostSlack / kColdShare * share, Lanes(kLeastSlack)), Lanes(kMostSlack));
 }
 
 /// The lanes of the cells from `at` in which nothing can have heated the gas.
@@ -58,22 +65,8 @@ MHD_INLINE Lanes power(const Lanes& x, double exponent) {
 
 }  // namespace
 
-[[gnu::flatten]] Adiabat::Adiabat(const Mesh& mesh, Boundaries& boundaries, const State& start)
-    : mesh_(mesh),
-      boundaries_(boundaries),
-      base_(adiabat_of(start)),
-      now_(base_),
-      slack_(mesh.grid.field()) {
-  evaluate(
-      mesh.grid.interior(), slack_,
-      [capacity = mesh.model.heat_capacity()](const CellLanes& cell) {
-        const Lanes thermal = capacity * cell.p;
-        const Lanes share = thermal / (thermal + cell.kinetic + cell.magnetic);
-        return choose(is_cold(cell, capacity), max(kSlackPerShare * share, Lanes(kLeastSlack)),
-                      Lanes(0.0));
-      },
-      Cells{mesh.grid, mesh.model, start});
-}
+Adiabat::Adiabat(const Mesh& mesh, Boundaries& boundaries, const State& start)
+    : mesh_(mesh), boundaries_(boundaries), base_(adiabat_of(start)), now_(base_) {}
 
 Field Adiabat::adiabat_of(const State& state) const {
   const Grid& grid = mesh_.grid;
@@ -142,7 +135,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
     add_scaled(gain, 1, out.energy, out.energy, grid.interior());
 }
 
-[[gnu::flatten]] EnergyRepairs Adiabat::mend(const State* from, State& out, const Field& moved,
+[[gnu::flatten]] EnergyRepairs Adiabat::mend(const State* base, State& out, const Field& moved,
                                              double weight, bool last) {
   const Grid& grid = mesh_.grid;
   const Box cells = grid.interior();
@@ -155,16 +148,19 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
   if (heat_) add_scaled(heat_, 1, carried, expected, cells);
   // The lower end of the band, or zero.
   const Field least = grid.field();
+  const double capacity = mesh_.model.heat_capacity();
   std::array changed{0.0};
   for_rows(cells, [&](const Index& start) {
     const CellRow row(grid, mesh_.model, out, start);
     for (int i = 0; i < cells.size(0); i += kLanes) {
       const CellLanes cell = row(i);
-      const Lanes slack = load(slack_.at(start) + i);
       const Lanes own = load(expected.at(start) + i);
-      const LaneMask banded = first_lanes(cells.size(0) - i) && slack > Lanes(0.0) &&
-                              own > Lanes(0.0) && cell.rho > Lanes(0.0);
-      const Lanes lowest = max((1.0 - slack) * own, least_resolved_pressure(cell));
+      const Lanes slack = slack_of(cell, own, capacity);
+      const LaneMask banded =
+          first_lanes(cells.size(0) - i) && own > Lanes(0.0) && cell.rho > Lanes(0.0);
+      // Only a cell that the energy makes cold is mended, so warm gas needs no adiabat.
+      const Lanes lowest = max(min((1.0 - slack) * own, cold_pressure(cell, capacity)),
+                               least_resolved_pressure(cell));
       store(least.at(start) + i, choose(banded, lowest, Lanes(0.0)));
       if (const LaneMask low = banded && cell.p < lowest; xsimd::any(low))
         changed[0] += count_of(low);
@@ -173,7 +169,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
   if (last) borrow_from_neighbours(out, expected, least);
   out.adiabat_ratio = grid.field();
   const Field added = grid.field();
-  changed[0] += clamp(last ? from : nullptr, out, {carried, expected, least, added}, last);
+  changed[0] += clamp(base, out, {carried, expected, least, added}, last);
   if (!last) {
     borrowed_ = added;
     return {};
@@ -183,7 +179,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
   return {static_cast<std::int64_t>(changed[0]), order_free_integral(grid, mesh_.metric, added)};
 }
 
-[[gnu::flatten]] double Adiabat::clamp(const State* from, const State& out, const Band& band,
+[[gnu::flatten]] double Adiabat::clamp(const State* base, const State& out, const Band& band,
                                        bool last) const {
   const Grid& grid = mesh_.grid;
   const double capacity = mesh_.model.heat_capacity();
@@ -193,15 +189,15 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
     for (int i = 0; i < grid.cells(0); i += kLanes) {
       const Index at = moved(start, 0, i);
       CellLanes cell = row(i);
-      const Lanes slack = load(slack_.at(at));
       const Lanes expected = load(band.expected.at(at));
+      const Lanes slack = slack_of(cell, expected, capacity);
       const Lanes least = load(band.least.at(at));
       const Lanes most = max((1.0 + slack) * expected, least);
       const LaneMask banded = least > Lanes(0.0);
       LaneMask unheated =
           LaneMask(last) && banded && cell.p > expected && slack < Lanes(kSlackWithUpperEnd);
-      if (from != nullptr && xsimd::any(unheated))
-        unheated = unheated && flows_smoothly(mesh_, *from, at);
+      if (base != nullptr && xsimd::any(unheated))
+        unheated = unheated && flows_smoothly(mesh_, *base, at);
       const LaneMask high = unheated && cell.p > most;
       const LaneMask failed = high || (banded && cell.p < least);
       const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);
@@ -213,8 +209,9 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
       }
       // Within a move, the heat is kept apart from what the gas carries.
       const Lanes own = last ? expected : load(band.carried.at(at));
-      const LaneMask apart =
-          last ? banded && (unheated || cell.p < own) : own > Lanes(0.0) && cell.p > Lanes(0.0);
+      const LaneMask apart = last
+                                 ? banded && slack < Lanes(kMostSlack) && (unheated || cell.p < own)
+                                 : own > Lanes(0.0) && cell.p > Lanes(0.0);
       store(out.adiabat_ratio.at(at), choose(apart, own / cell.p, Lanes(1.0)));
     }
   });

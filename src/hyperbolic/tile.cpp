@@ -50,13 +50,13 @@ bool add_marks(const Field& marks, const Index& a, const Index& b, int count, do
   if (!marks) return false;
   const double* first = marks.at(a);
   const double* second = marks.at(b);
-  LaneMask any(false);
-  for (int i = 0; i < count; i += kLanes) {
-    const Lanes sum = choose(first_lanes(count - i), load(first + i) + load(second + i), 0.0);
-    store(shares + i, sum);
-    any = any || sum > Lanes(0.0);
-  }
-  return xsimd::any(any);
+  // Most rows have none. What lies beyond the row's end can only make this look again.
+  Lanes bits = 0.0;
+  for (int i = 0; i < count; i += kLanes) bits = bits | (load(first + i) | load(second + i));
+  if (xsimd::all(bits == Lanes(0.0))) return false;
+  for (int i = 0; i < count; i += kLanes)
+    store(shares + i, choose(first_lanes(count - i), load(first + i) + load(second + i), 0.0));
+  return true;
 }
 
 void blend_row(const double* shares, const double* from, double* to, int variables, int count) {

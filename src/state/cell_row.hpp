@@ -45,8 +45,9 @@ struct CellLanes {
 /// Gas whose thermal energy is below this share of the total is cold.
 inline constexpr double kColdShare = 0.1;
 
-MHD_INLINE LaneMask is_cold(const CellLanes& cell, double heat_capacity) {
-  return (heat_capacity * (1 / kColdShare - 1)) * cell.p < cell.kinetic + cell.magnetic;
+/// The pressure below which it is.
+MHD_INLINE Lanes cold_pressure(const CellLanes& cell, double heat_capacity) {
+  return (kColdShare / (1 - kColdShare) / heat_capacity) * (cell.kinetic + cell.magnetic);
 }
 
 /// A lower pressure would be lost in the round-off of the total energy.

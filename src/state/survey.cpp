@@ -53,7 +53,7 @@ template <int Directions>
   const int azimuth = orbit ? mesh.grid.azimuth() : -1;
   const int count = cells.size(0);
   const Model model = mesh.model;
-  const double heat_capacity = model.heat_capacity();
+  const double heat_capacity = model.ideal ? model.heat_capacity() : 1;
   // Along an azimuth with cells, the flow itself sets a shorter step.
   const int phi = mesh.grid.azimuth();
   const bool rotates = Directions > 0 && inward < 0 && mesh.metric.bends(0, phi) &&
@@ -82,7 +82,7 @@ template <int Directions>
       const CellLanes cell = row(i);
       const LaneMask inside = first_lanes(count - i);
       bad = bad || (inside && !is_physical(cell, model.ideal));
-      any_cold = any_cold || (inside && is_cold(cell, heat_capacity));
+      any_cold = any_cold || (inside && cell.p < cold_pressure(cell, heat_capacity));
       const auto raise = [&](Lanes& most, const Lanes& value) {
         most = choose(inside && value > most, value, most);
       };

@@ -68,6 +68,16 @@ TEST(Metric, VolumesAreThoseOfTheSolids) {
   }
 }
 
+TEST(Memory, TheOccasionalFieldsCoverColdGasAndShocks) {
+  const Settings settings =
+      problem({"scheme.integrator=rk3", "initial.p=1e-4", "initial.v=[random(1), random(2), 0]"});
+  Simulation simulation(settings, one_block(settings), Communicator::self());
+  for (int step = 0; step < 3; ++step) simulation.advance(1);
+  const auto used = static_cast<int>(simulation.mesh().grid.pool().high_water());
+  EXPECT_GT(used, field_count(settings));
+  EXPECT_LE(used, field_count(settings) + occasional_field_count(settings));
+}
+
 TEST(Memory, TheEstimateCoversTheFieldsInUse) {
   for (const char* physics : {"physics={}", "physics={ohmic: {eta: rho}, ambipolar: {eta: x}}"}) {
     for (const char* divergence : {"scheme.divergence=ct", "scheme.divergence=glm"}) {
