@@ -19,6 +19,8 @@ constexpr int kHalvings = 8;
 /// By how much signals may speed up before the flow takes its step, and by the end of the step.
 constexpr double kAllowanceBefore = 1.25;
 constexpr double kAllowanceAfter = 1.5;
+/// Beyond a Courant number of 1, only this much.
+constexpr double kLeastAllowance = 1.1;
 /// What depends on the time is looked at this often in a run, or more.
 constexpr double kProbesPerRun = 256;
 
@@ -152,7 +154,8 @@ Stepper::Attempt Stepper::start(const State& state, double dt, bool use_floors) 
 /// no Courant number to keep, but must stay stable.
 bool Stepper::keeps_up(Attempt& attempt, double allowance) const {
   const double planned = std::max(settings_.scheme.cfl, found_.rates.step * attempt.dt);
-  const double most = std::max(allowance * planned, settings_.time.step ? 1.0 : 0.0);
+  const double most = std::max({std::min(allowance * planned, 1.0), kLeastAllowance * planned,
+                                settings_.time.step ? 1.0 : 0.0});
   attempt.outrun = hyperbolic_ && attempt.found.rates.step * attempt.dt > most;
   return !attempt.outrun;
 }

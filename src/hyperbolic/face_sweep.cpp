@@ -76,6 +76,9 @@ void FaceSweep::begin() {
       lag[variable.component] -= 1;
     add(variable.values, lag);
   }
+  for (const Field& marks : stage.shocks) {
+    if (marks) add(marks, tile_.lag(0));
+  }
   for (const State* state : {&stage.base, &stage.out}) {
     if (state->rho.at({}) == stage.from.rho.at({})) continue;
     for (const Variable& variable : state->variables(tile_.mesh.model)) {

@@ -60,8 +60,8 @@ struct Tile {
   std::array<RowRing, 3> fluxes, face_data, edges;
 };
 
-/// Writes the sums of the marks of the cells at two starts to `shares`, and says whether any is not
-/// zero. Marks without values are zero, and write nothing.
+/// Writes the sums of the marks of the cells at two starts to `shares`, or returns false if all are
+/// zero. Marks without values are zero.
 bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares);
 
 /// Moves `variables` variables of a row toward another row by their `shares`, of at most one.

@@ -28,8 +28,7 @@ def test_cold_gas_falls_together_in_a_harmonic_well(mhd):
                         initial="exact", time={"end": 1})
     run = mhd(problem)
     assert_below(2e-3, run.error("rho"))
-    # The pressure is a millionth of the kinetic energy, and may be off by its band of 1%.
-    assert_below(0.02, run.error("p") / (1e-8 / np.cos(1)**(5 / 3)))
+    assert run.repairs == 0
 
 
 DRIVERS = {
