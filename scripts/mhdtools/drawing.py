@@ -112,8 +112,8 @@ def map_figure(snapshots: Mapping[str, Snapshot], field: str, at: Position | Non
     norm = LogNorm(low, high) if log else Normalize(*((-reach, reach) if signed else (low, high)))
     planes = [Plane(state.grid, free, place)
               for state, (free, place, _) in zip(snapshots.values(), sections)]
-    wide, tall = map(np.ptp, planes[0].corners())
-    shape = float(tall / wide)
+    wide, tall = (float(np.ptp(corners)) for corners in planes[0].corners())
+    shape = tall / wide
     width = 4.8 if len(planes) == 1 else 2.7 if shape > 0.7 else 4.2
     figure, all_axes = panels(len(planes), columns, width,
                               0.6 + (width - 0.6) * float(np.clip(shape, 0.3, 1.4)))

@@ -31,7 +31,7 @@ def find_program(given: str | None = None) -> str:
     given = given or os.environ.get("MHD")
     checkout = Path(__file__).resolve().parents[2]
     places = [given] if given else ["mhd", str(checkout / "build" / "mhd"), str(checkout / "mhd")]
-    found = next(filter(None, map(shutil.which, places)), None)
+    found = next((path for place in places if (path := shutil.which(place))), None)
     if not found:
         raise ToolError(f"the solver '{given}' is not a program that can be run" if given else
                         "cannot find the solver: put mhd on the PATH, build it, or give --mhd")

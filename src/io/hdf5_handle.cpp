@@ -36,8 +36,9 @@ void start_hdf5() {
 }
 
 void require_room_for_a_file() {
-  void* volatile room = ::operator new(size_t{1} << 21U);
-  ::operator delete(room);
+  constexpr size_t kBytes = 2 << 20;
+  void* volatile room = operator new(kBytes);
+  operator delete(room);
 }
 
 int take_system_error() {
