@@ -40,7 +40,12 @@ class RiemannSolver : public testing::Test {
     return {uniform(0.1, 3), uniform(-2, 2), uniform(-2, 2), uniform(-2, 2),
             uniform(-2, 2),  uniform(-2, 2), uniform(0.1, 3)};
   }
-  Problem any_problem() { return pose(gas(), gas(), uniform(-2, 2)); }
+  Problem any_problem() {
+    // Compilers differ in the order in which they evaluate arguments.
+    const Gas left = gas();
+    const Gas right = gas();
+    return pose(left, right, uniform(-2, 2));
+  }
 
   template <class T>
   static Conserved<T> solve(const Face<T, C::kIdeal>& face) {
@@ -244,16 +249,26 @@ using HlldCases = testing::Types<Case<Riemann::hlld, true>, Case<Riemann::hlld, 
 TYPED_TEST_SUITE(HlldSolver, HlldCases, );
 
 TYPED_TEST(HlldSolver, EdgeCoefficientsRebuildItsInductionFlux) {
+  int skipped = 0;
   for (int trial = 0; trial < 2000; ++trial) {
     auto face = this->any_problem();
     face.bn /= 4;
-    const auto [lean, d_left, d_right] = uct_hlld(face, outer_speeds(face));
+    const Fan<double> fan = outer_speeds(face);
+    // An Alfven wave that outruns its fast wave is held back for the edges, but not for the flux.
+    const Contact<double> middle = contact(face, fan);
+    if (square(face.bn) > std::min(middle.through_left * (fan.left - middle.speed),
+                                   middle.through_right * (fan.right - middle.speed))) {
+      ++skipped;
+      continue;
+    }
+    const auto [lean, d_left, d_right] = uct_hlld(face, fan);
     const double left = this->exact_flux(face.left, face.bn)[4];
     const double right = this->exact_flux(face.right, face.bn)[4];
     const double rebuilt = (left + right + lean * (left - right)) / 2 - d_right * face.right.bt +
                            d_left * face.left.bt;
     ASSERT_NEAR(rebuilt, this->solve(face).bt, 1e-9) << trial;
   }
+  EXPECT_LT(skipped, 40);
 }
 
 using IsothermalHlld = RiemannSolver<Case<Riemann::hlld, false>>;
