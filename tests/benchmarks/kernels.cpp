@@ -107,9 +107,10 @@ void memory(benchmark::State& timer) {
           [&] { add_scaled(arrays[0], 2, arrays[1], arrays[2], row); });
 }
 
-void sizes(benchmark::internal::Benchmark* benchmark) {
+/// The library has moved the argument's type to another namespace.
+constexpr auto kSizes = [](auto* benchmark) {
   benchmark->Args({2, 512})->Args({3, 128})->Unit(benchmark::kMillisecond);
-}
+};
 
 BENCHMARK_CAPTURE(arithmetic, multiply, [](const Lanes& x) { return x * (1 + 1e-12); });
 BENCHMARK_CAPTURE(arithmetic, divide, [](const Lanes& x) { return 3.1 / x; });
@@ -123,11 +124,11 @@ BENCHMARK_CAPTURE(riemann, roe, Riemann::roe, Emf::uct_hll, true);
 BENCHMARK_CAPTURE(reconstruct, linear, "linear");
 BENCHMARK_CAPTURE(reconstruct, parabolic, "parabolic");
 BENCHMARK_CAPTURE(reconstruct, wenoz, "wenoz");
-BENCHMARK_CAPTURE(hyperbolic_stage, linear, "scheme.reconstruction=linear")->Apply(sizes);
-BENCHMARK_CAPTURE(hyperbolic_stage, parabolic, "scheme.reconstruction=parabolic")->Apply(sizes);
-BENCHMARK_CAPTURE(diffusion_stage, ohmic, "physics.ohmic.eta=1")->Apply(sizes);
+BENCHMARK_CAPTURE(hyperbolic_stage, linear, "scheme.reconstruction=linear")->Apply(kSizes);
+BENCHMARK_CAPTURE(hyperbolic_stage, parabolic, "scheme.reconstruction=parabolic")->Apply(kSizes);
+BENCHMARK_CAPTURE(diffusion_stage, ohmic, "physics.ohmic.eta=1")->Apply(kSizes);
 BENCHMARK_CAPTURE(diffusion_stage, both, "physics={ohmic: {eta: 1}, ambipolar: {eta: 1/rho}}")
-    ->Apply(sizes);
+    ->Apply(kSizes);
 
 }  // namespace
 }  // namespace mhd

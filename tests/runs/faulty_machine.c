@@ -5,6 +5,7 @@
 //                                  or 0 for a write that is lost without a word.
 //   FAULT_ROOT                     Stands for / in the paths of control groups.
 //   FAULT_MEMORY=BYTES             Once a run has locked its folder, malloc gives no more at once.
+//   FAULT_FILE_SIZE=BYTES          From then on, the system lets no file grow larger.
 #undef _FORTIFY_SOURCE
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -15,6 +16,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -91,15 +93,22 @@ int close(int file) {
 
 static mode_t mode_of(int flags, va_list rest) { return flags & O_CREAT ? va_arg(rest, int) : 0; }
 
-#define OPEN(name)                                            \
-  int name(const char* path, int flags, ...) {                \
-    va_list rest;                                             \
-    va_start(rest, flags);                                    \
-    const mode_t mode = mode_of(flags, rest);                 \
-    va_end(rest);                                             \
-    if (getenv("FAULT_MEMORY") && strstr(path, ".lock"))      \
-      most_memory = atol(getenv("FAULT_MEMORY"));             \
-    UNLESS(fate("open", path, 0), name, path, flags, mode);   \
+/// By then MPI has started, which may need memory and large files of its own.
+static void set_limits(void) {
+  if (getenv("FAULT_MEMORY")) most_memory = atol(getenv("FAULT_MEMORY"));
+  if (!getenv("FAULT_FILE_SIZE")) return;
+  const rlim_t bytes = atol(getenv("FAULT_FILE_SIZE"));
+  setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, bytes});
+}
+
+#define OPEN(name)                                          \
+  int name(const char* path, int flags, ...) {              \
+    va_list rest;                                           \
+    va_start(rest, flags);                                  \
+    const mode_t mode = mode_of(flags, rest);               \
+    va_end(rest);                                           \
+    if (strstr(path, "/.lock")) set_limits();               \
+    UNLESS(fate("open", path, 0), name, path, flags, mode); \
   }
 OPEN(open)
 OPEN(open64)

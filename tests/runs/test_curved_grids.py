@@ -100,7 +100,7 @@ def test_standing_sound_wave_through_the_origin(mhd, reconstruction, grid, root,
 
 @pytest.mark.parametrize("name", CLOSED)
 @pytest.mark.parametrize("gas, solver, reconstruction",
-                         zip(["ideal", "isothermal", "ideal"], SOLVERS, RECONSTRUCTIONS))
+                         list(zip(["ideal", "isothermal", "ideal"], SOLVERS, RECONSTRUCTIONS)))
 def test_gas_at_rest_stays_at_rest(mhd, name, gas, solver, reconstruction):
     run = mhd(noise(CLOSED[name], end=0.3), {"initial": {"rho": 1.3, "p": 0.7}}, GASES[gas],
               scheme(riemann=solver, reconstruction=reconstruction))

@@ -2,6 +2,7 @@
 import os
 import pty
 import re
+import subprocess
 from xml.etree import ElementTree
 
 import h5py
@@ -164,6 +165,8 @@ def test_progress_in_a_log_is_plain_lines(mhd, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_progress_on_a_terminal_is_a_bar(mhd, ranks):
+    if ranks > 1 and b"HYDRA" in subprocess.check_output(["mpirun", "--version"]):
+        pytest.skip("MPICH's launcher gives its ranks a pipe, so they write plain lines")
     screen, terminal = pty.openpty()
     mhd("brio_wu", cells(64), ranks=ranks, stdout=terminal)
     os.close(terminal)

@@ -63,7 +63,7 @@ TERMS = {"ohmic": {"physics.ohmic.eta": [0.1, 0.2, "0.1*p"]},
          "ambipolar": {"physics.ambipolar": {"gamma": 2, "ion_density": 1}}, "both": NON_IDEAL}
 
 
-@pytest.mark.parametrize("gas, term, name", itertools.product(GASES, TERMS, METHODS))
+@pytest.mark.parametrize("gas, term, name", list(itertools.product(GASES, TERMS, METHODS)))
 def test_every_mix_runs_on_one_and_two_ranks(mhd, gas, term, name):
     assert_identical(*(mhd(noise(box(9, 8), 2), GASES[gas], TERMS[term], method(name), ranks=ranks)
                        for ranks in (1, 2)))

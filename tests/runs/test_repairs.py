@@ -21,7 +21,7 @@ def test_near_vacuum(mhd, gas, solver, reconstruction):
     assert ("Repairs:" in run.out) == (run.repairs > 0)
 
 
-@pytest.mark.parametrize("solver, reconstruction", zip(SOLVERS, RECONSTRUCTIONS))
+@pytest.mark.parametrize("solver, reconstruction", list(zip(SOLVERS, RECONSTRUCTIONS)))
 def test_beta_of_a_millionth(mhd, solver, reconstruction):
     run = mhd("blast", cells(32, 32), scheme(riemann=solver, reconstruction=reconstruction),
               {"parameters.field": "sqrt(2e5)", "parameters.angle": 0.5, "time.end": 0.002})

@@ -1,6 +1,5 @@
 """Stopping, going on, and surviving what happens to a job."""
 import os
-import resource
 import shutil
 import signal
 import time
@@ -199,19 +198,18 @@ def test_a_directory_is_locked_until_its_run_dies(mhd):
 
 @pytest.mark.parametrize("output, name", [
     ({"snapshots": {"every": 0.06}}, "data."), ({"snapshots": False}, "checkpoint.")])
-def test_a_failed_write_ends_the_run_and_spares_the_last_checkpoint(mhd, output, name):
+def test_a_failed_write_ends_the_run_and_spares_the_last_checkpoint(mhd, faulty, output, name):
     problem = noise(box(32, 32)) | {"time": {"end": 0.1}, "output": output}
     part = mhd(problem, {"time.max_steps": 2})
     limit = part.files("checkpoint.*")[-1].stat().st_size // 2
-    full = mhd(problem, flags=RESTART, into=part.directory, status=1,
-               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    full = faulty(problem, faults={"FAULT_FILE_SIZE": limit}, flags=RESTART, into=part.directory,
+                  status=1)
     assert name in full.message and full.summary["status"] == "failed"
     rest = mhd(problem, flags=RESTART, into=part.directory)
     assert "step 2" in rest.out and rest.err == ""
     assert final_state(rest) == final_state(mhd(problem))
 
 
-def test_a_history_that_cannot_grow_ends_the_run(mhd):
-    run = mhd(noise(box(8), 10000), status=1,
-              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000)))
+def test_a_history_that_cannot_grow_ends_the_run(faulty):
+    run = faulty(noise(box(8), 10000), faults={"FAULT_FILE_SIZE": 50000}, status=1)
     assert "history.csv" in run.message

@@ -50,7 +50,7 @@ def test_order_in_time(mhd, integrator, order):
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)
-@pytest.mark.parametrize("solver, reconstruction", zip(SOLVERS, RECONSTRUCTIONS))
+@pytest.mark.parametrize("solver, reconstruction", list(zip(SOLVERS, RECONSTRUCTIONS)))
 def test_oblique_waves_with_each_edge_field(mhd, transport, solver, reconstruction):
     changes = TRANSPORTS[transport] | scheme(riemann=solver, reconstruction=reconstruction)
     errors = [mhd("linear_waves", EVERY_WAVE, SHORT, changes, cells(2 * n, n)).error()

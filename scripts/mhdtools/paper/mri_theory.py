@@ -85,7 +85,7 @@ class Disc:
         centres, faces = slice(0, size, 2), slice(1, size, 2)
         identity = sparse.identity(size, format="csr")
         spread = sparse.diags([0.5, 1, 0.5], [-1, 0, 1], (size, size), format="csc")
-        d_dr = sparse.diags([-1, 1], [-1, 1], (size, size)) / (2 * half)
+        d_dr = sparse.diags([-1.0, 1.0], [-1, 1], (size, size)) / (2 * half)
         homes = [centres, faces, centres, centres, faces, centres, centres]
         unknowns = sparse.block_diag([spread[:, home] for home in homes], format="csr")
         rho, *rest = (unknowns[n * size:(n + 1) * size] for n in range(7))
