@@ -148,6 +148,7 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, const State& state
   communicator.on_root([&] { text = read_header(path, mesh).dump(); });
   const Json header = Json::parse(communicator.broadcast(text));
   std::vector<Slab> slabs;
+  slabs.reserve(variables.size());
   for (const Variable& variable : variables) {
     slabs.push_back(slab_of(mesh.grid, "/state/" + names[slabs.size()],
                             mesh.grid.interior(variable.location), variable.location));
