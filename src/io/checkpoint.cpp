@@ -160,6 +160,7 @@ RunRecord read_checkpoint(const Path& path, const Mesh& mesh, State& state) {
     communicator.together([&] { state.adiabat_ratio = mesh.grid.field(); });
   const std::vector<Variable> variables = stored_fields(mesh, state);
   std::vector<Slab> slabs;
+  slabs.reserve(variables.size());
   for (const Variable& variable : variables) {
     slabs.push_back(slab_of(mesh.grid, "/state/" + names[slabs.size()],
                             mesh.grid.interior(variable.location), variable.location));
