@@ -157,7 +157,8 @@ struct Wenoz {
     T above = roughness(d[3] - 2.0 * d[2], d[3] - 4.0 * d[2]);
     // Scaled by their sum, so that the guard against 0/0 is relative and holds in any units.
     const T scale = 1.0 / ((below + above) + middle + std::numeric_limits<double>::min());
-    const T tau = abs(below - above) * scale;
+    // Between two equal jumps, round-off would otherwise decide whether the middle one is trusted.
+    const T tau = abs(below - above) * scale + 1e-8;
     below = below * scale + 1e-40;
     middle = middle * scale + 1e-40;
     above = above * scale + 1e-40;

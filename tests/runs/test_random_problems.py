@@ -3,11 +3,22 @@ import pytest
 
 from random_properties import PROPERTIES
 
-# Seeds that once broke a property, with what they exercise.
-FINDS = {}
+# Seeds that reach a narrow case, with what it is.
+FINDS = {
+    "outflow-on-lopsided-cells": ("bounds_hold", 44),
+    "ring-shift-at-a-strong-contrast": ("bounds_hold", 38),
+    "weno-between-equal-jumps": ("mirror_image_stays", 24),
+    "curved-grid-open-at-both-ends": ("noise_does_not_grow", 34),
+    "steady-push-through-outflow": ("noise_does_not_grow", 81),
+}
 
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_a_random_problem(mhd, name, seed):
+    PROPERTIES[name](mhd, seed)
+
+
+@pytest.mark.parametrize("name, seed", FINDS.values(), ids=FINDS)
+def test_a_narrow_case(mhd, name, seed):
     PROPERTIES[name](mhd, seed)
