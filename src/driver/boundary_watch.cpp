@@ -63,7 +63,7 @@ std::string BoundaryWatch::of_outflow(const State& state, const Field& sound_squ
   const Model& model = mesh_.model;
   const std::array<SideSettings, 2>& sides = grid.axis(d).sides;
   if (sides[side].base != BoundaryType::outflow || !sides[side].layers.empty()) return {};
-  // Over the faces with such a flow: the mass that enters, and their area times the sound speed.
+  // Over the faces with such a flow: the mass that enters, and their area times the fast speed.
   double inflow = 0;
   double sounding = 0;
   double whole = 0;
@@ -74,9 +74,10 @@ std::string BoundaryWatch::of_outflow(const State& state, const Field& sound_squ
     const CellLanes cell = CellRow(grid, model, state, at)(0);
     const Lanes sound = model.ideal ? model.gamma * cell.p * cell.inverse_rho : sound_squared[at];
     const Lanes inward = (1.0 - 2 * side) * cell.v[d];
-    if (unpack(square(inward) - sound - 2.0 * cell.magnetic * cell.inverse_rho)[0] > 0) return;
+    const Lanes fast = sqrt(sound + 2.0 * cell.magnetic * cell.inverse_rho);
+    if (unpack(abs(inward) - fast)[0] > 0) return;
     inflow += unpack(cell.rho * inward)[0] * area[moved(at, d, side)];
-    sounding += unpack(sqrt(sound))[0] * area[moved(at, d, side)];
+    sounding += unpack(fast)[0] * area[moved(at, d, side)];
   });
   std::array sums{inflow, sounding, whole};
   mesh_.communicator().sum(sums);
@@ -89,11 +90,12 @@ std::string BoundaryWatch::of_outflow(const State& state, const Field& sound_squ
         remedy);
   }
   if (d != 0 || side == 0 || mesh_.metric.flat(0) || mirrors(sides[0].base)) return {};
-  // The wave that enters grows at half the sound speed times the rate at which the area widens.
+  // The wave that enters grows at half the fast speed times the rate at which the area widens.
   const double widening = mesh_.metric.weighting(0, kAllAxes) / grid.axis(0).faces.back();
   if (sounding / whole * widening / 2 * elapsed < kGrowth) return {};
   return fmt::format(
-      "outflow has bounded slow gas for many sound crossings, with the inner end open too. On a "
+      "outflow has bounded slow gas for many crossings of the fast wave, with the inner end open "
+      "too. On a "
       "curved grid a slow flow through both ends then grows by itself; {}",
       remedy);
 }

@@ -67,7 +67,11 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
   if (const auto& box = settings_.physics.shearing_box; with_rate && box)
     rate->least = std::max(rate->least, kRatePerRotation * std::abs(box->omega));
   if (with_rate && !mesh_.model.staggered) rate->inverse_width = 1 / least_width_;
-  if (with_rate) rate->find_shocks = hyperbolic_ && settings_.scheme.riemann != Riemann::hll;
+  if (const SchemeSettings& scheme = settings_.scheme; with_rate && hyperbolic_) {
+    rate->find_marks = scheme.riemann != Riemann::hll;
+    rate->mark_sides = scheme.emf == Emf::uct_hlld ||
+                       (scheme.riemann == Riemann::roe && scheme.emf == Emf::uct_hll);
+  }
   return survey(mesh_, state, conditions_.sound_squared(time), rate);
 }
 
@@ -222,10 +226,10 @@ bool Stepper::flow(Attempt& attempt, double time, double end) {
   // ends of a shearing box, or a planet, in their true place among the rings.
   const double middle = time + attempt.dt / 2;
   orbits_->follow(attempt.state);
-  // Shocks move with the rings, and so are sought again.
-  const bool shocked = static_cast<bool>(attempt.found.shocks[0]);
-  return orbit(attempt, true, middle, shocked) &&
-         runge_kutta(attempt, {middle, 0, middle}, false) && orbit(attempt, false, end, last);
+  // The marks move with the rings, and so are found again.
+  const bool marked = static_cast<bool>(attempt.found.hll_marks[0]);
+  return orbit(attempt, true, middle, marked) && runge_kutta(attempt, {middle, 0, middle}, false) &&
+         orbit(attempt, false, end, last);
 }
 
 /// The rings wind up the field, but the energy for that arrives with the stages' fluxes. At low
@@ -280,8 +284,8 @@ Stage Stepper::first_stage(const Attempt& attempt, double time) {
 bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
   const std::span stages = stages_of(settings_.scheme.integrator);
   const State base = attempt.state;
-  const VectorField shocks = attempt.found.shocks;
-  for (const Field& marks : shocks) {
+  const VectorField hll_marks = attempt.found.hll_marks;
+  for (const Field& marks : hll_marks) {
     if (marks) conditions_.boundaries().fill_scalar(marks, mesh_.grid.ghosts());
   }
   begin_move(attempt);
@@ -294,7 +298,7 @@ bool Stepper::runge_kutta(Attempt& attempt, const Span& span, bool with_rate) {
     Stage stage = first_stage(attempt, now);
     stage.base = base;
     stage.weight = row.weight;
-    stage.shocks = shocks;
+    stage.hll_marks = hll_marks;
     const bool last = &row == &stages.back();
     if (!run_stage(attempt, std::move(stage), reached, last, with_rate && last)) return false;
     if (attempt.adiabat && !last) attempt.adiabat->follow(attempt.state);
@@ -416,7 +420,7 @@ bool Stepper::settle(Attempt& attempt, const State& state, double time, bool wit
   conditions_.boundaries().shear().set_time(time);
   conditions_.apply(state, time);
   Survey found = inspect(state, time, with_rate);
-  if (!with_rate) found.shocks = attempt.found.shocks;
+  if (!with_rate) found.hll_marks = attempt.found.hll_marks;
   attempt.found = found;
   return found.physical;
 }

@@ -48,7 +48,7 @@ class Stepper {
     /// Whether it carries an adiabat even if no gas is cold yet, and whether it failed for lack of
     /// one.
     bool with_adiabat = false, lacked_adiabat = false;
-    /// Of its state. The shocks are the last that were sought.
+    /// Of its state. The marks are the last that were sought.
     Survey found{};
     std::optional<Adiabat> adiabat{};
     EnergyRepairs energy_repairs{};

@@ -76,7 +76,7 @@ void FaceSweep::begin() {
       lag[variable.component] -= 1;
     add(variable.values, lag);
   }
-  for (const Field& marks : stage.shocks) {
+  for (const Field& marks : stage.hll_marks) {
     if (marks) add(marks, tile_.lag(0));
   }
   for (const State* state : {&stage.base, &stage.out}) {
@@ -161,9 +161,7 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        tile_.adiabat_flux};
   solver_(row);
   complete(d, start, row);
-  // A solver that keeps contacts sharp does not damp ripples along a shock, and the shock feeds
-  // them (Quirk 1994). HLL does, so the faces that cut through a shock's front take its flux.
-  if (add_marks(stage.shocks[d], moved(start, d, -1), start, count, scratch(shares)))
+  if (add_marks(stage.hll_marks[d], moved(start, d, -1), start, count, scratch(shares)))
     blend_with_hll(d, start, row, row.left, row.right);
   if (add_marks(stage.fallback, moved(start, d, -1), start, count, scratch(shares)))
     redo_at_first_order(d, start, row);

@@ -25,7 +25,7 @@ struct Stage {
   /// In a shearing box, the rate of growth that undoes the integrator's own in an epicycle.
   double epicycle_gain = 0;
   /// If they have values: for the faces normal to each axis, the share of HLL in the cells' fluxes.
-  VectorField shocks{};
+  VectorField hll_marks{};
   /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
   struct {
     Field base, from, out;

@@ -66,7 +66,16 @@ void TracerBounds::raise_to_smooth_peaks(const State& state, Ceilings& ceilings)
 void TracerBounds::start(const State& initial) {
   if (initial_.empty()) return;
   raise_to(initial, mesh_.grid.interior(), initial_);
-  if (keeps_extrema_) raise_to_smooth_peaks(initial, initial_);
+  if (!keeps_extrema_) return;
+  mesh_.communicator().max(initial_);
+  const Ceilings of_cells = initial_;
+  raise_to_smooth_peaks(initial, initial_);
+  // A peak is only an estimate, and fractions have to stay fractions.
+  for (size_t k = 0; k < initial_.size(); ++k) {
+    for (const double end : {0.0, sign_of(k)}) {
+      if (of_cells[k] <= end) initial_[k] = std::min(initial_[k], end);
+    }
+  }
 }
 
 void TracerBounds::restore(const State& base, const State& from, const State& out) const {

@@ -22,28 +22,57 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
 /// A shock starts to count where the cells on its two sides approach at this share of the fast
 /// speed, and counts in full at twice that.
 constexpr double kShockOnset = 0.4;
+/// A cell is long from this ratio of its sides on.
+constexpr double kLongCell = 1.5;
 
-void clear_shocks(const Grid& grid, VectorField& shocks) {
-  for (int d = 0; d < grid.dimensions(); ++d) fill(shocks[d] = grid.field(), grid.interior(), 0);
+void clear_marks(const Grid& grid, VectorField& marks) {
+  for (int d = 0; d < grid.dimensions(); ++d) fill(marks[d] = grid.field(), grid.interior(), 0);
 }
 
-[[gnu::noinline]] void mark_shock(const Grid& grid, int along, const Index& at,
-                                  const Lanes& strength, VectorField& shocks) {
-  if (!shocks[0]) clear_shocks(grid, shocks);
+/// Marks the faces normal to these axes.
+[[gnu::noinline]] void mark(const Grid& grid, AxisSet normals, const Index& at,
+                            const Lanes& strength, VectorField& marks) {
+  if (!marks[0]) clear_marks(grid, marks);
   for (int d = 0; d < grid.dimensions(); ++d) {
-    if (d != along) store(shocks[d].at(at), max(load(shocks[d].at(at)), strength));
+    if (has(normals, d)) store(marks[d].at(at), max(load(marks[d].at(at)), strength));
   }
 }
 
-enum Finding { unphysical, cold, shocked, flow_rate, step_rate, findings };
+bool has_long_cells(const Grid& grid) {
+  const auto [least, most] =
+      std::minmax({grid.widths(0)[0], grid.widths(1)[0], grid.widths(grid.dimensions() - 1)[0]});
+  return !grid.uniform() || most > kLongCell * least;
+}
 
-/// With `Directions` zero, the signal rate is left out. Shocks are sought if they have a place.
+/// Marks the ends of long cells through which a strong field runs at a slant, and if asked their
+/// sides. `modulus` is rho c^2.
+template <int Directions>
+MHD_INLINE void mark_slanted(const Grid& grid, const Index& at, const LaneMask& inside,
+                             const LaneVector& field, const LaneVector& inverse_width,
+                             const Lanes& modulus, bool sides, VectorField& marks) {
+  unroll<Directions>([&](auto d) {
+    unroll<Directions>([&](auto e) {
+      if (d == e) return;
+      const Lanes stress = abs(field[d] * field[e]);
+      const LaneMask found =
+          inside && stress > modulus && inverse_width[e] > kLongCell * inverse_width[d];
+      if (!xsimd::any(found)) return;
+      const Lanes length = 0.5 * (inverse_width[e] / inverse_width[d] - kLongCell);
+      const Lanes strength = min(length, Lanes(1.0)) * min(stress / modulus - 1.0, Lanes(1.0));
+      mark(grid, face(d) | (sides ? face(e) : 0), at, choose(found, strength, Lanes(0.0)), marks);
+    });
+  });
+}
+
+enum Finding { unphysical, cold, marked, flow_rate, step_rate, findings };
+
+/// With `Directions` zero, the signal rate is left out. Faces are marked if the marks have a place.
 template <int Directions>
 [[gnu::flatten]] std::array<double, findings> survey_box(const Mesh& mesh, const Box& cells,
                                                          const State& state,
                                                          const Field& sound_squared,
                                                          const RateRequest& request,
-                                                         VectorField* shocks) {
+                                                         VectorField* marks) {
   const Field& orbit = request.orbit;
   // Of a layer of ghosts, only the signals count that enter the cells beside it.
   int inward = -1;
@@ -62,6 +91,7 @@ template <int Directions>
       rotates ? inverse(mesh.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
   LaneMask any_cold(false);
+  const bool slants = Directions > 1 && marks != nullptr && has_long_cells(mesh.grid);
   Lanes fastest = 0.0;
   Lanes top_speed = 0.0;
   Lanes top_spin = 0.0;
@@ -97,7 +127,7 @@ template <int Directions>
         const Lanes speed = abs(v) + fast;
         raise(top_speed, speed);
         raise(fastest, speed * inverse_width[d](i));
-        if (Directions == 1 || shocks == nullptr) return;
+        if (Directions == 1 || marks == nullptr) return;
         const std::ptrdiff_t stride = state.rho.stride(d);
         const Lanes below = load(rho + i - stride);
         const Lanes above = load(rho + i + stride);
@@ -105,16 +135,22 @@ template <int Directions>
             load(momentum[d] + i - stride) * above - load(momentum[d] + i + stride) * below;
         const Lanes onset = kShockOnset * fast * (below * above);
         if (const LaneMask found = inside && approach > onset; xsimd::any(found)) {
-          mark_shock(mesh.grid, d, moved(start, 0, i),
-                     choose(found, min(approach / onset - 1.0, Lanes(1.0)), Lanes(0.0)), *shocks);
+          mark(mesh.grid, edge(d), moved(start, 0, i),
+               choose(found, min(approach / onset - 1.0, Lanes(1.0)), Lanes(0.0)), *marks);
         }
       });
+      if (slants) {
+        LaneVector narrowness{0.0, 0.0, 0.0};
+        unroll<Directions>([&](auto d) { narrowness[d] = inverse_width[d](i); });
+        mark_slanted<Directions>(mesh.grid, moved(start, 0, i), inside, cell.B, narrowness, modulus,
+                                 request.mark_sides, *marks);
+      }
       if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
     }
   });
   const auto flag = [](bool set) { return set ? 1.0 : 0.0; };
   return {flag(xsimd::any(bad)), flag(model.ideal && xsimd::any(any_cold)),
-          flag(shocks != nullptr && (*shocks)[0]), largest(fastest),
+          flag(marks != nullptr && (*marks)[0]), largest(fastest),
           std::max({largest(fastest), request.least, largest(top_speed) * request.inverse_width,
                     kRatePerRotation * largest(top_spin)})};
 }
@@ -151,19 +187,19 @@ double least_width(const Mesh& mesh) {
 Survey survey(const Mesh& mesh, const State& state, const Field& sound_squared,
               const std::optional<RateRequest>& rate) {
   const RateRequest request = rate.value_or(RateRequest{});
-  const auto look = [&](const Box& cells, VectorField* shocks) {
+  const auto look = [&](const Box& cells, VectorField* marks) {
     return dispatch<0, 1, 2, 3>(rate ? mesh.grid.dimensions() : 0, [&](auto directions) {
       return survey_box<decltype(directions)::value>(mesh, cells, state, sound_squared, request,
-                                                     shocks);
+                                                     marks);
     });
   };
-  VectorField shocks;
-  auto found = look(mesh.grid.interior(), request.find_shocks ? &shocks : nullptr);
+  VectorField marks;
+  auto found = look(mesh.grid.interior(), request.find_marks ? &marks : nullptr);
   for (const Box& ghosts : mesh.grid.prescribed_ghosts(mesh.grid.interior(), rate ? 1 : 0))
     found[step_rate] = std::max(found[step_rate], look(ghosts, nullptr)[step_rate]);
   mesh.communicator().max(found);
-  if (found[shocked] != 0 && !shocks[0]) clear_shocks(mesh.grid, shocks);
-  return {found[unphysical] == 0, found[cold] != 0, {found[flow_rate], found[step_rate]}, shocks};
+  if (found[marked] != 0 && !marks[0]) clear_marks(mesh.grid, marks);
+  return {found[unphysical] == 0, found[cold] != 0, {found[flow_rate], found[step_rate]}, marks};
 }
 
 void flag_unphysical(const Mesh& mesh, const State& state, const Field& flags) {

@@ -26,9 +26,13 @@ struct Survey {
   bool cold = false;
   /// If asked for.
   SignalRates rates{};
-  /// If asked for, and if the grid has a shock: for the faces normal to each axis, how fully a
-  /// shock along another axis passes each cell, from 0 to 1. The ghosts are not filled.
-  VectorField shocks{};
+  /// If asked for, and if there are any: for the faces normal to each axis, how much each cell
+  /// needs the damping of HLL, from 0 to 1. The ghosts are not filled.
+  ///
+  /// Solvers that keep contacts sharp let two kinds of ripple grow. One runs along a strong shock
+  /// (Quirk 1994). The other runs along cells that are a few times longer than wide, where a strong
+  /// field crosses them at a slant.
+  VectorField hll_marks{};
 };
 
 /// What the signal rate needs besides the state.
@@ -40,7 +44,9 @@ struct RateRequest {
   /// Cells count as no wider than one over this. GLM needs it: its cleaning waves cross the
   /// narrowest cell, and are unstable where they are slower than the gas.
   double inverse_width = 0;
-  bool find_shocks = false;
+  bool find_marks = false;
+  /// Whether long cells need the damping on their sides as well as on their ends.
+  bool mark_sides = false;
 };
 
 /// Collective: the width of the narrowest cell.

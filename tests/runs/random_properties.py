@@ -34,8 +34,10 @@ def bounds_hold(mhd, seed):
     assert history["least"].min() > -1e-9 and history["most"].max() < 1 + 1e-9
     # Gas that expands into a vacuum reaches 2 c/(gamma - 1), and isothermal gas c ln(contrast).
     assert history["speed"].max() < 25 * history["signal"][0]
-    if setting.staggered:
-        assert history["div_b"].max() < 1e-11
+    if setting.staggered and setting.field:
+        # The column is relative to the present field, and round-off to the strongest so far.
+        strength = np.sqrt(history["magnetic"] / history["magnetic"].max())
+        assert (history["div_b"] * strength).max() < 1e-11
 
 
 def totals_stay(mhd, seed):

@@ -8,6 +8,9 @@ FINDS = {
     "outflow-on-lopsided-cells": ("bounds_hold", 44),
     "ring-shift-at-a-strong-contrast": ("bounds_hold", 38),
     "weno-between-equal-jumps": ("mirror_image_stays", 24),
+    "slanted-field-on-long-cells": ("noise_does_not_grow", 1037),
+    "fast-waves-at-an-open-outer-end": ("noise_does_not_grow", 1048),
+    "estimated-peak-of-a-fraction": ("bounds_hold", 1088),
     "curved-grid-open-at-both-ends": ("noise_does_not_grow", 34),
     "steady-push-through-outflow": ("noise_does_not_grow", 81),
 }

@@ -2,7 +2,7 @@
 import pytest
 
 from run_harness import assert_below, axis, scheme
-from run_problems import RECONSTRUCTIONS, box
+from run_problems import RECONSTRUCTIONS, TRANSPORTS, box
 
 
 @pytest.mark.parametrize("floors", [None, {"rho": 0.02}])
@@ -47,3 +47,15 @@ def test_ripples_do_not_grow_along_a_shock(mhd, solver, along, across):
                "time": {"end": 2},
                "output": {"history": {"columns": {"sideways": {"max": f"abs(v{across})"}}}}}
     assert_below(1e-4, mhd(problem, scheme(riemann=solver)).history["sideways"].max())
+
+
+@pytest.mark.parametrize("solver", ["hlld", "roe"])
+@pytest.mark.parametrize("transport", TRANSPORTS)
+def test_noise_does_not_grow_on_long_cells_under_a_strong_slanted_field(mhd, solver, transport):
+    problem = {"grid": {"x1": axis(0, 1, 24), "x2": axis(0, 3, 8)},
+               "initial": {"rho": 1, "p": 1, "B": [90, 45, 0],
+                           "v": [f"1e-8*(random({n}) - 0.5)" for n in range(3)]},
+               "time": {"end": 0.5},
+               "output": {"history": {"columns": {"speed": {"rms": "hypot(v1, v2)"}}}}}
+    speed = mhd(problem, scheme(riemann=solver), TRANSPORTS[transport]).history["speed"]
+    assert speed[-1] < speed[0]
