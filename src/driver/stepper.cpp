@@ -69,6 +69,7 @@ Survey Stepper::inspect(const State& state, double time, bool with_rate) {
   if (with_rate && !mesh_.model.staggered) rate->inverse_width = 1 / least_width_;
   if (const SchemeSettings& scheme = settings_.scheme; with_rate && hyperbolic_) {
     rate->find_marks = scheme.riemann != Riemann::hll;
+    rate->mark_any_shape = scheme.riemann == Riemann::roe;
     rate->mark_sides = scheme.emf == Emf::uct_hlld ||
                        (scheme.riemann == Riemann::roe && scheme.emf == Emf::uct_hll);
   }

@@ -24,6 +24,9 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
 constexpr double kShockOnset = 0.4;
 /// A cell is long from this ratio of its sides on.
 constexpr double kLongCell = 1.5;
+/// Roe's solver is stable on square cells while a slanted field's stress is this many times rho
+/// c^2.
+constexpr double kStrongStress = 30;
 
 void clear_marks(const Grid& grid, VectorField& marks) {
   for (int d = 0; d < grid.dimensions(); ++d) fill(marks[d] = grid.field(), grid.interior(), 0);
@@ -49,17 +52,25 @@ bool has_long_cells(const Grid& grid) {
 template <int Directions>
 MHD_INLINE void mark_slanted(const Grid& grid, const Index& at, const LaneMask& inside,
                              const LaneVector& field, const LaneVector& inverse_width,
-                             const Lanes& modulus, bool sides, VectorField& marks) {
+                             const Lanes& modulus, const RateRequest& request, VectorField& marks) {
   unroll<Directions>([&](auto d) {
     unroll<Directions>([&](auto e) {
       if (d == e) return;
       const Lanes stress = abs(field[d] * field[e]);
+      if (request.mark_any_shape && d < e) {
+        const LaneMask strong = inside && stress > kStrongStress * modulus;
+        if (xsimd::any(strong)) {
+          const Lanes strength = min(stress / (kStrongStress * modulus) - 1.0, Lanes(1.0));
+          mark(grid, face(d) | face(e), at, choose(strong, strength, Lanes(0.0)), marks);
+        }
+      }
       const LaneMask found =
           inside && stress > modulus && inverse_width[e] > kLongCell * inverse_width[d];
       if (!xsimd::any(found)) return;
       const Lanes length = 0.5 * (inverse_width[e] / inverse_width[d] - kLongCell);
       const Lanes strength = min(length, Lanes(1.0)) * min(stress / modulus - 1.0, Lanes(1.0));
-      mark(grid, face(d) | (sides ? face(e) : 0), at, choose(found, strength, Lanes(0.0)), marks);
+      mark(grid, face(d) | (request.mark_sides ? face(e) : 0), at,
+           choose(found, strength, Lanes(0.0)), marks);
     });
   });
 }
@@ -91,7 +102,8 @@ template <int Directions>
       rotates ? inverse(mesh.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
   LaneMask any_cold(false);
-  const bool slants = Directions > 1 && marks != nullptr && has_long_cells(mesh.grid);
+  const bool slants =
+      Directions > 1 && marks != nullptr && (request.mark_any_shape || has_long_cells(mesh.grid));
   Lanes fastest = 0.0;
   Lanes top_speed = 0.0;
   Lanes top_spin = 0.0;
@@ -143,7 +155,7 @@ template <int Directions>
         LaneVector narrowness{0.0, 0.0, 0.0};
         unroll<Directions>([&](auto d) { narrowness[d] = inverse_width[d](i); });
         mark_slanted<Directions>(mesh.grid, moved(start, 0, i), inside, cell.B, narrowness, modulus,
-                                 request.mark_sides, *marks);
+                                 request, *marks);
       }
       if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
     }

@@ -47,6 +47,8 @@ struct RateRequest {
   bool find_marks = false;
   /// Whether long cells need the damping on their sides as well as on their ends.
   bool mark_sides = false;
+  /// Whether cells of any shape need it under a very strong slanted field.
+  bool mark_any_shape = false;
 };
 
 /// Collective: the width of the narrowest cell.

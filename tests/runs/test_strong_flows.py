@@ -51,8 +51,9 @@ def test_ripples_do_not_grow_along_a_shock(mhd, solver, along, across):
 
 @pytest.mark.parametrize("solver", ["hlld", "roe"])
 @pytest.mark.parametrize("transport", TRANSPORTS)
-def test_noise_does_not_grow_on_long_cells_under_a_strong_slanted_field(mhd, solver, transport):
-    problem = {"grid": {"x1": axis(0, 1, 24), "x2": axis(0, 3, 8)},
+@pytest.mark.parametrize("length", [0.4, 3], ids=["square", "long"])
+def test_noise_does_not_grow_under_a_strong_slanted_field(mhd, solver, transport, length):
+    problem = {"grid": {"x1": axis(0, 1, 24), "x2": axis(0, length, 8)},
                "initial": {"rho": 1, "p": 1, "B": [90, 45, 0],
                            "v": [f"1e-8*(random({n}) - 0.5)" for n in range(3)]},
                "time": {"end": 0.5},
