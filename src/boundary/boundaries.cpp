@@ -132,9 +132,9 @@ void Boundaries::fill_side(const Request& request, int d, int side) {
   }
   if (prescribed && d != poles_.away())
     set_axis_faces(state.B, ghost_cells(grid, across, d, side, depth));
-  // At a plain outflow the normal field is a copy like the rest. Closed, it would grow with the
-  // cells' aspect ratio, and give the ghosts signals that are too fast for the step.
-  if (mesh_.model.staggered && prescribed) close_normal_field(state.B, d, side, across, depth);
+  if (mesh_.model.staggered && (prescribed || base == BoundaryType::outflow)) {
+    close_normal_field(state.B, d, side, across, depth);
+  }
   if (state.energy) keep_pressure(state, d, side, across, depth);
   if (!state.rho) return;
   for (Prescribed& layer : layers(d, side, depth)) {

@@ -126,6 +126,7 @@ template <int Azimuth>
     });
     if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
   }
+  walls_.level_open_ends(start, count);
   walls_.tie_ghosts(start, count);
   int slot = tile_.first_concentration;
   for (const Field& tracer : stage.from.tracers) {

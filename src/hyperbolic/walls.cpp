@@ -18,8 +18,14 @@ Walls::Walls(const Tile& tile) : tile_(tile) {
   const Grid& grid = tile.mesh.grid;
   for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
-      if (grid.at_boundary(d, side) && conducts(tile.mesh, d, side))
-        walls_.push_back({d, side, side * grid.cells(d)});
+      if (!grid.at_boundary(d, side)) continue;
+      const Wall end{d, side, side * grid.cells(d)};
+      if (conducts(tile.mesh, d, side)) walls_.push_back(end);
+      const SideSettings& given = grid.axis(d).sides[side];
+      const auto sets_field = [](const Solution& layer) { return layer.field.has_value(); };
+      if (tile.mesh.model.staggered && given.base == BoundaryType::outflow &&
+          std::ranges::none_of(given.layers, sets_field))
+        open_ends_.push_back(end);
     }
   }
 }
@@ -30,20 +36,41 @@ double Walls::drift(const Index& at) const {
              : tile_.mesh.model.shear * tile_.mesh.grid.coordinates(0, kCentre)[at[0]];
 }
 
+template <class Visit>
+void Walls::for_ghosts(const Wall& end, const Index& start, int count, const Visit& visit) const {
+  for (int layer = 0; layer < tile_.mesh.grid.ghosts(); ++layer) {
+    const int ghost = end.side == 0 ? -1 - layer : end.at + layer;
+    for_each(row_in_plane(start, count, end.axis, ghost), [&](const Index& at) {
+      visit(at, placed(at, end.axis, end.at),
+            [&](int slot) -> double& { return *tile_.primitives.at(at, slot); });
+    });
+  }
+}
+
 void Walls::tie_ghosts(const Index& start, int count) const {
   for (const Wall& wall : walls_) {
     const int d = wall.axis;
-    for (int layer = 0; layer < tile_.mesh.grid.ghosts(); ++layer) {
-      const int ghost = wall.side == 0 ? -1 - layer : wall.at + layer;
-      for_each(row_in_plane(start, count, d, ghost), [&](const Index& at) {
-        const auto value = [&](int slot) -> double& { return *tile_.primitives.at(at, slot); };
-        if (!threads(normal_field(tile_.mesh, tile_.stage->from.B, d, placed(at, d, wall.at)),
-                     value(cell_slot::B + next(d)), value(cell_slot::B + after_next(d))))
-          return;
-        for (const int a : {next(d), after_next(d)}) value(cell_slot::v + a) *= -1;
-        value(cell_slot::v + tile_.mesh.grid.azimuth()) += 2 * drift(at);
-      });
-    }
+    for_ghosts(wall, start, count, [&](const Index& at, const Index& face, const auto& value) {
+      if (!threads(normal_field(tile_.mesh, tile_.stage->from.B, d, face),
+                   value(cell_slot::B + next(d)), value(cell_slot::B + after_next(d))))
+        return;
+      for (const int a : {next(d), after_next(d)}) value(cell_slot::v + a) *= -1;
+      value(cell_slot::v + tile_.mesh.grid.azimuth()) += 2 * drift(at);
+    });
+  }
+}
+
+void Walls::level_open_ends(const Index& start, int count) const {
+  using namespace cell_slot;
+  for (const Wall& end : open_ends_) {
+    const int d = end.axis;
+    for_ghosts(end, start, count, [&](const Index& /*at*/, const Index& face, const auto& value) {
+      const double normal = tile_.stage->from.B[d][face];
+      const double change = normal - std::exchange(value(B + d), normal);
+      if (tile_.emf != Emf::uct_contact) return;
+      value(emf + next(d)) -= value(v + after_next(d)) * change;
+      value(emf + after_next(d)) += value(v + next(d)) * change;
+    });
   }
 }
 

@@ -137,7 +137,7 @@ def test_vortical_shearing_wave(mhd, advected, nu, kappa):
     _, vx, vy, _ = 1e-6 * vortical_wave(nu, kappa, end)
     terms = {"physics.viscosity.nu": nu, "physics.conduction.kappa": kappa} if nu else {}
     runs = [mhd(calm(patch(n, n), end, v=[wave, f"{wave} - 1.5*x", 0]), terms,
-                scheme(orbital_advection=advected)) for n in (24, 48)]
+                scheme(orbital_advection=advected)) for n in (32, 64)]
     assert_converges_evenly(
         *[errors_by_radius(run, KY * (1.5 * end - 1), v1=vx, v2=vy) for run in runs], advected)
 
