@@ -60,7 +60,7 @@ Field Neighbourhood::settle_debts(const Field& balance) const {
   const Box cells = grid.interior();
   const Separable& volume = mesh_.metric.volume();
   const auto evaluated = [&](const auto& formula, const auto&... values) {
-    const Field result = grid.field();
+    Field result = grid.field();
     evaluate(cells, result, formula, values...);
     return result;
   };

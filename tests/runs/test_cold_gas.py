@@ -16,8 +16,7 @@ def blast(pressure):
 
 
 @pytest.mark.parametrize("solver, reconstruction", list(zip(SOLVERS, RECONSTRUCTIONS)))
-def test_a_blast_does_not_cool_the_gas_around_it_and_counts_what_it_adds(mhd, solver,
-                                                                        reconstruction):
+def test_a_blast_does_not_cool_its_surroundings(mhd, solver, reconstruction):
     run = mhd(blast(0.01), scheme(riemann=solver, reconstruction=reconstruction))
     # The density and the adiabat are reconstructed apart, which leaves a truncation error.
     assert run.history["low"].min() > 0.9 * 0.01
