@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <functional>
+
 #include "boundary/conducting_walls.hpp"
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
+#include "state/reader.hpp"
 
 namespace mhd {
 namespace {
@@ -35,6 +38,25 @@ std::vector<std::string> BoundaryWatch::look(const State& state, const Field& so
     }
   }
   return warnings;
+}
+
+/// A copied velocity has the strain -v/r, whose stress drives the gas along the inner end.
+std::string BoundaryWatch::of_viscous_end(const State& state, const Field& sound_squared,
+                                          double elapsed) const {
+  const std::optional<Formula>& viscosity = settings_.physics.viscosity;
+  if (!viscosity) return {};
+  const Grid& grid = mesh_.grid;
+  const Box first = grid.at_boundary(0, 0) ? grid.interior().layer(0, 0) : Box{};
+  const Field nu = grid.field();
+  mesh_.sampler.sample(*viscosity,
+                       {first, kCentre, settings_.time.start + elapsed, Require::nothing,
+                        state_reader(mesh_, state, sound_squared)},
+                       nu);
+  const double most = mesh_.communicator().max(largest_of(first, std::identity(), nu));
+  if (most * elapsed < square(grid.axis(0).faces.front())) return {};
+  return "outflow copies the velocity along the end, which gives it a viscous torque. Over the "
+         "viscous times that have passed there, a rotation grows by itself; use fixed, or a map "
+         "that gives v";
 }
 
 std::string BoundaryWatch::of_wall(const State& state, int d, int side) const {
@@ -89,7 +111,9 @@ std::string BoundaryWatch::of_outflow(const State& state, const Field& sound_squ
         "Nothing holds the state of that gas, so it can drift; {}",
         remedy);
   }
-  if (d != 0 || side == 0 || mesh_.metric.flat(0) || mirrors(sides[0].base)) return {};
+  if (d != 0 || mesh_.metric.flat(0)) return {};
+  if (side == 0) return of_viscous_end(state, sound_squared, elapsed);
+  if (mirrors(sides[0].base)) return {};
   // The wave that enters grows at half the fast speed times the rate at which the area widens.
   const double widening = mesh_.metric.weighting(0, kAllAxes) / grid.axis(0).faces.back();
   if (sounding / whole * widening / 2 * elapsed < kGrowth) return {};

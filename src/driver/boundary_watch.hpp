@@ -20,6 +20,8 @@ class BoundaryWatch {
   [[nodiscard]] std::string of_outflow(const State& state, const Field& sound_squared,
                                        double elapsed, int d, int side) const;
 
+  [[nodiscard]] std::string of_viscous_end(const State& state, const Field& sound_squared,
+                                           double elapsed) const;
   const Mesh& mesh_;
   const Settings& settings_;
   std::array<std::array<bool, 2>, 3> warned_{};

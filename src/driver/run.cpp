@@ -47,9 +47,7 @@ class TimeLoop {
       const double landing = recorder_.next_landing();
       advance(landing);
       for (const std::string& warning : simulation_.watch_tables()) console_.warn(warning);
-      if (progress.step % kStepsPerWatch == 1) {
-        for (const std::string& warning : simulation_.watch_boundaries()) console_.warn(warning);
-      }
+      if (progress.step % kStepsPerWatch == 0) watch_gas();
       const auto [signal, out_of_time, checkpoint_due] = look_at_clock(step.seconds());
       recorder_.after_step(before.time, landing, checkpoint_due != 0);
       if (before.floored_cells == 0 && progress.floored_cells > 0) {
@@ -62,6 +60,10 @@ class TimeLoop {
       if (out_of_time != 0) reason = "time.wall_limit";
     }
     return "";
+  }
+
+  void watch_gas() {
+    for (const std::string& warning : simulation_.watch_gas()) console_.warn(warning);
   }
 
   [[nodiscard]] Json summary(const char* status, int ranks) const {
@@ -172,9 +174,11 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
                  summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
     });
   };
+  for (const std::string& warning : simulation.watch_gas()) console.warn(warning);
   TimeLoop loop(simulation, recorder, console, since_launch);
   try {
     const std::string stopped_by = loop.run();
+    loop.watch_gas();
     // The last outputs may have called a table too.
     for (const std::string& warning : simulation.watch_tables()) console.warn(warning);
     Json summary = loop.summary(stopped_by.empty() ? "finished" : "interrupted", ranks);

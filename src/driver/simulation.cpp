@@ -1,5 +1,6 @@
 #include "driver/simulation.hpp"
 
+#include "driver/extremum_watch.hpp"
 #include "driver/initial_state.hpp"
 #include "driver/table_watch.hpp"
 #include "state/reader.hpp"
@@ -52,8 +53,14 @@ std::vector<std::string> Simulation::watch_tables() {
                            progress_.table_excess);
 }
 
-std::vector<std::string> Simulation::watch_boundaries() {
-  return boundary_watch_.look(state_, conditions_.sound_squared(progress_.time), progress_.time);
+std::vector<std::string> Simulation::watch_gas() {
+  std::vector<std::string> warnings =
+      boundary_watch_.look(state_, conditions_.sound_squared(progress_.time), progress_.time);
+  if (warned_of_extrema_) return warnings;
+  const std::optional<std::string> warning = watch_extrema(mesh_, settings_, state_);
+  if (warning) warnings.push_back(*warning);
+  warned_of_extrema_ = warning.has_value();
+  return warnings;
 }
 
 }  // namespace mhd

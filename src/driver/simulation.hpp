@@ -35,8 +35,8 @@ class Simulation {
   std::map<std::string, Norms> errors();
   /// Warnings about arguments that have newly left a table's range. Throws RunError.
   std::vector<std::string> watch_tables();
-  /// New warnings about what the gas does at the boundaries.
-  std::vector<std::string> watch_boundaries();
+  /// New warnings about what the boundaries or the scheme cannot do for the gas.
+  std::vector<std::string> watch_gas();
 
  private:
   const Settings& settings_;
@@ -48,6 +48,7 @@ class Simulation {
   State state_;
   Progress progress_;
   BoundaryWatch boundary_watch_;
+  bool warned_of_extrema_ = false;
 };
 
 }  // namespace mhd

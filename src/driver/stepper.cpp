@@ -327,7 +327,7 @@ bool Stepper::run_stage(Attempt& attempt, Stage stage, double end, bool last, bo
       add_scaled(attempt.winding.power, -stage.weight * stage.dt, stage.out.energy,
                  stage.out.energy, mesh_.grid.interior());
     if (adiabat)
-      repairs = adiabat->mend(&stage.base, stage.out, stage.adiabat.out, stage.weight, last);
+      repairs = adiabat->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
     if (last && hyperbolic_) tracer_bounds_.restore(stage.base, stage.from, stage.out);
     physical = settle(attempt, stage.out, end, with_rate);
     // Gas can turn cold within a stage, as when it starts to fall.

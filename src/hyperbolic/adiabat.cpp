@@ -31,13 +31,21 @@ MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double h
   return min(max(kMostSlack / kColdShare * share, Lanes(kLeastSlack)), Lanes(kMostSlack));
 }
 
-/// The lanes of the cells from `at` in which nothing can have heated the gas.
-[[gnu::flatten]] LaneMask flows_smoothly(const Mesh& mesh, const State& state, const Index& at) {
+/// Whether nothing can have heated the gas, and rho times the squares of its velocity's
+/// differences.
+struct LocalFlow {
+  LaneMask smooth;
+  Lanes motion;
+};
+
+/// Of the cells from `at`, in which `adiabat` stands for `pressure`.
+[[gnu::flatten]] LocalFlow local_flow(const Mesh& mesh, const State& state, const Field& adiabat,
+                                      const Lanes& pressure, const Index& at) {
   const CellLanes middle = CellRow(mesh.grid, mesh.model, state, at)(0);
   // The squares of the first, the second and the third differences.
   LaneVector velocity{0.0, 0.0, 0.0};
   LaneVector field{0.0, 0.0, 0.0};
-  Lanes pressure = 0.0;
+  Lanes roughness = 0.0;
   for (int d = 0; d < mesh.grid.dimensions(); ++d) {
     std::array<CellLanes, 5> cells;
     for (int c = 0; c < 5; ++c)
@@ -53,14 +61,18 @@ MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double h
     };
     add(velocity, &CellLanes::v);
     add(field, &CellLanes::B);
-    pressure += square(cells[1].p - middle.p) + square(cells[3].p - middle.p);
+    const auto rise = [&](int by) {
+      return load(adiabat.at(moved(at, d, by))) / load(adiabat.at(at)) - 1.0;
+    };
+    roughness += square(rise(-1)) + square(rise(1));
   }
   const Lanes motion = middle.rho * velocity[0];
   const auto allowed = [](const LaneVector& sums) {
     return kSmooth * sums[0] + kSmoothAtExtrema * sums[1];
   };
-  return velocity[2] < allowed(velocity) && field[2] < allowed(field) + kSmooth * motion &&
-         pressure < kPassive * mesh.model.gamma * middle.p * motion;
+  return {velocity[2] < allowed(velocity) && field[2] < allowed(field) + kSmooth * motion &&
+              mesh.model.gamma * pressure * roughness < kPassive * motion,
+          motion};
 }
 
 }  // namespace
@@ -135,7 +147,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
     add_scaled(gain, 1, out.energy, out.energy, grid.interior());
 }
 
-[[gnu::flatten]] EnergyRepairs Adiabat::mend(const State* base, State& out, const Field& moved,
+[[gnu::flatten]] EnergyRepairs Adiabat::mend(const State* from, State& out, const Field& moved,
                                              double weight, bool last) {
   const Grid& grid = mesh_.grid;
   const Box cells = grid.interior();
@@ -169,7 +181,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
   if (last) borrow_from_neighbours(out, expected, least);
   out.adiabat_ratio = grid.field();
   const Field added = grid.field();
-  changed[0] += clamp(base, out, {carried, expected, least, added}, last);
+  changed[0] += clamp(from, out, {carried, expected, least, added}, last);
   if (!last) {
     borrowed_ = added;
     return {};
@@ -179,7 +191,7 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
   return {static_cast<std::int64_t>(changed[0]), order_free_integral(grid, mesh_.metric, added)};
 }
 
-[[gnu::flatten]] double Adiabat::clamp(const State* base, const State& out, const Band& band,
+[[gnu::flatten]] double Adiabat::clamp(const State* from, const State& out, const Band& band,
                                        bool last) const {
   const Grid& grid = mesh_.grid;
   const double capacity = mesh_.model.heat_capacity();
@@ -190,14 +202,19 @@ void Adiabat::borrow_from_neighbours(const State& out, const Field& expected,
       const Index at = moved(start, 0, i);
       CellLanes cell = row(i);
       const Lanes expected = load(band.expected.at(at));
-      const Lanes slack = slack_of(cell, expected, capacity);
+      Lanes slack = slack_of(cell, expected, capacity);
       const Lanes least = load(band.least.at(at));
-      const Lanes most = max((1.0 + slack) * expected, least);
       const LaneMask banded = least > Lanes(0.0);
-      LaneMask unheated =
-          LaneMask(last) && banded && cell.p > expected && slack < Lanes(kSlackWithUpperEnd);
-      if (base != nullptr && xsimd::any(unheated))
-        unheated = unheated && flows_smoothly(mesh_, *base, at);
+      const LaneMask above = LaneMask(last) && banded && cell.p > expected;
+      LaneMask unheated = above && slack < Lanes(kSlackWithUpperEnd);
+      const LaneMask suspect = unheated || (above && cell.p > (1.0 + kLeastSlack) * expected);
+      if (from != nullptr && xsimd::any(suspect)) {
+        const auto [smooth, motion] = local_flow(mesh_, *from, now_, expected, at);
+        // Gas at rest is cold too, if its neighbours move faster than its sound.
+        slack = choose(suspect && smooth && capacity * expected < motion, kLeastSlack, slack);
+        unheated = above && smooth && slack < Lanes(kSlackWithUpperEnd);
+      }
+      const Lanes most = max((1.0 + slack) * expected, least);
       const LaneMask high = unheated && cell.p > most;
       const LaneMask failed = high || (banded && cell.p < least);
       const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);

@@ -38,9 +38,10 @@ class Adiabat {
   void add_heat(const State& from, const State& rates, double weight, double dt);
   /// Mends the energy of `out`, in which the gas has the adiabat `moved`, and sets its ratio. An
   /// Euler stage errs at second order in the step, so the stages before the last only borrow what
-  /// they lack. May be called again for a new try at the same stage. The state at the start,
-  /// `base`, tells where the gas can have been heated; a shift has none, and heats nothing.
-  EnergyRepairs mend(const State* base, State& out, const Field& moved, double weight, bool last);
+  /// they lack. May be called again for a new try at the same stage. The state that it starts
+  /// `from`
+  /// tells where the gas can have been heated; a shift has none, and heats nothing.
+  EnergyRepairs mend(const State* from, State& out, const Field& moved, double weight, bool last);
   /// Goes on from the state that was mended, now that it has its ghosts.
   void follow(const State& state);
 
@@ -54,7 +55,7 @@ class Adiabat {
   [[nodiscard]] Field adiabat_of(const State& state) const;
   void borrow_from_neighbours(const State& out, const Field& expected, const Field& least) const;
   /// Returns how many cells of this block were above the band.
-  [[nodiscard]] double clamp(const State* base, const State& out, const Band& band,
+  [[nodiscard]] double clamp(const State* from, const State& out, const Band& band,
                              bool last) const;
 
   const Mesh& mesh_;

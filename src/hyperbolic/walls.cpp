@@ -5,12 +5,9 @@
 namespace mhd {
 namespace {
 
-/// A normal field below this share of the rest is round-off.
+/// A normal field ties the gas in full from this share of the other stresses on. A sharp threshold
+/// would let round-off decide.
 constexpr double kThreading = 1e-12;
-
-bool threads(double normal, double first, double second) {
-  return square(normal) > square(kThreading) * (square(first) + square(second));
-}
 
 }  // namespace
 
@@ -51,11 +48,13 @@ void Walls::tie_ghosts(const Index& start, int count) const {
   for (const Wall& wall : walls_) {
     const int d = wall.axis;
     for_ghosts(wall, start, count, [&](const Index& at, const Index& face, const auto& value) {
-      if (!threads(normal_field(tile_.mesh, tile_.stage->from.B, d, face),
-                   value(cell_slot::B + next(d)), value(cell_slot::B + after_next(d))))
-        return;
-      for (const int a : {next(d), after_next(d)}) value(cell_slot::v + a) *= -1;
-      value(cell_slot::v + tile_.mesh.grid.azimuth()) += 2 * drift(at);
+      using namespace cell_slot;
+      const double stress = square(normal_field(tile_.mesh, tile_.stage->from.B, d, face));
+      const double others = square(value(B + next(d))) + square(value(B + after_next(d))) +
+                            std::abs(value(p)) * (tile_.mesh.model.ideal ? 1 : value(rho));
+      const double tie = stress == 0 ? 0 : std::min(stress / (kThreading * others), 1.0);
+      for (const int a : {next(d), after_next(d)}) value(v + a) *= 1 - 2 * tie;
+      value(v + tile_.mesh.grid.azimuth()) += 2 * tie * drift(at);
     });
   }
 }
@@ -85,7 +84,7 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
         return (wall.side == 0 ? row.right : row.left)[i + slot * kPitch];
       };
       const double normal = normal_field(tile_.mesh, tile_.stage->from.B, d, at);
-      if (!threads(normal, inner(side_slot::bt), inner(side_slot::bb))) return;
+      if (normal == 0) return;
       const double drag = (2 * wall.side - 1) * std::abs(normal) * std::sqrt(inner(side_slot::rho));
       for (int n = 0; n < 2; ++n) {
         const double own = (d + 1 + n) % 3 == tile_.mesh.grid.azimuth() ? drift(at) : 0;

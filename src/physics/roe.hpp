@@ -9,7 +9,7 @@
 
 namespace mhd {
 
-/// The sum over the seven waves of response(speed, nonlinear) * strength * eigenvector. A response
+/// The sum over the seven waves of response(speed, paired) * strength * eigenvector. A response
 /// of 1 gives the jump of the state, and one equal to the speed gives the jump of the flux.
 template <class T, bool Ideal, class Response>
 MHD_INLINE Conserved<T> roe_waves(const Face<T, Ideal>& face, const Response& response) {
@@ -70,18 +70,18 @@ MHD_INLINE Conserved<T> roe_waves(const Face<T, Ideal>& face, const Response& re
   const T dp = (jump.p + x * jump.rho) * inverse_rho * inverse_sound;
 
   // A pair of waves has strengths (even +- odd)/2; this returns their weighted sum and difference.
-  const auto pair = [&](const T& speed, bool nonlinear, const T& even, const T& odd) {
-    const T forward = response(vn + speed, nonlinear) * (even + odd);
-    const T backward = response(vn - speed, nonlinear) * (even - odd);
+  const auto pair = [&](const T& speed, const T& even, const T& odd) {
+    const T forward = response(vn + speed, true) * (even + odd);
+    const T backward = response(vn - speed, true) * (even - odd);
     return std::pair<T, T>{0.5 * (forward + backward), 0.5 * (forward - backward)};
   };
   const T ff = alpha_f * fast * inverse_sound;
   const T ss = alpha_s * slow * inverse_sound;
   const auto [fast_even, fast_odd] =
-      pair(fast, true, alpha_f * dp + alpha_s * db_along, ff * jump.vn - ss * dv_along);
+      pair(fast, alpha_f * dp + alpha_s * db_along, ff * jump.vn - ss * dv_along);
   const auto [slow_even, slow_odd] =
-      pair(slow, true, alpha_s * dp - alpha_f * db_along, ss * jump.vn + ff * dv_along);
-  const auto [b_perp, v_perp] = pair(alfven, false, db_perp, -dv_perp);
+      pair(slow, alpha_s * dp - alpha_f * db_along, ss * jump.vn + ff * dv_along);
+  const auto [b_perp, v_perp] = pair(alfven, db_perp, -dv_perp);
 
   const T compression = rho * (alpha_f * fast_even + alpha_s * slow_even);
   T d_rho = compression * inverse_sound;
@@ -109,9 +109,10 @@ template <class T, bool Ideal>
 MHD_INLINE Conserved<T> roe(const Face<T, Ideal>& face) {
   // The entropy fix: a fast or slow wave in expanding gas is a fan about as wide as the jump in
   // velocity (Harten & Hyman 1983), so it keeps some viscosity where its speed passes through zero.
+  // An Alfven wave is treated alike: without a tangential field, only round-off tells it from them.
   const T width = face.right.vn - face.left.vn;
-  const Conserved<T> viscosity = roe_waves(face, [&](const T& speed, bool nonlinear) {
-    return nonlinear ? max(abs(speed), 0.5 * (abs(speed) + width)) : abs(speed);
+  const Conserved<T> viscosity = roe_waves(face, [&](const T& speed, bool paired) {
+    return paired ? max(abs(speed), 0.5 * (abs(speed) + width)) : abs(speed);
   });
   return combine(
       [](const T& left, const T& right, const T& d) { return 0.5 * ((left + right) - d); },

@@ -2,7 +2,7 @@
 import numpy as np
 
 from random_setting import CLOSED, OPEN, Setting
-from random_states import quiet, wild
+from random_states import drive, quiet, wild
 from run_harness import VARIABLES
 from run_problems import final_state
 
@@ -30,7 +30,7 @@ def noise_does_not_grow(mhd, seed):
 
 def bounds_hold(mhd, seed):
     setting = Setting(seed, OPEN + CLOSED)
-    history = mhd(wild(setting, steps=40)).history
+    history = mhd(drive(setting, wild(setting, steps=40))).history
     assert history["least"].min() > -1e-9 and history["most"].max() < 1 + 1e-9
     # Gas that expands into a vacuum reaches 2 c/(gamma - 1), and isothermal gas c ln(contrast).
     assert history["speed"].max() < 25 * history["signal"][0]
@@ -60,7 +60,8 @@ def until_step(mhd, problem, steps):
 def mirror_image_stays(mhd, seed):
     """The two halves differ by the round-off of their coordinates, which a few steps amplify."""
     setting = Setting(seed, OPEN + CLOSED, mirrored=True)
-    state = mhd(until_step(mhd, wild(setting, steps=5), 5)).snapshot()
+    problem = drive(setting, wild(setting, steps=5))
+    state = mhd(until_step(mhd, problem, 5)).snapshot()
     for names, normal, along in ((["rho"], 1, 1), (["v1", "v2", "v3"], -1, 1),
                                  (["B1", "B2", "B3"], 1, -1)):
         scale = max(np.abs(state[name]).max() for name in names)
@@ -93,7 +94,8 @@ def distant_change_waits(mhd, seed):
 
 
 def ranks_and_restarts_agree(mhd, seed):
-    problem = wild(Setting(seed, OPEN + CLOSED, long_axis=12), steps=8)
+    setting = Setting(seed, OPEN + CLOSED, long_axis=12)
+    problem = drive(setting, wild(setting, steps=8))
     whole = mhd(problem)
     stopped = mhd(problem, {"time.max_steps": 3}, ranks=3)
     resumed = mhd(problem, flags=["--restart"], into=stopped.directory)

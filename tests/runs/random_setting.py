@@ -7,6 +7,8 @@ from run_problems import METHODS, RECONSTRUCTIONS, SOLVERS
 
 OPEN = ["outflow", "fixed"]
 CLOSED = ["reflective", "equator"]
+# Lower seeds draw no Hall term, gravity, internal boundary or shearing box.
+FIRST_FULL_SEED = 10000
 
 
 class Setting:
@@ -18,7 +20,7 @@ class Setting:
         `long_axis` is a number of cells for x1. If `mirrored`, the grid is its own mirror image
         along the axis `self.mirror`.
         """
-        self.random = random.Random(seed)
+        self.random, self.full = random.Random(seed), seed >= FIRST_FULL_SEED
         self.pick, self.uniform = self.random.choice, self.random.uniform
         self.geometry = geometry or self.pick(["cartesian"] * 2 + ["cylindrical", "spherical"])
         self.axes = self.pick([[1], [1, 2], [1, 2], [1, 3], [1, 2, 3]][mirrored:])
@@ -35,6 +37,10 @@ class Setting:
 
     def chance(self, share):
         return self.random.random() < share
+
+    def extra(self, share):
+        """A chance that only full seeds take."""
+        return self.full and self.chance(share)
 
     def spread(self, low, high):
         """Uniform in the logarithm."""
@@ -152,6 +158,9 @@ class Setting:
             physics["conduction"] = {kind: diffusivity(), "cap": diffusivity()}
         if physics:
             self.scheme["diffusion"] = {"method": self.pick(methods)}
+        if self.field and self.staggered and self.extra(0.15):
+            physics["hall"] = {"eta": self.pick([-1, 1]) * diffusivity() / self.field,
+                               "cap": diffusivity()}
         return physics
 
     def problem(self, initial, physics, steps, **columns):

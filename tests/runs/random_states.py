@@ -1,6 +1,8 @@
 """The two kinds of random problem: gas in equilibrium, and gas in violent motion."""
 import math
 
+from run_harness import axis
+
 
 def resting_field(setting):
     """A uniform field that the boundaries and the scheme allow."""
@@ -53,6 +55,33 @@ def potential(setting, threading):
     # The field is mirrored as a pseudovector, and so its potential as a vector.
     return ["*".join([repr(setting.field * length / 10), *fade,
                       setting.wave(-1 if a == setting.mirror else 1)]) for a in (1, 2, 3)]
+
+
+def shear(setting, initial, physics):
+    """Turns a Cartesian box into a shearing one, whose orbits pass at about the gas's speed."""
+    for n in {1, 2} & set(setting.axes):
+        boundary = "shear_periodic" if n == 1 else "periodic"
+        setting.lines[n] = axis(*setting.extent(n), setting.count(n), boundary)
+    physics["shearing_box"] = {"omega": setting.mach / setting.extent(1)[1]}
+    initial["v"][1] += f" - 1.5*{physics['shearing_box']['omega']!r}*x1"
+    if 2 in setting.axes and setting.chance(0.5):
+        setting.scheme["orbital_advection"] = True
+    initial["A"] = potential(setting, threading=False)
+
+
+def drive(setting, problem):
+    """Adds what acts on the gas from outside, and changes its totals."""
+    physics = problem["physics"]
+    if setting.geometry == "cartesian" and not setting.mirror and setting.extra(0.3):
+        shear(setting, problem["initial"], physics)
+        problem["grid"] |= {f"x{n}": line for n, line in setting.lines.items()}
+    if setting.extra(0.2):
+        depth = setting.spread(0.01, 1) * (1 + setting.mach)**2
+        physics["gravity"] = {"potential": f"{depth!r}*{setting.wave()}"}
+    if setting.extra(0.15):
+        held = setting.pick([{"rho": 1}, {"v": [0, 0, 0]}, {"rho": 1, "v": [0, 0, 0]}])
+        problem["internal_boundary"] = {"where": f"if({setting.wave()} > 0.413, 1, 0)"} | held
+    return problem
 
 
 def wild(setting, steps, **terms):

@@ -47,6 +47,15 @@ def test_smooth_flow_at_mach_ten_thousand_stays_on_its_adiabat(mhd):
     assert 0.98e-8 < history["low"].min() and history["high"].max() < 1.02e-8
 
 
+@pytest.mark.parametrize("pressure", [1e-8, 1e-5, 1e-4, 1e-3, 1e-2])
+def test_linear_keeps_the_adiabat_of_a_sine_wave_or_warns(mhd, pressure):
+    run = mhd({"grid": box(128), "time": {"end": 0.08},
+               "initial": {"rho": 1, "p": pressure, "v": ["3 + sin(2*pi*x)", 0, 0]},
+               "output": {"history": {"columns": ENTROPY}}})
+    warned = "use wenoz" in run.err
+    assert warned == (run.history["high"].max() > 1.5 * pressure)
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("field, drift", [(0, 0), (0, 20), (10, 0)])
 def test_cold_streams_meet_with_the_jump_of_a_strong_shock(mhd, solver, field, drift):

@@ -2,6 +2,7 @@
 import pytest
 
 from random_properties import PROPERTIES
+from random_setting import FIRST_FULL_SEED
 
 # Seeds that reach a narrow case, with what it is.
 FINDS = {
@@ -13,10 +14,13 @@ FINDS = {
     "estimated-peak-of-a-fraction": ("bounds_hold", 1088),
     "curved-grid-open-at-both-ends": ("noise_does_not_grow", 34),
     "steady-push-through-outflow": ("noise_does_not_grow", 81),
+    "round-off-through-a-wall": ("mirror_image_stays", 1198),
+    "roe-without-a-tangential-field": ("mirror_image_stays", 3094),
+    "viscous-torque-at-an-open-inner-end": ("noise_does_not_grow", 3103),
 }
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(FIRST_FULL_SEED, FIRST_FULL_SEED + 12))
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_a_random_problem(mhd, name, seed):
     PROPERTIES[name](mhd, seed)

@@ -29,6 +29,9 @@ def test_cold_gas_falls_together_in_a_harmonic_well(mhd):
     run = mhd(problem)
     assert_below(2e-3, run.error("rho"))
     assert run.repairs == 0
+    # The gas from the ends has the first step's error, which the exact ghosts lack, as a kink.
+    state = run.snapshot()
+    assert (state["p"] / state["rho"]**(5 / 3))[30:70] == pytest.approx(1e-8, rel=0.02)
 
 
 DRIVERS = {

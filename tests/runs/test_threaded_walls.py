@@ -107,3 +107,12 @@ def test_a_shell_that_is_open_at_both_ends_is_warned_of(mhd):
             "grid": {"geometry": "spherical", "x1": axis(0.5, 1, 16, [inner, "outflow"])},
             "initial": {"rho": 1, "p": 1}, "time": {"end": 10}}).err
     assert warns("outflow") and not warns("reflective")
+
+
+def test_the_viscous_torque_of_an_open_inner_end_is_warned_of(mhd):
+    def warns(inner, end):
+        return "viscous torque" in mhd({
+            "grid": {"geometry": "cylindrical", "x1": axis(0.5, 1, 16, [inner, "reflective"])},
+            "physics": {"viscosity": {"nu": 0.1}}, "initial": {"rho": 1, "p": 1},
+            "time": {"end": end}}).err
+    assert [warns("outflow", 3), warns("outflow", 1), warns("fixed", 3)] == [True, False, False]

@@ -22,6 +22,16 @@ MHD_SETUP(driven) {
   });
 }
 
+// Cold gas at rest, which a source pushes for a moment.
+MHD_SETUP(pushed) {
+  setup.initial([](const mhd::Point&) { return mhd::Values{.rho = 1, .p = 1e-8}; });
+  setup.boundary([](const mhd::Point&) { return mhd::Values{.rho = 1, .p = 1e-8}; });
+  setup.source([](const mhd::Point& at, const mhd::Cell& cell) {
+    const double force = at.t > 0.31 && at.t < 0.33 ? 50 * cell.rho * std::sin(at.y) : 0;
+    return mhd::Source{.momentum = {0, force, 0}, .energy = force * cell.v[1]};
+  });
+}
+
 MHD_SETUP(throws) {
   setup.parameter("unused", 0);
   throw std::runtime_error("no table today");

@@ -76,6 +76,14 @@ def test_boundaries_sources_and_mistakes_of_a_library(tmp_path):
         assert cause in execute([PROGRAM, "run.yaml", change], tmp_path, status=2).stderr
 
 
+def test_a_short_push_from_a_source_acts_whatever_the_cadence_of_the_output(tmp_path):
+    """It gives the gas v = sin(y), whose kinetic energy stays until a shock forms."""
+    build_library(tmp_path, os.environ.get("CXX", "c++"), *os.environ.get("CXXFLAGS", "").split())
+    execute([PROGRAM, "run.yaml", "problem.name=pushed", "grid.x2.range=[0, 2*pi]",
+             "grid.x2.cells=4000", "time.end=0.5", "output.directory=out"], tmp_path)
+    assert last_row(tmp_path / "out")["kinetic"] == pytest.approx(math.pi / 2, rel=0.1)
+
+
 @pytest.mark.parametrize("tagged", [True, False], ids=["this header", "that of release 1.0"])
 def test_a_library_of_another_abi_is_refused_with_the_cause(tmp_path, tagged):
     build_library(tmp_path, "g++", "-D_GLIBCXX_USE_CXX11_ABI=0",
