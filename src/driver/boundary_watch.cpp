@@ -16,6 +16,8 @@ namespace {
 constexpr double kThreadingShare = 1e-3;
 /// The e-folds after which the growth at an open outer end is worth a warning.
 constexpr double kGrowth = 5;
+/// Sound along a curved open end grows by an e-fold in about a third of this many times r/c.
+constexpr double kCrossings = 20;
 
 }  // namespace
 
@@ -112,15 +114,23 @@ std::string BoundaryWatch::of_outflow(const State& state, const Field& sound_squ
         remedy);
   }
   if (d != 0 || mesh_.metric.flat(0)) return {};
-  if (side == 0) return of_viscous_end(state, sound_squared, elapsed);
-  if (mirrors(sides[0].base)) return {};
+  if (std::string text = side == 0 ? of_viscous_end(state, sound_squared, elapsed) : "";
+      !text.empty())
+    return text;
+  const std::vector<double>& faces = grid.axis(0).faces;
+  const double crossings = sounding / whole * elapsed / (side == 0 ? faces.front() : faces.back());
   // The wave that enters grows at half the fast speed times the rate at which the area widens.
-  const double widening = mesh_.metric.weighting(0, kAllAxes) / grid.axis(0).faces.back();
-  if (sounding / whole * widening / 2 * elapsed < kGrowth) return {};
+  if (side == 1 && !mirrors(sides[0].base) &&
+      crossings * mesh_.metric.weighting(0, kAllAxes) / 2 >= kGrowth) {
+    return fmt::format(
+        "outflow has bounded slow gas for many crossings of the fast wave, with the inner end open "
+        "too. On a curved grid a slow flow through both ends then grows by itself; {}",
+        remedy);
+  }
+  if (!grid.present(1) || !mesh_.metric.bends(0, 1) || crossings < kCrossings) return {};
   return fmt::format(
-      "outflow has bounded slow gas for many crossings of the fast wave, with the inner end open "
-      "too. On a "
-      "curved grid a slow flow through both ends then grows by itself; {}",
+      "outflow has bounded slow gas for many crossings of the fast wave. A curved end of that kind "
+      "can feed sound that runs along it, which then grows by itself; {}",
       remedy);
 }
 

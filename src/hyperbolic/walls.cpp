@@ -86,14 +86,15 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
       const double normal = normal_field(tile_.mesh, tile_.stage->from.B, d, at);
       if (normal == 0) return;
       const double drag = (2 * wall.side - 1) * std::abs(normal) * std::sqrt(inner(side_slot::rho));
+      double work = 0;
       for (int n = 0; n < 2; ++n) {
         const double own = (d + 1 + n) % 3 == tile_.mesh.grid.azimuth() ? drift(at) : 0;
         const double stress =
             drag * (inner(side_slot::vt + n) - own) - normal * inner(side_slot::bt + n);
-        double& flux = row.flux[i + (flux_slot::momentum + 1 + n) * kPitch];
-        row.flux[i + flux_slot::energy * kPitch] += own * (stress - flux);
-        flux = stress;
+        row.flux[i + (flux_slot::momentum + 1 + n) * kPitch] = stress;
+        work += own * stress;
       }
+      row.flux[i + flux_slot::energy * kPitch] = work;
     });
   }
 }

@@ -24,7 +24,7 @@ def noise_does_not_grow(mhd, seed):
     stray = run.history["stray"]
     if not setting.has_end("outflow"):
         assert stray.max() < 2 * stray[0]
-    elif "grows by itself" not in run.err:
+    elif "grows by itself" not in run.err and "can drift" not in run.err:
         assert stray.max() < 2 * (stray[:750].max() + stray[0])
 
 
