@@ -32,17 +32,17 @@ if(MHD_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
   # Checks on each of the solvers' thousands of temporaries would take many minutes to compile.
-  set_source_files_properties(src/hyperbolic/riemann_rows.cpp PROPERTIES COMPILE_OPTIONS
+  set_source_files_properties(src/terms/flow/riemann_rows.cpp PROPERTIES COMPILE_OPTIONS
     "-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,pointer-overflow,object-size")
 endif()
 
 include(cmake/BuiltInSetups.cmake)
-file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.cpp)
+file(GLOB core_sources CONFIGURE_DEPENDS src/*/*.cpp src/terms/*/*.cpp)
 add_library(mhd_core STATIC ${core_sources} ${setup_sources})
 target_include_directories(mhd_core PUBLIC src include)
 target_include_directories(mhd_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} ${BOOST_MATH_INCLUDE_DIR})
 target_compile_definitions(mhd_core PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
-set_source_files_properties(src/driver/build_info.cpp PROPERTIES
+set_source_files_properties(src/app/build_info.cpp PROPERTIES
                             COMPILE_DEFINITIONS MHD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mhd_core
   PUBLIC MPI::MPI_C fmt::fmt nlohmann_json::nlohmann_json

@@ -1,8 +1,8 @@
 #include <cstdio>
 #include <exception>
 
+#include "app/run.hpp"
 #include "base/error.hpp"
-#include "driver/run.hpp"
 #include "io/hdf5_file.hpp"
 
 int main(int argc, char** argv) {

@@ -60,11 +60,12 @@ enum class DiffusionMethod { expl, sts, rkl, rkg };
 constexpr Names<4> names_of(DiffusionMethod /*tag*/) { return {"expl", "sts", "rkl", "rkg"}; }
 
 /// The parabolic terms, each of which may have a method of its own.
-enum class Term { ohmic, ambipolar, viscosity, conduction };
-constexpr Names<4> names_of(Term /*tag*/) {
+enum class DiffusionKind { ohmic, ambipolar, viscosity, conduction };
+constexpr Names<4> names_of(DiffusionKind /*tag*/) {
   return {"ohmic", "ambipolar", "viscosity", "conduction"};
 }
-inline constexpr std::array kTerms{Term::ohmic, Term::ambipolar, Term::viscosity, Term::conduction};
+inline constexpr std::array kDiffusionKinds{DiffusionKind::ohmic, DiffusionKind::ambipolar,
+                                            DiffusionKind::viscosity, DiffusionKind::conduction};
 
 enum class Outside { warn, error };
 constexpr Names<2> names_of(Outside /*tag*/) { return {"warn", "error"}; }

@@ -82,7 +82,11 @@ Option axis(std::string key, const std::string& coordinates) {
 Option grid() {
   return section("grid", "The mesh and its boundaries")
       .with({choice<Geometry>("geometry", "The coordinates").defaults_to("cartesian"),
-             axis("x1", "x, R or r"), axis("x2", "y, phi or theta"), axis("x3", "z, z or phi")});
+             axis("x1", "x, R or r"), axis("x2", "y, phi or theta"), axis("x3", "z, z or phi"),
+             integer("blocks", "How many blocks the ranks share; results do not depend on it")
+                 .at_least(1)
+                 .at_most(1e6)
+                 .defaults_by("one for each rank")});
 }
 
 Option coefficient(std::string key, std::string meaning) {
@@ -230,7 +234,7 @@ Option physics() {
 
 Option diffusion() {
   Options terms;
-  for (const std::string_view name : names_of(Term{})) {
+  for (const std::string_view name : names_of(DiffusionKind{})) {
     terms.push_back(choice<DiffusionMethod>(std::string(name), "Its method")
                         .defaults_by("scheme.diffusion.method")
                         .only("with that term"));

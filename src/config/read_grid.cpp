@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "config/read_solution.hpp"
-#include "grid/spacing.hpp"
+#include "settings/spacing.hpp"
 
 namespace mhd {
 namespace {
@@ -164,6 +164,7 @@ GridSettings read_axes(const Entry& grid) {
   GridSettings settings;
   settings.geometry = grid["geometry"].choice<Geometry>();
   settings.origin = grid.origin();
+  if (grid["blocks"].given()) settings.blocks = static_cast<int>(grid["blocks"].number());
   for (int axis = 0; axis < 3; ++axis) {
     const Entry entry = axis_entry(grid, axis);
     if (entry.given()) settings.axes.at(axis) = read_axis(entry, settings.geometry, axis);

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "config/entry.hpp"
-#include "config/settings.hpp"
 #include "mhd/setup.hpp"
+#include "settings/settings.hpp"
 
 namespace mhd {
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include <algorithm>
 
 #include "base/text.hpp"
@@ -9,7 +11,6 @@
 #include "config/units.hpp"
 #include "formula/functions.hpp"
 #include "formula/parser.hpp"
-#include "io/table_file.hpp"
 
 namespace mhd {
 namespace {
@@ -20,11 +21,11 @@ void check_name(const Entry& entry, const std::string& name, bool taken) {
 }
 
 /// The resolved problem file gets the whole path, so that it runs from anywhere.
-Path locate(const Entry& entry, const std::string& problem_file) {
-  const Path given = entry.text();
-  const Path beside = Path(problem_file).parent_path() / given;
+std::filesystem::path locate(const Entry& entry, const std::string& problem_file) {
+  const std::filesystem::path given = entry.text();
+  const std::filesystem::path beside = std::filesystem::path(problem_file).parent_path() / given;
   std::error_code ignored;
-  Path found =
+  std::filesystem::path found =
       std::filesystem::absolute(std::filesystem::exists(beside, ignored) ? beside : given, ignored);
   entry.resolve_to(found);
   return found;
@@ -54,7 +55,7 @@ std::shared_ptr<Table> read_table(const Entry& entry, const std::string& name,
       declaration.arguments[a].scale = units.scale(given[a]);
   }
   declaration.strict = entry["outside"].choice<Outside>() == Outside::error;
-  const Path path = locate(entry["file"], problem_file);
+  const std::filesystem::path path = locate(entry["file"], problem_file);
   try {
     return std::make_shared<Table>(declaration, source(path, columns, declaration.scale));
   } catch (const std::runtime_error& error) {
@@ -77,8 +78,7 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, const TableS
   const std::vector<std::string> functions = function_names();
   for (const std::string& name : root["tables"].keys()) {
     check_name(root["tables"][name], name, std::ranges::count(functions, lower_case(name)) > 0);
-    settings.tables.push_back(
-        read_table(root["tables"][name], name, file, units, tables ? tables : read_table_file));
+    settings.tables.push_back(read_table(root["tables"][name], name, file, units, tables));
     vocabulary.tables[name] = settings.tables.back();
   }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/entry.hpp"
-#include "config/settings.hpp"
+#include "settings/settings.hpp"
 
 namespace mhd {
 

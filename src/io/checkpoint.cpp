@@ -39,55 +39,72 @@ std::string text_checksum(const std::string& text) {
   return fmt::format("{:016x}", sum);
 }
 
-/// The same on any decomposition.
-std::uint64_t checksum(const Grid& grid, const Variable& variable) {
-  const Box whole = grid.points({{}, grid.decomposition().cells()}, variable.location);
-  const Index& first = grid.global_box().lo;
+/// A variable of the state on all blocks.
+struct Stored {
+  Fields values;
+  AxisSet location;
+};
+
+/// The same on any blocks.
+std::uint64_t checksum(const Domain& domain, const Stored& variable) {
   std::uint64_t sum = 0;
-  for_each(owned_points(grid, variable.location), [&](const Index& at) {
-    std::uint64_t place = 0;
-    for (int d = 2; d >= 0; --d) place = place * whole.size(d) + first[d] + at[d];
-    sum += scramble(std::bit_cast<std::uint64_t>(variable.values[at]), place);
-  });
-  return grid.communicator().sum(sum);
+  for (const Block& block : domain) {
+    const Grid& grid = block.grid;
+    const Box whole = grid.points(grid.whole(), variable.location);
+    const Index& first = grid.global_box().lo;
+    const Field& values = variable.values[block];
+    for_each(owned_points(grid, variable.location), [&](const Index& at) {
+      std::uint64_t place = 0;
+      for (int d = 2; d >= 0; --d) place = place * whole.size(d) + first[d] + at[d];
+      sum += scramble(std::bit_cast<std::uint64_t>(values[at]), place);
+    });
+  }
+  return domain.communicator().sum(sum);
 }
 
 /// The variables, and the adiabat's ratio if the state has one.
-std::vector<Variable> stored_fields(const Mesh& mesh, const State& state) {
-  std::vector<Variable> fields = state.variables(mesh.model);
-  if (state.adiabat_ratio) fields.push_back({state.adiabat_ratio});
+std::vector<Stored> stored_fields(const Domain& domain, const States& states) {
+  const auto variables =
+      states.pick([&](const State& state) { return state.variables(domain.any().model); });
+  std::vector<Stored> fields;
+  for (size_t v = 0; v < variables[0].size(); ++v)
+    fields.push_back({values_of(variables, v), variables[0][v].location});
+  if (states[0].adiabat_ratio) fields.push_back({states.pick(&State::adiabat_ratio), kCentre});
   return fields;
 }
 
 /// In the same order.
-std::vector<std::string> variable_names(const Mesh& mesh) {
+std::vector<std::string> variable_names(const Domain& domain) {
+  const Block& block = domain.any();
   std::vector<std::string> names{"rho"};
   for (const char* vector : {"momentum", "B"}) {
     for (int a = 0; a < 3; ++a)
-      names.push_back(fmt::format("{}{}", vector, mesh.grid.user_axis(a) + 1));
+      names.push_back(fmt::format("{}{}", vector, block.grid.user_axis(a) + 1));
   }
-  if (mesh.model.ideal) names.emplace_back("energy");
-  if (!mesh.model.staggered) names.emplace_back("psi");
-  for (const std::string& name : mesh.tracer_names) names.push_back("tracers/" + name);
+  if (block.model.ideal) names.emplace_back("energy");
+  if (!block.model.staggered) names.emplace_back("psi");
+  for (const std::string& name : domain.settings().physics.tracers)
+    names.push_back("tracers/" + name);
   names.emplace_back(kAdiabatName);
   return names;
 }
 
 /// What a restart cannot change, under the keys that set it.
-Json fixed_settings(const Mesh& mesh) {
+Json fixed_settings(const Domain& domain) {
+  const Block& block = domain.any();
+  const std::vector<std::string>& tracers = domain.settings().physics.tracers;
   Json fixed{
-      {"grid.geometry", name_of(mesh.grid.geometry())},
-      {"physics.eos.type", name_of(mesh.model.ideal ? Eos::ideal : Eos::isothermal)},
-      {"scheme.divergence", name_of(mesh.model.staggered ? Divergence::ct : Divergence::glm)}};
+      {"grid.geometry", name_of(block.grid.geometry())},
+      {"physics.eos.type", name_of(block.model.ideal ? Eos::ideal : Eos::isothermal)},
+      {"scheme.divergence", name_of(block.model.staggered ? Divergence::ct : Divergence::glm)}};
   for (int axis = 0; axis < 3; ++axis) {
-    const AxisSettings& line = mesh.grid.settings().axes[axis];
+    const AxisSettings& line = block.grid.settings().axes[axis];
     fixed[fmt::format("grid.x{}", axis + 1)] = {{"faces", line.faces},
                                                 {"periodic", line.periodic()}};
   }
   // These two are left out where a problem has neither.
-  if (mesh.model.tracers > 0)
-    fixed[kTracersKey] = std::set(mesh.tracer_names.begin(), mesh.tracer_names.end());
-  if (mesh.grid.axis(0).sheared()) fixed[kShearKey] = mesh.model.shear;
+  if (block.model.tracers > 0) fixed[kTracersKey] = std::set(tracers.begin(), tracers.end());
+  if (block.grid.axis(0).sheared()) fixed[kShearKey] = block.model.shear;
   return fixed;
 }
 
@@ -102,7 +119,7 @@ bool same_axis(const Json& before, const Json& now) {
          });
 }
 
-Json read_header(const Path& path, const Mesh& mesh) {
+Json read_header(const Path& path, const Domain& domain) {
   const Hdf5Reader file(path);
   const std::string text = file.text("header");
   if (text_checksum(text) != file.text("header_checksum"))
@@ -111,7 +128,7 @@ Json read_header(const Path& path, const Mesh& mesh) {
   if (header.at("format_version") > kFormatVersion) {
     throw InputError(path.string() + " was written by a later release of mhd");
   }
-  Json fixed = fixed_settings(mesh);
+  Json fixed = fixed_settings(domain);
   for (const char* key : {kTracersKey, kShearKey}) {
     fixed.emplace(key, nullptr);
     header.at("fixed").emplace(key, nullptr);
@@ -127,49 +144,55 @@ Json read_header(const Path& path, const Mesh& mesh) {
 
 }  // namespace
 
-void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
+void write_checkpoint(const Path& path, const Domain& domain, const States& states,
                       const RunRecord& record) {
-  Json header{{"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(mesh)}};
+  Json header{
+      {"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(domain)}};
   if (record.progress.floored_mass != 0) header["floored_mass"] = record.progress.floored_mass;
   header["dual_energy_cells"] = record.progress.dual_energy_cells;
   header["dual_energy_added"] = record.progress.dual_energy_added;
   if (!record.progress.table_excess.empty())
     header["outside_tables"] = record.progress.table_excess;
   Hdf5Content content;
-  const std::vector<std::string> names = variable_names(mesh);
-  for (const Variable& variable : stored_fields(mesh, state)) {
+  const std::vector<std::string> names = variable_names(domain);
+  for (const Stored& variable : stored_fields(domain, states)) {
     const std::string& name = names[content.arrays.size()];
-    header["checksums"][name] = checksum(mesh.grid, variable);
+    header["checksums"][name] = checksum(domain, variable);
     content.arrays.push_back(
-        array_of(mesh.grid, "/state/" + name, variable.values, variable.location));
+        array_of(domain, "/state/" + name, variable.values, variable.location));
   }
   const std::string text = header.dump(-1, ' ', true, Json::error_handler_t::replace);
   content.texts = {{"header", text}, {"header_checksum", text_checksum(text)}};
   content.attributes = {{"/", "format_version", kFormatVersion},
                         {"/", "Time", record.progress.time}};
-  write_hdf5(path, content, mesh.communicator());
+  write_hdf5(path, content, domain.communicator());
 }
 
-RunRecord read_checkpoint(const Path& path, const Mesh& mesh, State& state) {
-  const std::vector<std::string> names = variable_names(mesh);
-  const Communicator& communicator = mesh.communicator();
+RunRecord read_checkpoint(const Path& path, const Domain& domain, States& states) {
+  const std::vector<std::string> names = variable_names(domain);
+  const Communicator& communicator = domain.communicator();
   std::string text;
-  communicator.on_root([&] { text = read_header(path, mesh).dump(); });
+  communicator.on_root([&] { text = read_header(path, domain).dump(); });
   const Json header = Json::parse(communicator.broadcast(text));
   if (header.at("checksums").contains(kAdiabatName))
-    communicator.together([&] { state.adiabat_ratio = mesh.grid.field(); });
-  const std::vector<Variable> variables = stored_fields(mesh, state);
+    communicator.together([&] {
+      for (const Block& block : domain) states[block].adiabat_ratio = block.grid.field();
+    });
+  const std::vector<Stored> variables = stored_fields(domain, states);
   std::vector<Slab> slabs;
   slabs.reserve(variables.size());
-  for (const Variable& variable : variables) {
-    slabs.push_back(slab_of(mesh.grid, "/state/" + names[slabs.size()],
-                            mesh.grid.interior(variable.location), variable.location));
+  for (const Stored& variable : variables) {
+    const auto points =
+        domain.map([&](const Block& block) { return block.grid.interior(variable.location); });
+    slabs.push_back(slab_of(domain, "/state/" + names[slabs.size()], points, variable.location));
   }
   read_hdf5(path, slabs, communicator, [&](size_t v, std::span<const double> stored) {
-    unpack(stored, mesh.grid.interior(variables[v].location), variables[v].values);
+    for (const Block& block : domain)
+      stored =
+          unpack(stored, block.grid.interior(variables[v].location), variables[v].values[block]);
   });
   for (size_t v = 0; v < variables.size(); ++v) {
-    if (checksum(mesh.grid, variables[v]) != header.at("checksums").at(names[v])) {
+    if (checksum(domain, variables[v]) != header.at("checksums").at(names[v])) {
       throw DamagedFile("its '" + names[v] + "' fails the checksum");
     }
   }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "io/snapshots.hpp"
-#include "state/progress.hpp"
+#include "step/progress.hpp"
 
 namespace mhd {
 
@@ -20,11 +20,11 @@ struct RunRecord {
 };
 
 /// Collective.
-void write_checkpoint(const Path& path, const Mesh& mesh, const State& state,
+void write_checkpoint(const Path& path, const Domain& domain, const States& states,
                       const RunRecord& record);
 
-/// Collective; fills the interior of `state`. Throws DamagedFile if the file is damaged, another
+/// Collective; fills the interior of `states`. Throws DamagedFile if the file is damaged, another
 /// RunError if it cannot be read, and InputError if it belongs to another grid or other variables.
-RunRecord read_checkpoint(const Path& path, const Mesh& mesh, State& state);
+RunRecord read_checkpoint(const Path& path, const Domain& domain, States& states);
 
 }  // namespace mhd

@@ -96,7 +96,7 @@ std::optional<std::uint64_t> Hdf5Reader::offset(const Slab& slab, bool single_pr
   const haddr_t place = H5Dget_offset(set);
   if (place == HADDR_UNDEF) return std::nullopt;
   const std::uint64_t size = std::filesystem::file_size(path_);
-  const std::uint64_t values = Slab{{}, {}, {}, slab.whole}.size();
+  const std::uint64_t values = product(slab.whole);
   require(place <= size && values * H5Tget_size(stored_type(single_precision)) <= size - place,
           slab.name);
   return place;
@@ -105,18 +105,21 @@ std::optional<std::uint64_t> Hdf5Reader::offset(const Slab& slab, bool single_pr
 std::vector<double> Hdf5Reader::read(const Slab& slab) const {
   const Handle set = open_set(file_, slab.name);
   require(holds(set, slab, false), slab.name);
-  const Handle part = space_of(slab.whole);
-  H5Sselect_hyperslab(part, H5S_SELECT_SET, sizes(slab.start).data(), nullptr,
-                      sizes(slab.count).data(), nullptr);
   std::vector<double> values(slab.size());
-  require(
-      H5Dread(set, H5T_NATIVE_DOUBLE, space_of(slab.count), part, H5P_DEFAULT, values.data()) >= 0,
-      slab.name);
+  double* next = values.data();
+  for (const auto& [start, count] : slab.parts) {
+    const Handle part = space_of(slab.whole);
+    H5Sselect_hyperslab(part, H5S_SELECT_SET, sizes(start).data(), nullptr, sizes(count).data(),
+                        nullptr);
+    require(H5Dread(set, H5T_NATIVE_DOUBLE, space_of(count), part, H5P_DEFAULT, next) >= 0,
+            slab.name);
+    next += product(count);
+  }
   return values;
 }
 
 std::vector<double> Hdf5Reader::numbers(const std::string& name) const {
-  std::vector<double> values(Slab{name, {}, {}, shape(name)}.size());
+  std::vector<double> values(product(shape(name)));
   require(H5Dread(open_set(file_, name), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                   values.data()) >= 0,
           name);

@@ -89,7 +89,7 @@ std::string structure_of(const Path& path, const Hdf5Content& content, const Sha
   std::map<std::uint64_t, std::uint64_t> lengths{{offsets.back(), 0}};
   for (size_t n = 0; n < content.arrays.size(); ++n) {
     const Hdf5Content::Array& array = content.arrays[n];
-    lengths[offsets[n]] = Slab{{}, {}, {}, array.slab.whole}.size() * width_of(array);
+    lengths[offsets[n]] = product(array.slab.whole) * width_of(array);
   }
   Descriptor file(draft_of(path), O_RDONLY);
   std::string bytes;

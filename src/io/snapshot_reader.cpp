@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "grid/remap.hpp"
+#include "block/remap.hpp"
 #include "io/block_layout.hpp"
 #include "io/snapshots.hpp"
 
@@ -27,7 +27,7 @@ GridSettings stored_grid(const Hdf5Reader& file, GridSettings grid) {
           fmt::format("it does not agree on whether there is an axis x{}", axis + 1));
     }
     if (!line.present()) continue;
-    std::vector<double> faces = file.read({name, shape, {0}, shape});
+    std::vector<double> faces = file.read({name, shape, {{{0}, shape}}});
     const double low = line.faces.front();
     const double high = line.faces.back();
     if (!(std::abs(faces.front() - low) + std::abs(faces.back() - high) <= 1e-12 * (high - low))) {
@@ -55,12 +55,13 @@ std::string snapshot_group(const Hdf5Reader& file) {
 }
 
 /// The two ends of a shearing box fit only where they have slid as far as in the snapshot.
-void check_slide(const Hdf5Reader& file, const std::string& group, const Mesh& mesh, double time) {
-  const std::optional<double> now = slide_in_turns(mesh, time);
+void check_slide(const Hdf5Reader& file, const std::string& group, const Block& block,
+                 double time) {
+  const std::optional<double> now = slide_in_turns(block, time);
   if (!now) return;
   const double stored = file.attribute(group, kSlideAttribute).value_or(0);
-  if (std::abs(std::remainder(*now - stored, 1)) * mesh.grid.axis(1).cells() < 1e-3) return;
-  const double rate = slide_in_turns(mesh, 1).value_or(0);
+  if (std::abs(std::remainder(*now - stored, 1)) * block.grid.axis(1).cells() < 1e-3) return;
+  const double rate = slide_in_turns(block, 1).value_or(0);
   if (rate == 0)
     throw std::runtime_error(
         "its radial ends have slid past each other, and without shear they fit at no time");
@@ -72,16 +73,17 @@ void check_slide(const Hdf5Reader& file, const std::string& group, const Mesh& m
 
 }  // namespace
 
-std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
+std::vector<int> read_snapshot(const Path& path, const Block& block,
+                               const std::vector<std::string>& tracers, double time,
                                const State& state) {
   read_file(path, 1);
   const Hdf5Reader file(path);
-  const GridSettings settings = stored_grid(file, mesh.grid.settings());
-  const Grid stored(settings, 1, {global_cells(settings), 1, 1}, Communicator::self());
+  const GridSettings settings = stored_grid(file, block.grid.settings());
+  const Grid stored(settings, 1, {{}, global_cells(settings)});
   const Metric metric(stored);
-  const Remap remap(metric, stored, mesh.metric, mesh.grid);
+  const Remap remap(metric, stored, block.metric, block.grid);
   const std::string group = snapshot_group(file);
-  check_slide(file, group, mesh, time);
+  check_slide(file, group, block, time);
   const auto read = [&](const std::string& name, AxisSet location = kCentre) {
     if (path.string().ends_with(".flt.h5") || file.shape(group + name).empty()) {
       throw std::runtime_error(fmt::format(
@@ -107,18 +109,18 @@ std::vector<int> read_snapshot(const Path& path, const Mesh& mesh, double time,
   for (int a = 0; a < 3; ++a) {
     const int axis = stored.user_axis(a);
     per_mass(fmt::format("vars/vx{}", axis + 1), state.momentum[a]);
-    const bool on_faces = mesh.model.staggered && stored.present(a);
+    const bool on_faces = block.model.staggered && stored.present(a);
     const Field field =
         on_faces ? read(face_field_name(axis), face(a)) : read(fmt::format("vars/Bx{}", axis + 1));
-    if (mesh.model.staggered) {
+    if (block.model.staggered) {
       remap.face_field(field, a, state.B[a]);
     } else {
       remap.density(field, state.B[a]);
     }
   }
   std::vector<int> found;
-  for (int n = 0; n < mesh.model.tracers; ++n) {
-    const std::string name = "vars/" + mesh.tracer_names[n];
+  for (int n = 0; n < block.model.tracers; ++n) {
+    const std::string name = "vars/" + tracers[n];
     if (file.shape(group + name).empty()) continue;
     per_mass(name, state.tracers[n], rho);
     found.push_back(n);

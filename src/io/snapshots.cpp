@@ -74,25 +74,25 @@ std::string layout_of(const SeriesSettings& series) {
 
 std::string face_field_name(int user_axis) { return fmt::format("stag_vars/Bx{}s", user_axis + 1); }
 
-std::optional<double> slide_in_turns(const Mesh& mesh, double time) {
-  const auto& [radius, orbit, height] = mesh.grid.settings().axes;
+std::optional<double> slide_in_turns(const Block& block, double time) {
+  const auto& [radius, orbit, height] = block.grid.settings().axes;
   if (!radius.sheared() || !orbit.present()) return std::nullopt;
-  return mesh.shear_speed() * time / (orbit.faces.back() - orbit.faces.front());
+  return block.shear_speed() * time / (orbit.faces.back() - orbit.faces.front());
 }
 
-Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title,
+Snapshots::Snapshots(const Domain& domain, const SeriesSettings& series, std::string title,
                      Path directory, SeriesRecord& record)
-    : mesh_(mesh),
+    : domain_(domain),
       series_(series),
       title_(std::move(title)),
       directory_(std::move(directory)),
       record_(record),
-      region_{{}, mesh.grid.decomposition().cells()},
-      grid_(mesh.grid.settings()) {
+      region_(domain.any().grid.whole()),
+      grid_(domain.settings().grid) {
   for (int axis = 0; axis < 3; ++axis) {
     const std::optional<int> cell = series.cuts.at(axis);
     if (!cell) continue;
-    region_ = region_.layer(mesh.grid.storage_axis(axis), *cell);
+    region_ = region_.layer(domain.any().grid.storage_axis(axis), *cell);
     AxisSettings& line = grid_.axes.at(axis);
     line.widths = {line.widths[*cell]};
     line.faces = {line.faces[*cell], line.faces[*cell + 1]};
@@ -102,75 +102,85 @@ Snapshots::Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string
 
 /// More than one formula adds a last index.
 Hdf5Content::Array Snapshots::sampled(std::string name, const std::vector<Formula>& formulas,
-                                      Sampling how) const {
-  const Grid& grid = mesh_.grid;
-  Box local = grid.points(region_, how.location);
-  for (int d = 0; d < 3; ++d)
-    local = local.grown(d, grid.global_box().lo[d], -grid.global_box().lo[d]);
-  how.box = intersection(local, owned_points(grid, how.location));
+                                      Sampling how, const StateReaders& readers) const {
   how.require = Require::nothing;
-  Slab slab = slab_of(grid, std::move(name), how.box, how.location, region_);
+  const auto points = domain_.map([&](const Block& block) {
+    const Grid& grid = block.grid;
+    Box local = grid.points(region_, how.location);
+    for (int d = 0; d < 3; ++d)
+      local = local.grown(d, grid.global_box().lo[d], -grid.global_box().lo[d]);
+    return intersection(local, owned_points(grid, how.location));
+  });
+  Slab slab = slab_of(domain_, std::move(name), points, how.location, region_);
   if (formulas.size() > 1) {
     slab.whole.push_back(formulas.size());
-    slab.start.push_back(0);
-    slab.count.push_back(formulas.size());
+    for (Slab::Part& part : slab.parts) {
+      part.start.push_back(0);
+      part.count.push_back(formulas.size());
+    }
   }
-  return {slab,
-          [this, formulas, how](std::span<double> out) {
-            const Field values = mesh_.grid.field();
-            for (size_t n = 0; n < formulas.size() && !out.empty(); ++n) {
-              mesh_.sampler.sample(formulas[n], how, values);
-              pack(values, how.box, out.subspan(n), formulas.size());
-            }
-          },
-          series_.single_precision && how.location == kCentre};
+  const auto fill = [=, this](std::span<double> out) {
+    for (const Block& block : domain_) {
+      Sampling own = how;
+      own.box = points[block];
+      own.state = readers.or_none(block);
+      const Field values = block.grid.field();
+      for (size_t n = 0; n < formulas.size() && !own.box.empty(); ++n) {
+        block.sampler.sample(formulas[n], own, values);
+        pack(values, own.box, out.subspan(n), formulas.size());
+      }
+      out = out.subspan(own.box.count() * formulas.size());
+    }
+  };
+  return {slab, fill, series_.single_precision && how.location == kCentre};
 }
 
 void Snapshots::add_faces(Hdf5Content& content, const std::string& group) const {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> faces = grid_.axes[axis].faces;
     if (faces.empty()) faces = {absent_coordinate(grid_.geometry, axis)};
-    const Shape count{mesh_.communicator().is_root() ? faces.size() : 0};
+    const Shape count{domain_.communicator().is_root() ? faces.size() : 0};
     content.arrays.push_back(
-        {{fmt::format("{}/x{}", group, axis + 1), {faces.size()}, {0}, count},
+        {{fmt::format("{}/x{}", group, axis + 1), {faces.size()}, {{{0}, count}}},
          [faces](std::span<double> out) { std::copy_n(faces.begin(), out.size(), out.begin()); }});
   }
 }
 
-Path Snapshots::write(const StateReader& reader, const State& state, const Progress& progress) {
+Path Snapshots::write(const StateReaders& readers, const States& states, const Progress& progress) {
   const size_t number = record_.snapshots.size();
   if (number == 0) write_grid();
   const std::string group = fmt::format("/Timestep_{}/", number);
-  const Sampling how{{}, kCentre, progress.time, Require::nothing, reader};
+  const Sampling how{{}, kCentre, progress.time};
+  const Block& block = domain_.any();
   SnapshotRecord record{progress.time, progress.dt, progress.step};
   Hdf5Content content;
   for (const auto& [name, value] : series_.variables) {
-    content.arrays.push_back(sampled(fmt::format("{}vars/{}", group, name), {value}, how));
+    content.arrays.push_back(sampled(fmt::format("{}vars/{}", group, name), {value}, how, readers));
     record.variables.push_back(name);
   }
   for (const auto& [name, first] : {std::pair("v", Symbol::v1), std::pair("B", Symbol::B1)}) {
     if (grid_.geometry == Geometry::cartesian || !record.has_vector(name)) continue;
-    content.arrays.push_back(
-        sampled(group + "cartesian/" + name, in_cartesian_basis(first, grid_.geometry), how));
+    content.arrays.push_back(sampled(group + "cartesian/" + name,
+                                     in_cartesian_basis(first, grid_.geometry), how, readers));
   }
-  for (int d = 0; series_.complete && mesh_.model.staggered && d < mesh_.grid.dimensions(); ++d) {
-    content.arrays.push_back(array_of(mesh_.grid, group + face_field_name(mesh_.grid.user_axis(d)),
-                                      state.B[d], face(d)));
+  for (int d = 0; series_.complete && block.model.staggered && d < block.grid.dimensions(); ++d) {
+    content.arrays.push_back(array_of(domain_, group + face_field_name(block.grid.user_axis(d)),
+                                      component_of(states.pick(&State::B), d), face(d)));
   }
   add_faces(content, "/grid");
   content.texts["/grid/geometry"] = name_of(grid_.geometry);
   content.attributes = {{group, "Time", record.time}, {"/", "format_version", kSnapshotFormat}};
-  if (const auto slide = slide_in_turns(mesh_, record.time))
+  if (const auto slide = slide_in_turns(block, record.time))
     content.attributes.push_back({group, kSlideAttribute, *slide});
   Path path = directory_ / snapshot_name(number, series_.single_precision);
-  write_hdf5(path, content, mesh_.communicator());
+  write_hdf5(path, content, domain_.communicator());
   record_.snapshots.push_back(record);
   write_indexes();
   return path;
 }
 
 void Snapshots::write_grid() const {
-  mesh_.communicator().on_root([&] {
+  domain_.communicator().on_root([&] {
     std::filesystem::create_directories(directory_);
     write_file(directory_ / "grid.out", pluto_grid(grid_));
   });
@@ -181,12 +191,12 @@ void Snapshots::write_grid() const {
     content.arrays.push_back(
         sampled("nodes", {names.at("x"), names.at("y"), names.at("z")}, {{}, kAllAxes}));
   }
-  write_hdf5(directory_ / kGridFile, content, mesh_.communicator());
+  write_hdf5(directory_ / kGridFile, content, domain_.communicator());
 }
 
 void Snapshots::write_indexes() {
   if (record_.snapshots.empty()) return;
-  mesh_.communicator().on_root([&] {
+  domain_.communicator().on_root([&] {
     std::string rows;
     int number = 0;
     for (const SnapshotRecord& record : record_.snapshots) {
@@ -197,7 +207,7 @@ void Snapshots::write_indexes() {
     // It also serves snapshots to come, so that a long series seldom writes it.
     const size_t room = std::bit_ceil(std::max<size_t>(record_.snapshots.size(), 8));
     if (room != vector_room_ && needs_vector_file(grid_, record_.snapshots)) {
-      const Shape shape = slab_of(mesh_.grid, "", {}, kCentre, region_).whole;
+      const Shape shape = slab_of(domain_, "", {}, kCentre, region_).whole;
       write_file(directory_ / kVectorFile, vector_file(room, shape, series_.single_precision));
       vector_room_ = room;
     }

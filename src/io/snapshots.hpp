@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "domain/domain.hpp"
 #include "io/hdf5_file.hpp"
-#include "state/mesh.hpp"
-#include "state/progress.hpp"
+#include "step/progress.hpp"
 
 namespace mhd {
 
@@ -32,29 +32,29 @@ std::string layout_of(const SeriesSettings& series);
 /// The data set of the field on the faces of a user's axis.
 std::string face_field_name(int user_axis);
 /// In a shearing box with an orbit: how far its ends have slid, in lengths of the orbit.
-std::optional<double> slide_in_turns(const Mesh& mesh, double time);
+std::optional<double> slide_in_turns(const Block& block, double time);
 inline constexpr const char* kSlideAttribute = "slide";
 
 /// A series of the whole grid or of a slice. All member functions are collective.
 class Snapshots {
  public:
   /// `record` holds what a run being resumed has written, and is kept up to date.
-  Snapshots(const Mesh& mesh, const SeriesSettings& series, std::string title, Path directory,
+  Snapshots(const Domain& domain, const SeriesSettings& series, std::string title, Path directory,
             SeriesRecord& record);
 
   /// Returns the file's path.
-  Path write(const StateReader& reader, const State& state, const Progress& progress);
+  Path write(const StateReaders& readers, const States& states, const Progress& progress);
   /// Lists the snapshots so far for the viewers.
   void write_indexes();
   [[nodiscard]] const SeriesSettings& series() const { return series_; }
 
  private:
   [[nodiscard]] Hdf5Content::Array sampled(std::string name, const std::vector<Formula>& formulas,
-                                           Sampling how) const;
+                                           Sampling how, const StateReaders& readers = {}) const;
   void add_faces(Hdf5Content& content, const std::string& group) const;
   void write_grid() const;
 
-  const Mesh& mesh_;
+  const Domain& domain_;
   const SeriesSettings& series_;
   std::string title_;
   Path directory_;

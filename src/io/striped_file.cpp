@@ -17,11 +17,7 @@ using Sizes = std::span<const std::uint64_t>;
 constexpr std::uint64_t kLeastStripe = std::uint64_t{1} << 16U;
 constexpr std::uint64_t kLargestStripe = std::uint64_t{1} << 22U;
 
-std::uint64_t product(Sizes sizes) {
-  return std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{1}, std::multiplies<>());
-}
-
-/// A rank's part of an array of bytes. The rank keeps them in the order of the array, so those in
+/// A box of an array of bytes. Its rank keeps them in the order of the array, so those in
 /// any stretch of the array lie together in its memory too.
 struct Part {
   Sizes whole, start, count;
@@ -70,10 +66,10 @@ struct StripedFile::Round {
   std::span<const Part> parts;
   /// This rank's stripe, as places in the array.
   std::uint64_t from = 0, to = 0;
-  /// Where the bytes of the round start among this rank's values.
-  std::uint64_t first = 0;
+  /// Where the bytes of the round lie among this rank's values, and how many, by stripe.
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> stretches{};
   /// By rank: the bytes of this rank in that one's stripe, and of that one in this one's stripe.
-  std::vector<int> of_block, of_stripe;
+  std::vector<int> of_block{}, of_stripe{};
 
   /// Calls `copy(place in the stripe, place among the sorted bytes, length)`.
   void for_runs(const auto& copy) const {
@@ -87,7 +83,15 @@ struct StripedFile::Round {
   }
 };
 
-size_t Slab::size() const { return product(count); }
+std::uint64_t product(Sizes sizes) {
+  return std::accumulate(sizes.begin(), sizes.end(), std::uint64_t{1}, std::multiplies<>());
+}
+
+size_t Slab::size() const {
+  size_t values = 0;
+  for (const Part& part : parts) values += product(part.count);
+  return values;
+}
 
 StripedFile::StripedFile(Path path, std::uint64_t bytes, const Communicator& communicator)
     : path_(std::move(path)),
@@ -101,10 +105,18 @@ void StripedFile::for_rounds(const Slab& slab, std::uint64_t offset, size_t widt
   const size_t ranks = communicator_.size();
   const size_t rank = communicator_.rank();
   Shape whole = slab.whole;
-  Shape box = slab.start;
-  box.insert(box.end(), slab.count.begin(), slab.count.end());
-  for (std::uint64_t* last : {&whole.back(), &box[axes - 1], &box.back()}) *last *= width;
-  const Shape boxes = communicator_.gather(box);
+  whole.back() *= width;
+  // All ranks list as many boxes, of which the last may be empty.
+  const auto most = static_cast<size_t>(communicator_.max(static_cast<double>(slab.parts.size())));
+  Shape own;
+  for (const Slab::Part& part : slab.parts) {
+    for (const Shape& sizes : {part.start, part.count}) {
+      own.insert(own.end(), sizes.begin(), sizes.end());
+      own.back() *= width;
+    }
+  }
+  own.resize(most * 2 * axes);
+  const Shape boxes = communicator_.gather(own);
   std::vector<Part> parts;
   for (size_t n = 0; n < boxes.size(); n += 2 * axes)
     parts.push_back({whole, Sizes(boxes).subspan(n, axes), Sizes(boxes).subspan(n + axes, axes)});
@@ -114,20 +126,25 @@ void StripedFile::for_rounds(const Slab& slab, std::uint64_t offset, size_t widt
     return std::clamp(stripe * stripe_bytes_, offset, end) - offset;
   };
   const auto share = [&](const Part& part, std::uint64_t stripe) {
-    return static_cast<int>(part.before(place_of(stripe + 1)) - part.before(place_of(stripe)));
+    return part.before(place_of(stripe + 1)) - part.before(place_of(stripe));
   };
   for (std::uint64_t first = offset / stripe_bytes_ / ranks * ranks; first * stripe_bytes_ < end;
        first += ranks) {
-    Round round{parts,
-                place_of(first + rank),
-                place_of(first + rank + 1),
-                parts[rank].before(place_of(first)),
-                {},
-                {}};
+    Round round{parts, place_of(first + rank),  place_of(first + rank + 1),
+                {},    std::vector<int>(ranks), std::vector<int>(ranks)};
     for (size_t other = 0; other < ranks; ++other) {
-      round.of_block.push_back(share(parts[rank], first + other));
-      round.of_stripe.push_back(share(parts[other], first + rank));
+      std::uint64_t earlier = 0;
+      for (size_t n = 0; n < most; ++n) {
+        const Part& part = parts[rank * most + n];
+        const std::uint64_t length = share(part, first + other);
+        if (length > 0)
+          round.stretches.emplace_back(earlier + part.before(place_of(first + other)), length);
+        earlier += product(part.count);
+        round.of_block[other] += static_cast<int>(length);
+        round.of_stripe[other] += static_cast<int>(share(parts[other * most + n], first + rank));
+      }
     }
+    own_.resize(std::reduce(round.of_block.begin(), round.of_block.end(), size_t{0}));
     stripe_.resize(round.to - round.from);
     sorted_.resize(std::reduce(round.of_stripe.begin(), round.of_stripe.end()));
     move(round);
@@ -145,8 +162,10 @@ void StripedFile::write(const Slab& slab, std::uint64_t offset, size_t width, co
   for_rounds(slab, offset, width, [&](const Round& round) {
     if (sorted_.size() != stripe_.size())
       throw std::logic_error("the blocks do not fill the array " + slab.name);
-    communicator_.all_to_all(static_cast<const char*>(values) + round.first, round.of_block,
-                             sorted_.data(), round.of_stripe);
+    char* next = own_.data();
+    for (const auto& [first, length] : round.stretches)
+      next = std::copy_n(static_cast<const char*>(values) + first, length, next);
+    communicator_.all_to_all(own_.data(), round.of_block, sorted_.data(), round.of_stripe);
     round.for_runs([&](size_t place, size_t sorted, size_t length) {
       std::copy_n(&sorted_[sorted], length, &stripe_[place]);
     });
@@ -161,8 +180,12 @@ void StripedFile::read(const Slab& slab, std::uint64_t offset, size_t width, voi
     round.for_runs([&](size_t place, size_t sorted, size_t length) {
       std::copy_n(&stripe_[place], length, &sorted_[sorted]);
     });
-    communicator_.all_to_all(sorted_.data(), round.of_stripe,
-                             static_cast<char*>(values) + round.first, round.of_block);
+    communicator_.all_to_all(sorted_.data(), round.of_stripe, own_.data(), round.of_block);
+    const char* next = own_.data();
+    for (const auto& [first, length] : round.stretches) {
+      std::copy_n(next, length, static_cast<char*>(values) + first);
+      next += length;
+    }
   });
 }
 

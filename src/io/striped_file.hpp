@@ -19,13 +19,21 @@ namespace mhd {
 /// Sizes and offsets, slowest index first.
 using Shape = std::vector<std::uint64_t>;
 
-/// A contiguous array in a file, and the part of it that this rank holds.
+/// A contiguous array in a file, and the boxes of it that this rank holds, one after another.
 struct Slab {
-  std::string name;
-  Shape whole, start, count;
+  struct Part {
+    Shape start, count;
+  };
 
+  std::string name;
+  Shape whole;
+  std::vector<Part> parts{};
+
+  /// The values in the parts.
   [[nodiscard]] size_t size() const;
 };
+
+std::uint64_t product(std::span<const std::uint64_t> sizes);
 
 class StripedFile {
  public:
@@ -53,6 +61,8 @@ class StripedFile {
   bool written_ = false, ended_early_ = false;
   /// This rank's stripe, in the order of the file and sorted by the ranks that hold its bytes.
   std::vector<char> stripe_, sorted_;
+  /// Its own bytes in the stripes of a round, sorted by those.
+  std::vector<char> own_;
 };
 
 }  // namespace mhd

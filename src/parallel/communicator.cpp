@@ -127,19 +127,26 @@ void Communicator::all_to_all(const char* outgoing, std::span<const int> sent, c
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-void Communicator::exchange(std::span<const Message> outgoing, std::span<Message> incoming) const {
+void InFlight::wait() {
+  if (requests_.empty()) return;
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  requests_.clear();
+}
+
+InFlight Communicator::start(std::span<const Message> outgoing,
+                             std::span<const Message> incoming) const {
   std::vector<MPI_Request> requests;
-  for (Message& message : incoming) {
+  for (const Message& message : incoming) {
     MPI_Irecv(message.data.data(), static_cast<int>(message.data.size()), MPI_DOUBLE, message.peer,
-              message.tag, native(), &requests.emplace_back());
+              0, native(), &requests.emplace_back());
   }
   for (const Message& message : outgoing) {
     MPI_Isend(message.data.data(), static_cast<int>(message.data.size()), MPI_DOUBLE, message.peer,
-              message.tag, native(), &requests.emplace_back());
+              0, native(), &requests.emplace_back());
     ++traffic_->messages;
     traffic_->bytes += static_cast<std::int64_t>(message.data.size() * sizeof(double));
   }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  return InFlight(std::move(requests));
 }
 
 void Communicator::together(const std::function<void()>& work) const {

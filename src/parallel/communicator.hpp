@@ -23,8 +23,21 @@ class MpiSession {
 
 struct Message {
   int peer = 0;
-  int tag = 0;
-  std::vector<double> data;
+  std::span<double> data;
+};
+
+/// Messages on their way. Their memory must stay until they have arrived.
+class InFlight {
+ public:
+  explicit InFlight(std::vector<MPI_Request> requests = {}) : requests_(std::move(requests)) {}
+  InFlight(const InFlight&) = delete;
+  InFlight& operator=(const InFlight&) = delete;
+  ~InFlight() { wait(); }
+
+  void wait();
+
+ private:
+  std::vector<MPI_Request> requests_;
 };
 
 /// What this rank has sent so far.
@@ -71,8 +84,9 @@ class Communicator {
   void all_to_all(const char* outgoing, std::span<const int> sent, char* incoming,
                   std::span<const int> received) const;
 
-  /// The incoming messages have their sizes already.
-  void exchange(std::span<const Message> outgoing, std::span<Message> incoming) const;
+  /// The incoming messages have their sizes already. Two ranks start theirs in the same order.
+  [[nodiscard]] InFlight start(std::span<const Message> outgoing,
+                               std::span<const Message> incoming) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, all ranks throw that
   /// error: an InputError or a DamagedFile as such, anything else as a RunError.

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "../unit/problem.hpp"
-#include "diffusion/magnetic_diffusion.hpp"
-#include "grid/operators.hpp"
-#include "hyperbolic/hyperbolic.hpp"
+#include "block/operators.hpp"
 #include "mhd/random.hpp"
+#include "terms/flow/flow_sweep.hpp"
+#include "terms/magnetic/magnetic_term.hpp"
 
 namespace mhd {
 namespace {
@@ -42,10 +42,10 @@ void riemann(benchmark::State& timer, Riemann solver, Emf emf, bool ideal) {
 }
 
 void reconstruct(benchmark::State& timer, const char* method) {
-  const Block block({fmt::format("scheme.reconstruction={}", method)});
+  const Start start({fmt::format("scheme.reconstruction={}", method)});
   const RowRing cells({{}, {kTileWidth, 1, 1}}, 1, kPitch, {});
   std::copy_n(random_rows(1).get(), kPitch, cells.at({}));
-  const Reconstructor kernel(block.mesh, block.settings.scheme, 0);
+  const Reconstructor kernel(start.domain.any(), start.settings.scheme, 0);
   const std::array sources{Reconstructor::Source{0}};
   const auto faces = allocate(2 * kPitch);
   measure(timer, kTileWidth,
@@ -66,22 +66,23 @@ std::vector<std::string> vortex(const benchmark::State& timer, const char* chang
 }
 
 void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
-  Block block(vortex(timer, scheme));
-  const Mesh& mesh = block.mesh;
-  Hyperbolic sweep(mesh, block.settings, block.boundaries);
-  const Stage stage{block.state, block.state, new_state(mesh.grid, mesh.model), 1, 1e-4};
-  measure(timer, mesh.grid.total_cells(), [&] { sweep.advance(stage); });
+  const Start start(vortex(timer, scheme));
+  const Block& block = start.domain.any();
+  FlowSweep sweep(block, start.settings);
+  const FlowStage stage{start.states[block], start.states[block],
+                        new_state(block.grid, block.model), 1, 1e-4};
+  measure(timer, start.domain.cells(), [&] { sweep.advance(stage); });
 }
 
 void diffusion_stage(benchmark::State& timer, const char* physics) {
-  Block block(vortex(timer, physics));
-  MagneticDiffusion diffusion(block.conditions,
-                              {block.settings.physics.ohmic, block.settings.physics.ambipolar});
-  diffusion.take(block.state);
+  Start start(vortex(timer, physics));
+  MagneticDiffusion diffusion(start.conditions, {},
+                              {start.settings.physics.ohmic, start.settings.physics.ambipolar});
+  diffusion.take(start.states);
   diffusion.restart(0);
   const auto stage = [&] { diffusion.stage({0.5, 0.25, 1e-9, 1e-9, 0}, 0, 0); };
   for (int warm = 0; warm < 3; ++warm) stage();
-  measure(timer, block.mesh.grid.total_cells(), stage);
+  measure(timer, start.domain.cells(), stage);
 }
 
 /// The machine's own limits: one vector operation among many independent ones.

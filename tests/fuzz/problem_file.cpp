@@ -4,10 +4,10 @@
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "config/read_settings.hpp"
 #include "config/read_setup.hpp"
 #include "formula/evaluator.hpp"
 #include "io/csv.hpp"
-#include "io/table_file.hpp"
 
 namespace {
 
@@ -18,14 +18,20 @@ constexpr const char* kProblem =
 /// What every table file holds.
 std::string table_text;
 
+mhd::TableGrid read_table(const std::string& /*path*/, const std::vector<std::string>& names,
+                          double scale) {
+  return mhd::arrange({mhd::read_csv_columns(table_text, names)}, names, scale);
+}
+
 void try_problem(const std::string& bytes, const std::vector<std::string>& overrides) {
   mhd::Settings settings;
   try {
-    settings = mhd::read_settings(bytes, "fuzz.yaml", overrides);
+    settings = mhd::read_settings(bytes, "fuzz.yaml", overrides, read_table);
   } catch (const mhd::InputError&) {
     return;
   }
-  if (mhd::read_settings(settings.resolved, "fuzz.yaml", {}).resolved != settings.resolved)
+  if (mhd::read_settings(settings.resolved, "fuzz.yaml", {}, read_table).resolved !=
+      settings.resolved)
     std::abort();
   if (settings.initial.rho) mhd::Evaluator(*settings.initial.rho, mhd::kPosition, 2).evaluate(0);
 }
@@ -33,11 +39,6 @@ void try_problem(const std::string& bytes, const std::vector<std::string>& overr
 }  // namespace
 
 std::map<std::string, mhd::SetupFunction> mhd::built_in_setups() { return {}; }
-
-mhd::TableGrid mhd::read_table_file(const std::string& /*path*/,
-                                    const std::vector<std::string>& names, double scale) {
-  return arrange({read_csv_columns(table_text, names)}, names, scale);
-}
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, size_t size) {
   const std::string bytes(data, data + size);

@@ -33,7 +33,9 @@ def bounds_hold(mhd, seed):
     history = mhd(drive(setting, wild(setting, steps=40))).history
     assert history["least"].min() > -1e-9 and history["most"].max() < 1 + 1e-9
     # Gas that expands into a vacuum reaches 2 c/(gamma - 1), and isothermal gas c ln(contrast).
-    assert history["speed"].max() < 25 * history["signal"][0]
+    # Dense gas that falls into a well drives thin gas with its ram pressure.
+    falling = np.sqrt(setting.depth * setting.contrast)
+    assert history["speed"].max() < 25 * history["signal"][0] + falling
     if setting.staggered and setting.field:
         # The column is relative to the present field, and round-off to the strongest so far.
         strength = np.sqrt(history["magnetic"] / history["magnetic"].max())
@@ -97,7 +99,8 @@ def ranks_and_restarts_agree(mhd, seed):
     setting = Setting(seed, OPEN + CLOSED, long_axis=12)
     problem = drive(setting, wild(setting, steps=8))
     whole = mhd(problem)
-    stopped = mhd(problem, {"time.max_steps": 3}, ranks=3)
+    blocks = {"grid.blocks": setting.pick([3, 4, 7, 12, 27])}
+    stopped = mhd(problem, {"time.max_steps": 3}, blocks, ranks=3)
     resumed = mhd(problem, flags=["--restart"], into=stopped.directory)
     assert final_state(resumed) == final_state(whole)
     for total in ("dual_energy_added", "dual_energy_cells", "fallback_cells", "floored_cells"):

@@ -33,6 +33,7 @@ class Setting:
         self.field = 0 if self.chance(0.15) else math.sqrt(2 / self.gamma / self.beta)
         self.mach = self.spread(0.01, 100)
         self.contrast = self.spread(1, 1e6)
+        self.depth = 0
         self.scheme = self._scheme()
 
     def chance(self, share):
@@ -158,6 +159,8 @@ class Setting:
             physics["conduction"] = {kind: diffusivity(), "cap": diffusivity()}
         if physics:
             self.scheme["diffusion"] = {"method": self.pick(methods)}
+        if physics and self.full:
+            self.scheme["diffusion"]["max_ratio"] = 1000
         if self.field and self.staggered and self.extra(0.15):
             physics["hall"] = {"eta": self.pick([-1, 1]) * diffusivity() / self.field,
                                "cap": diffusivity()}

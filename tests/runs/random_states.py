@@ -76,10 +76,12 @@ def drive(setting, problem):
         shear(setting, problem["initial"], physics)
         problem["grid"] |= {f"x{n}": line for n, line in setting.lines.items()}
     if setting.extra(0.2):
-        depth = setting.spread(0.01, 1) * (1 + setting.mach)**2
-        physics["gravity"] = {"potential": f"{depth!r}*{setting.wave()}"}
+        setting.depth = setting.spread(0.01, 1) * (1 + setting.mach)**2
+        physics["gravity"] = {"potential": f"{setting.depth!r}*{setting.wave()}"}
     if setting.extra(0.15):
-        held = setting.pick([{"rho": 1}, {"v": [0, 0, 0]}, {"rho": 1, "v": [0, 0, 0]}])
+        # Dense gas that is made thin at its own pressure would have any speed of sound.
+        thin = {"rho": 1} | ({"p": 1} if setting.gamma > 1 else {})
+        held = setting.pick([thin, {"v": [0, 0, 0]}, thin | {"v": [0, 0, 0]}])
         problem["internal_boundary"] = {"where": f"if({setting.wave()} > 0.413, 1, 0)"} | held
     return problem
 

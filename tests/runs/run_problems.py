@@ -81,3 +81,12 @@ def torn(grid, steps=6):
     problem = noise(grid, steps)
     problem["initial"] |= {"p": 0.02, "v": [f"8*(random({n}) - 0.5)" for n in (3, 4, 5)]}
     return problem | {"scheme": {"reconstruction": "wenoz"}}
+
+
+def assert_identical(one, many):
+    assert final_state(one) == final_state(many)
+    assert_same(one.snapshot(0), many.snapshot(0))
+    for name in ("steps", "time", "diffusion_stages", "fallback_cells", "floored_cells"):
+        assert one.summary[name] == many.summary[name]
+    for name in one.history.dtype.names:
+        assert many.history[name] == pytest.approx(one.history[name], rel=1e-12, abs=1e-13), name

@@ -20,6 +20,7 @@ FINDS = {
     "energy-at-a-barely-threaded-wall": ("totals_stay", 10040),
     "sound-along-an-open-inner-end": ("noise_does_not_grow", 10066),
     "slow-inflow-along-the-field": ("noise_does_not_grow", 10145),
+    "drained-cell-in-the-internal-boundary": ("bounds_hold", 10437),
 }
 
 

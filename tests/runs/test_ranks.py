@@ -3,9 +3,9 @@ import itertools
 
 import pytest
 
-from run_harness import assert_same, axis, columns, scheme
-from run_problems import (GASES, METHODS, NON_IDEAL, TRANSPORTS, box, closed_noise, cylinder,
-                          final_state, method, noise, sphere, torn)
+from run_harness import axis, columns, scheme
+from run_problems import (GASES, METHODS, NON_IDEAL, TRANSPORTS, assert_identical, box,
+                          closed_noise, cylinder, final_state, method, noise, sphere, torn)
 
 WIDE = NON_IDEAL | scheme(reconstruction="wenoz", emf="uct_hlld")
 GLM = NON_IDEAL | TRANSPORTS["glm"]
@@ -37,15 +37,6 @@ CASES = {
 }
 
 
-def assert_identical(one, many):
-    assert final_state(one) == final_state(many)
-    assert_same(one.snapshot(0), many.snapshot(0))
-    for name in ("steps", "time", "diffusion_stages", "fallback_cells", "floored_cells"):
-        assert one.summary[name] == many.summary[name]
-    for name in one.history.dtype.names:
-        assert many.history[name] == pytest.approx(one.history[name], rel=1e-12, abs=1e-13), name
-
-
 @pytest.mark.parametrize("name", CASES)
 def test_any_rank_count(mhd, name):
     problem, changes, counts = CASES[name]
@@ -73,7 +64,7 @@ def test_64_ranks(mhd):
     problem = noise(box(9, 13, 11), steps=1)
     many = mhd(problem, NON_IDEAL, ranks=64)
     assert "idle" not in many.err and final_state(many) == final_state(mhd(problem, NON_IDEAL))
-    # Two neighbours on each axis, for each stage and for the few exchanges between the stages.
-    # Each half step settles its heat in six more, and each axis has one for its shocks.
-    exchanges = many.history["stages"][-1] + 6 + 2 * 6 + 3
-    assert many.summary["per_step_on_rank_0"]["messages"] <= 6 * exchanges
+    # One for each of 26 neighbours, in each stage and in the few exchanges between the stages.
+    # Each half step settles its heat in six more, and the marks of shocks take one.
+    exchanges = many.history["stages"][-1] + 6 + 2 * 6 + 1
+    assert many.summary["per_step_on_rank_0"]["messages"] <= 26 * exchanges

@@ -4,27 +4,29 @@
 #include <numbers>
 #include <numeric>
 
-#include "driver/memory.hpp"
-#include "driver/simulation.hpp"
-#include "grid/spacing.hpp"
+#include "app/memory.hpp"
+#include "app/simulation.hpp"
 #include "problem.hpp"
+#include "settings/spacing.hpp"
 
 namespace mhd {
 namespace {
 
-TEST(Decomposition, CoversEveryCellOnceForAnyRankCount) {
+TEST(Layout, CoversEveryCellOnceForAnyBlockCount) {
   for (const Index cells : {Index{61, 53, 1}, Index{7, 1, 1}, Index{5, 11, 13}, Index{1, 1, 1}}) {
-    for (int ranks = 1; ranks <= 40; ++ranks) {
-      const Decomposition blocks(cells, ranks, 2);
-      ASSERT_LE(blocks.ranks(), ranks);
+    for (int count = 1; count <= 40; ++count) {
+      const Layout layout(cells, count, count, 2);
+      ASSERT_LE(layout.blocks(), count);
       std::vector<int> owners(Box{{}, cells}.count());
-      for (int rank = 0; rank < blocks.ranks(); ++rank) {
-        const Box box = blocks.box_of(rank);
+      for (int block = 0; block < layout.blocks(); ++block) {
+        const Box box = layout.box_of(block);
         for (int d = 0; d < 3; ++d) ASSERT_GE(box.size(d), std::min(cells[d], 2));
         for_each(box, [&](const Index& at) {
           ++owners[at[0] + cells[0] * (at[1] + cells[1] * at[2])];
-          const auto block = [&](int d) { return blocks.block_holding(d, at[d]); };
-          ASSERT_EQ(blocks.rank_of({block(0), block(1), block(2)}), rank);
+          const auto place = [&](int d) {
+            return layout.stretches(d, at[d], at[d] + 1, false)[0].n;
+          };
+          ASSERT_EQ(layout.block_at({place(0), place(1), place(2)}), block);
         });
       }
       ASSERT_EQ(std::ranges::count(owners, 1), std::ssize(owners));
@@ -32,10 +34,37 @@ TEST(Decomposition, CoversEveryCellOnceForAnyRankCount) {
   }
 }
 
-TEST(Decomposition, UsesEveryRankWhereItCanAndKeepsRowsLong) {
-  EXPECT_EQ(Decomposition({61, 53, 1}, 23, 2).ranks(), 23);
-  EXPECT_EQ(Decomposition({128, 128, 128}, 4, 2).blocks(), (Index{1, 2, 2}));
-  EXPECT_GT(Decomposition({1024, 1024, 1024}, 10007, 3).ranks(), 9800);
+TEST(Layout, UsesEveryRankWhereItCanAndKeepsRowsLong) {
+  EXPECT_EQ(Layout({61, 53, 1}, 23, 23, 2).ranks(), 23);
+  EXPECT_EQ(Layout({128, 128, 128}, 4, 4, 2).lattice(), (Index{1, 2, 2}));
+  EXPECT_GT(Layout({1024, 1024, 1024}, 10007, 10007, 3).ranks(), 9800);
+}
+
+TEST(Layout, CutsACostlyAxisOnlyWhereThatPays) {
+  EXPECT_EQ(Layout({256, 512, 1}, 4, 4, 2, face(1)).lattice(), (Index{4, 1, 1}));
+  EXPECT_EQ(Layout({16, 512, 1}, 64, 64, 2, face(1)).ranks(), 64);
+}
+
+TEST(Layout, SharesTheBlocksEvenlyAmongTheRanks) {
+  const Layout layout({64, 64, 1}, 64, 5, 2);
+  for (int rank = 0; rank < 5; ++rank) {
+    const int first = layout.first_block(rank);
+    const int end = layout.first_block(rank + 1);
+    EXPECT_NEAR(end - first, 12.5, 0.5);
+    for (int block = first; block < end; ++block) EXPECT_EQ(layout.owner(block), rank);
+  }
+}
+
+TEST(Maxima, ValuesThatWaitShareAReductionWithThoseThatAreWatched) {
+  const Communicator self = Communicator::self();
+  Maxima maxima(self);
+  double looks = 0;
+  const Maxima::Later watched = maxima.watch([&] { return std::vector{++looks}; });
+  const Maxima::Later first = maxima.later({3, 4});
+  const Maxima::Later second = maxima.later({5});
+  EXPECT_EQ((std::array{first[1], second[0], first[0]}), (std::array{4.0, 5.0, 3.0}));
+  EXPECT_EQ(watched.latest()[0], 1);
+  EXPECT_EQ(watched.latest()[0], 2);
 }
 
 TEST(Spacing, AStretchedPatchJoinsBothNeighboursSmoothly) {
@@ -63,17 +92,17 @@ TEST(Metric, VolumesAreThoseOfTheSolids) {
             "outflow},"
             " x2: {range: [0, pi/2], cells: 3, boundary: [axis, equator]}}",
             14 * pi / 3}}) {
-    const Block block({grid});
-    EXPECT_NEAR(totals(block.mesh, block.state).mass, volume, 1e-14 * volume) << grid;
+    const Start start({grid});
+    EXPECT_NEAR(totals(start.domain, start.states).mass, volume, 1e-14 * volume) << grid;
   }
 }
 
 TEST(Memory, TheOccasionalFieldsCoverColdGasAndShocks) {
   const Settings settings =
       problem({"scheme.integrator=rk3", "initial.p=1e-4", "initial.v=[random(1), random(2), 0]"});
-  Simulation simulation(settings, one_block(settings), Communicator::self());
+  Simulation simulation(settings, one_rank(settings), Communicator::self());
   for (int step = 0; step < 3; ++step) simulation.advance(1);
-  const auto used = static_cast<int>(simulation.mesh().grid.pool().high_water());
+  const auto used = static_cast<int>(simulation.domain().any().grid.pool().high_water());
   EXPECT_GT(used, field_count(settings));
   EXPECT_LE(used, field_count(settings) + occasional_field_count(settings));
 }
@@ -84,9 +113,9 @@ TEST(Memory, TheEstimateCoversTheFieldsInUse) {
       for (const char* method : {"scheme.diffusion.method=rkg", "scheme.diffusion.method=expl"}) {
         const Settings settings =
             problem({physics, divergence, method, "scheme.integrator=rk3", "initial.B=[1, 1, 1]"});
-        Simulation simulation(settings, one_block(settings), Communicator::self());
+        Simulation simulation(settings, one_rank(settings), Communicator::self());
         simulation.advance(1);
-        const auto used = static_cast<int>(simulation.mesh().grid.pool().high_water());
+        const auto used = static_cast<int>(simulation.domain().any().grid.pool().high_water());
         EXPECT_LE(used, field_count(settings)) << physics << divergence << method;
         EXPECT_GE(used, 0.8 * field_count(settings)) << physics << divergence << method;
       }
@@ -107,9 +136,9 @@ TEST(Memory, TheEstimateCoversEveryFurtherTerm) {
       const Settings settings =
           problem({"grid.x2={range: [0, 1], cells: 4, boundary: periodic}", physics, method,
                    "scheme.integrator=rk3", "initial.B=[1, 1, 1]"});
-      Simulation simulation(settings, one_block(settings), Communicator::self());
+      Simulation simulation(settings, one_rank(settings), Communicator::self());
       simulation.advance(1);
-      EXPECT_LE(simulation.mesh().grid.pool().high_water(), field_count(settings))
+      EXPECT_LE(simulation.domain().any().grid.pool().high_water(), field_count(settings))
           << physics << method;
     }
   }

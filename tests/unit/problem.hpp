@@ -1,8 +1,10 @@
 // A small valid problem, for tests and benchmarks to change by overrides.
 #pragma once
 
-#include "boundary/conditions.hpp"
-#include "driver/initial_state.hpp"
+#include "app/initial_state.hpp"
+#include "config/read_settings.hpp"
+#include "domain/boundary_conditions.hpp"
+#include "io/table_file.hpp"
 
 namespace mhd {
 
@@ -12,29 +14,30 @@ inline Settings problem(const std::vector<std::string>& overrides) {
 initial: {rho: 1, p: 1}
 time: {end: 1}
 )",
-                       "problem.yaml", overrides);
+                       "problem.yaml", overrides, read_table_file);
 }
 
-inline Decomposition one_block(const Settings& settings) {
-  return {global_cells(settings.grid), 1, settings.scheme.ghosts()};
+inline Layout one_rank(const Settings& settings) {
+  return {global_cells(settings.grid), settings.grid.blocks.value_or(1), 1,
+          settings.scheme.ghosts()};
 }
 
 /// The problem's initial state on one rank, with its ghosts.
-struct Block {
-  explicit Block(const std::vector<std::string>& overrides)
+struct Start {
+  explicit Start(const std::vector<std::string>& overrides)
       : settings(problem(overrides)),
-        mesh(settings, one_block(settings), Communicator::self()),
-        boundaries(mesh, FaceRule::centre),
-        conditions(mesh, settings, boundaries),
-        state(put_on_grid(mesh, boundaries, settings.initial, FaceRule::centre, 0)) {
-    conditions.fill(state, 0);
+        domain(settings, settings.scheme.ghosts(), one_rank(settings), Communicator::self()),
+        ghosts(domain, FaceRule::centre),
+        conditions(ghosts),
+        states(put_on_grid(ghosts, settings.initial, FaceRule::centre, 0)) {
+    conditions.fill(states, 0);
   }
 
   Settings settings;
-  Mesh mesh;
-  Boundaries boundaries;
-  Conditions conditions;
-  State state;
+  Domain domain;
+  Ghosts ghosts;
+  BoundaryConditions conditions;
+  States states;
 };
 
 }  // namespace mhd

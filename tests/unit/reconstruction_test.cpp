@@ -6,10 +6,10 @@
 #include <random>
 
 #include "base/quadrature.hpp"
-#include "hyperbolic/reconstructor.hpp"
-#include "hyperbolic/rows.hpp"
-#include "hyperbolic/weights.hpp"
 #include "problem.hpp"
+#include "terms/flow/reconstructor.hpp"
+#include "terms/flow/rows.hpp"
+#include "terms/flow/weights.hpp"
 
 namespace mhd {
 namespace {
@@ -76,12 +76,12 @@ TEST(Reconstruction, LimitedFacesLieBetweenTheirCells) {
 
 /// The largest error on any face, from the volume averages of exp(r).
 double face_error(const char* method, const char* geometry, const char* spacing, int cells) {
-  const Block block(
+  const Start start(
       {fmt::format("scheme.reconstruction={}", method),
        fmt::format("grid={{geometry: {}, x1: {{range: [0.5, 2], cells: {}, spacing: {}, "
                    "boundary: outflow}}}}",
                    geometry, cells, spacing)});
-  const Grid& grid = block.mesh.grid;
+  const Grid& grid = start.domain.any().grid;
   const Box extent = grid.grown(grid.interior(), grid.ghosts());
   const RowRing means(extent, 1, kPitch, {});
   for_each(extent, [&](const Index& at) {
@@ -98,8 +98,8 @@ double face_error(const char* method, const char* geometry, const char* spacing,
   std::vector<double> lower(kPitch);
   std::vector<double> upper(kPitch);
   const std::array sources{Reconstructor::Source{0, Range::one_sign}};
-  Reconstructor(block.mesh, block.settings.scheme, 0)(means, sources, {}, cells, lower.data(),
-                                                      upper.data());
+  Reconstructor(start.domain.any(), start.settings.scheme, 0)(means, sources, {}, cells,
+                                                              lower.data(), upper.data());
   double error = 0;
   for (int i = 0; i < cells; ++i) {
     const AxisTable& faces = grid.coordinates(0, face(0));

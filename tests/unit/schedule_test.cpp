@@ -4,7 +4,7 @@
 #include <functional>
 #include <numbers>
 
-#include "diffusion/super_stepper.hpp"
+#include "terms/diffusion/super_stepper.hpp"
 
 namespace mhd {
 namespace {

@@ -15,7 +15,7 @@ using testing::HasSubstr;
 using testing::ThrowsMessage;
 
 void expect_refusal(const std::string& file, const std::string& message) {
-  EXPECT_THAT([&] { read_settings(file, "f.yaml", {}); },
+  EXPECT_THAT([&] { read_settings(file, "f.yaml", {}, read_table_file); },
               ThrowsMessage<InputError>(HasSubstr(message)));
 }
 
@@ -26,16 +26,17 @@ TEST(Settings, EveryShippedFileIsValidAndResolvesToItself) {
     if (entry.path().extension() != ".yaml") continue;
     ++files;
     const Settings settings =
-        read_settings(read_file(entry.path(), kMaxFileBytes), entry.path(), {});
+        read_settings(read_file(entry.path(), kMaxFileBytes), entry.path(), {}, read_table_file);
     EXPECT_THAT(settings.warnings, testing::IsEmpty()) << entry.path();
-    EXPECT_EQ(read_settings(settings.resolved, "config.yaml", {}).resolved, settings.resolved);
+    EXPECT_EQ(read_settings(settings.resolved, "config.yaml", {}, read_table_file).resolved,
+              settings.resolved);
   }
   EXPECT_GT(files, 10);
 }
 
 TEST(Settings, AnEmptiedSectionIsWrittenAsItIsReadBack) {
   const std::string resolved = problem({"output.history.columns="}).resolved;
-  EXPECT_EQ(read_settings(resolved, "problem.yaml", {}).resolved, resolved);
+  EXPECT_EQ(read_settings(resolved, "problem.yaml", {}, read_table_file).resolved, resolved);
 }
 
 TEST(Settings, DefaultsSuitTheOtherChoices) {
@@ -64,7 +65,7 @@ grid:
   x3: {<<: *axis, cells: 6}
 initial: {rho: 1, p: 1}
 time: {end: 1})",
-                                          "f.yaml", {"grid.x1.cells=9"});
+                                          "f.yaml", {"grid.x1.cells=9"}, read_table_file);
   EXPECT_EQ(global_cells(settings.grid), (Index{9, 4, 6}));
 }
 

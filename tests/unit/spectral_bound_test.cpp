@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "diffusion/magnetic_diffusion.hpp"
-#include "grid/operators.hpp"
+#include "block/operators.hpp"
 #include "mhd/random.hpp"
 #include "problem.hpp"
+#include "terms/magnetic/magnetic_term.hpp"
 
 namespace mhd {
 namespace {
@@ -13,25 +13,26 @@ namespace {
 /// The spectral radius by power iteration over the bound. The operator is linearised about the
 /// problem's initial field.
 double radius_over_bound(const std::vector<std::string>& overrides) {
-  Block block(overrides);
-  const Mesh& mesh = block.mesh;
-  const Grid& grid = mesh.grid;
-  MagneticDiffusion diffusion(block.conditions,
-                              {block.settings.physics.ohmic, block.settings.physics.ambipolar});
+  Start start(overrides);
+  const Block& block = start.domain.any();
+  const Grid& grid = block.grid;
+  MagneticDiffusion diffusion(start.conditions, {},
+                              {start.settings.physics.ohmic, start.settings.physics.ambipolar});
   const auto for_components = [&](const auto& visit) {
-    for (int a = 0; a < 3; ++a) visit(a, grid.interior(mesh.model.field_location(a)));
+    for (int a = 0; a < 3; ++a) visit(a, grid.interior(block.model.field_location(a)));
   };
   double bound = 0;
   const auto rate = [&](const VectorField& change, double size) {
-    State state = block.state;
+    States states = start.states;
+    State& state = states[block];
     state.B = grid.vector_field();
     for_components([&](int a, const Box& box) {
-      add_scaled(change[a], size, block.state.B[a], state.B[a], box);
+      add_scaled(change[a], size, start.states[block].B[a], state.B[a], box);
     });
-    block.boundaries.fill_field(state.B, 0, grid.ghosts());
-    diffusion.take(state);
+    start.ghosts.fill_field(states.pick(&State::B), 0, grid.ghosts());
+    diffusion.take(states);
     bound = diffusion.restart(0);
-    return diffusion.rates(1).B;
+    return diffusion.rates(1)[block].B;
   };
   VectorField mode = grid.vector_field();
   for_components([&](int a, const Box& box) {

@@ -1,0 +1,83 @@
+#include "app/memory_limits.hpp"
+
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+using Path = std::filesystem::path;
+
+struct Limit {
+  double bytes;
+  /// The same on all ranks of a node that count against it, and never 0.
+  std::uint64_t key;
+  std::string holder;
+};
+
+/// The limits of a control group and of all above it. Slurm sets those of the job and the step,
+/// and perhaps of the task. In a container, only the upper end of the path may exist.
+void add_limits(const Path& mount, const Path& group, const char* name,
+                std::vector<Limit>& limits) {
+  for (Path level = group;; level = level.parent_path()) {
+    const Path file = mount / level.relative_path() / name;
+    struct stat status {};
+    if (double bytes = 0; std::ifstream(file) >> bytes && stat(file.c_str(), &status) == 0)
+      limits.push_back({bytes, status.st_ino + 2, "where " + file.string() + " allows"});
+    if (!level.has_relative_path()) return;
+  }
+}
+
+/// Without control groups, as on other systems than Linux, there is only the physical memory.
+std::vector<Limit> limits_of_this_rank() {
+  std::vector<Limit> limits{
+      {static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)), 1,
+       "which has"}};
+  Path unified = "/";
+  Path legacy = "/";
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string number, controllers, group; std::getline(groups, number, ':') &&
+                                               std::getline(groups, controllers, ':') &&
+                                               std::getline(groups, group);) {
+    if (controllers.empty()) unified = group;
+    if (("," + controllers + ",").find(",memory,") != std::string::npos) legacy = group;
+  }
+  add_limits("/sys/fs/cgroup", unified, "memory.max", limits);
+  add_limits("/sys/fs/cgroup/memory", legacy, "memory.limit_in_bytes", limits);
+  std::ranges::stable_sort(limits, {}, &Limit::bytes);
+  return limits;
+}
+
+}  // namespace
+
+void require_memory(double bytes, const Communicator& communicator, const std::string& subject,
+                    const std::string& advice) {
+  const std::vector<Limit> limits = limits_of_this_rank();
+  const Communicator node = communicator.node();
+  // Each rank tells its need, and then the limits that it counts against.
+  std::vector<std::uint64_t> own{static_cast<std::uint64_t>(std::min(bytes, 1e19))};
+  for (const Limit& limit : limits) own.push_back(limit.key);
+  own.resize(static_cast<size_t>(node.max(static_cast<double>(own.size()))));
+  const std::vector<std::uint64_t> all = node.gather(own);
+  communicator.together([&] {
+    for (const Limit& limit : limits) {
+      double need = 0;
+      for (size_t n = 0; n < all.size(); n += own.size()) {
+        if (std::ranges::count(std::span(all).subspan(n + 1, own.size() - 1), limit.key) > 0)
+          need += static_cast<double>(all[n]);
+      }
+      if (need <= limit.bytes) continue;
+      throw InputError(fmt::format("{} need {:.3g} GB on one node, {} {:.3g} GB; {}", subject,
+                                   need / 1e9, limit.holder, limit.bytes / 1e9, advice));
+    }
+  });
+}
+
+}  // namespace mhd

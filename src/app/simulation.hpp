@@ -1,0 +1,53 @@
+// A problem on its grid: the state, and all that advances it. It writes no files.
+#pragma once
+
+#include "app/boundary_watch.hpp"
+#include "domain/diagnostics.hpp"
+#include "step/stepper.hpp"
+
+namespace mhd {
+
+/// Every member function is collective.
+class Simulation {
+ public:
+  /// Starts from the initial state. Throws InputError.
+  Simulation(const Settings& settings, const Layout& layout, const Communicator& communicator);
+
+  /// Claims the memory of the Runge-Kutta stages, so that a lack of it shows before the first step.
+  void reserve_memory() const;
+
+  /// Goes on from a state whose interior was read from a checkpoint.
+  void resume(const States& states, const Progress& progress);
+
+  [[nodiscard]] StepPlan preview() { return stepper_.preview(states_, progress_.time); }
+  /// One step, which ends no later than `limit`.
+  void advance(double limit) { stepper_.advance(states_, progress_, limit); }
+
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] const States& states() const { return states_; }
+  [[nodiscard]] const Progress& progress() const { return progress_; }
+
+  /// For formulas that use these symbols.
+  StateReaders readers(SymbolSet symbols);
+  /// Against the exact solution, which the problem must have.
+  std::map<std::string, Norms> errors();
+  /// Warnings about arguments that have newly left a table's range. Throws RunError.
+  std::vector<std::string> watch_tables();
+  /// New warnings about what the boundaries or the scheme cannot do for the gas.
+  std::vector<std::string> watch_gas();
+
+ private:
+  const Settings& settings_;
+  Domain domain_;
+  FaceRule rule_;
+  Ghosts ghosts_;
+  BoundaryConditions conditions_;
+  Stepper stepper_;
+  States states_;
+  Progress progress_;
+  BoundaryWatch boundary_watch_;
+  bool warned_of_extrema_ = false;
+};
+
+}  // namespace mhd

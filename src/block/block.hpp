@@ -1,0 +1,41 @@
+// One box of the grid, with all that a kernel needs to know: its cells, its metric, and the kind of
+// state on it. A block knows nothing of other blocks, or of ranks.
+#pragma once
+
+#include "block/metric.hpp"
+#include "block/poles.hpp"
+#include "block/sampler.hpp"
+#include "block/state.hpp"
+
+namespace mhd {
+
+struct Block {
+  /// Bad values of formulas go to `faults`.
+  Block(const Settings& settings, int ghosts, const Box& cells, FaultLog& faults, size_t index)
+      : grid(settings.grid, ghosts, cells),
+        metric(grid),
+        model{settings.physics.ideal(), settings.scheme.staggered(), settings.physics.gamma,
+              static_cast<int>(settings.physics.tracers.size()),
+              settings.physics.shearing_box.value_or(ShearingBox{}).shear()},
+        poles(grid, metric),
+        sampler(grid, metric, faults),
+        index(index) {}
+  Block(const Block&) = delete;
+  Block& operator=(const Block&) = delete;
+  ~Block() = default;
+
+  /// In a shearing box: v_y of the orbit at the upper radial end, less that at the lower.
+  [[nodiscard]] double shear_speed() const {
+    return model.shear * (grid.axis(0).faces.back() - grid.axis(0).faces.front());
+  }
+
+  Grid grid;
+  Metric metric;
+  Model model;
+  Poles poles;
+  Sampler sampler;
+  /// Its place in a PerBlock.
+  size_t index;
+};
+
+}  // namespace mhd

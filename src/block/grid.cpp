@@ -1,0 +1,140 @@
+#include "block/grid.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <numbers>
+
+namespace mhd {
+namespace {
+
+/// The width of cell i, in or beyond the domain. Periodic and mirrored ghosts have exactly the
+/// width of their image, and others carry on the last ratio of widths.
+double width_at(const AxisSettings& axis, int i) {
+  const int n = axis.cells();
+  if (i >= 0 && i < n) return axis.widths[i];
+  if (axis.repeats()) return axis.widths[(i % n + n) % n];
+  const bool upper = i >= n;
+  if (mirrors(axis.sides[upper ? 1 : 0].base))
+    return width_at(axis, upper ? 2 * n - 1 - i : -1 - i);
+  const double last = axis.widths[upper ? n - 1 : 0];
+  const double ratio = n == 1 ? 1 : last / axis.widths[upper ? n - 2 : 1];
+  return std::clamp(ratio, 0.5, 2.0) * width_at(axis, upper ? i - 1 : i + 1);
+}
+
+/// The factor that keeps open ghost cells below a small inner radius on this side of the axis.
+double inner_squeeze(const GridSettings& settings, int user_axis, int ghosts) {
+  const AxisSettings& axis = settings.axes[user_axis];
+  if (settings.geometry == Geometry::cartesian || user_axis != 0 || mirrors(axis.sides[0].base)) {
+    return 1;
+  }
+  double reach = 0;
+  for (int i = -ghosts; i < 0; ++i) reach += width_at(axis, i);
+  return std::min(1.0, 0.9 * axis.faces[0] / reach);
+}
+
+}  // namespace
+
+Index storage_order(const GridSettings& settings) {
+  Index order{0, 1, 2};
+  std::stable_partition(order.begin(), order.end(),
+                        [&](int a) { return settings.axes[a].present(); });
+  return order;
+}
+
+int storage_axis(const GridSettings& settings, int user_axis) {
+  const Index order = storage_order(settings);
+  return static_cast<int>(std::ranges::find(order, user_axis) - order.begin());
+}
+
+Index global_cells(const GridSettings& settings) {
+  Index cells = storage_order(settings);
+  for (int& entry : cells) entry = std::max(settings.axes[entry].cells(), 1);
+  return cells;
+}
+
+double absent_coordinate(Geometry geometry, int user_axis) {
+  return geometry == Geometry::spherical && user_axis == 1 ? std::numbers::pi / 2 : 0;
+}
+
+double absent_extent(Geometry geometry, int user_axis) {
+  if (geometry == Geometry::spherical) return user_axis == 1 ? 2 : 2 * std::numbers::pi;
+  return geometry == Geometry::cylindrical && user_axis == 1 ? 2 * std::numbers::pi : 1;
+}
+
+Grid::Grid(const GridSettings& settings, int ghosts, const Box& cells)
+    : settings_(settings),
+      dimensions_(settings.dimensions()),
+      ghosts_(ghosts),
+      order_(storage_order(settings)),
+      storage_{mhd::storage_axis(settings, 0), mhd::storage_axis(settings, 1),
+               mhd::storage_axis(settings, 2)},
+      azimuth_(storage_[settings.azimuth()]),
+      uniform_(settings.geometry == Geometry::cartesian &&
+               std::ranges::all_of(settings.axes, &AxisSettings::uniform)),
+      global_(cells),
+      pool_(grown(interior(kAllAxes), ghosts)) {
+  for (int d = 0; d < 3; ++d) {
+    if (!present(d)) {
+      widths_[d] = {1, [&](int) { return absent_extent(geometry(), order_[d]); }};
+      faces_[d] = centres_[d] = {1, [&](int) { return absent_coordinate(geometry(), order_[d]); }};
+      continue;
+    }
+    const AxisSettings& line = axis(d);
+    const double squeeze = inner_squeeze(settings, order_[d], ghosts);
+    const auto width = [&](int i) { return width_at(line, i) * (i < 0 ? squeeze : 1); };
+    const auto position = [&](int i) {
+      double x = line.faces[std::clamp(i, 0, line.cells())];
+      for (int ghost = -1; ghost >= i; --ghost) x -= width(ghost);
+      for (int ghost = line.cells(); ghost < i; ++ghost) x += width(ghost);
+      return x;
+    };
+    const int first = global_.lo[d];
+    widths_[d] = {cells.size(d), [&](int i) { return width(first + i); }};
+    faces_[d] = {cells.size(d), [&](int i) { return position(first + i); }};
+    centres_[d] = {cells.size(d),
+                   [&](int i) { return (position(first + i) + position(first + i + 1)) / 2; }};
+  }
+}
+
+bool Grid::at_boundary(int d, int side) const {
+  if (!present(d) || axis(d).periodic()) return false;
+  return side == 0 ? global_.lo[d] == 0 : global_.hi[d] == axis(d).cells();
+}
+
+Box Grid::points(Box cells, AxisSet location) const {
+  for (int d = 0; d < dimensions_; ++d) cells.hi[d] += has(location, d) ? 1 : 0;
+  return cells;
+}
+
+Box Grid::interior(AxisSet location) const {
+  return points({{0, 0, 0}, {cells(0), cells(1), cells(2)}}, location);
+}
+
+Box Grid::grown(Box box, int layers) const {
+  for (int d = 0; d < dimensions_; ++d) box = box.grown(d, layers, layers);
+  return box;
+}
+
+std::vector<Box> Grid::prescribed_ghosts(const Box& across, int depth) const {
+  std::vector<Box> slabs;
+  for (int d = 0; depth > 0 && d < dimensions_; ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (at_boundary(d, side) && !axis(d).sides[side].layers.empty())
+        slabs.push_back(ghost_slab(across, d, side, depth));
+    }
+  }
+  return slabs;
+}
+
+std::string Grid::describe(const Index& at, AxisSet location) const {
+  std::vector<int> indices;
+  std::vector<std::string> position;
+  for (int d = 0; d < dimensions_; ++d) {
+    indices.push_back(global_.lo[d] + at[d]);
+    position.push_back(fmt::format("x{} = {:.6g}", order_[d] + 1, coordinates(d, location)[at[d]]));
+  }
+  return fmt::format("cell ({}) at {}", fmt::join(indices, ", "), fmt::join(position, ", "));
+}
+
+}  // namespace mhd

@@ -1,0 +1,46 @@
+// Puts a solution given as formulas on a box of cells. Initial states, exact solutions, boundaries
+// and the internal boundary all go through here, so they agree to the last bit.
+#pragma once
+
+#include <optional>
+
+#include "block/block.hpp"
+
+namespace mhd {
+
+/// How a given B becomes a value on a face. The mean costs 6 or 36 evaluations, and keeps a field
+/// that has no divergence free of it on any grid.
+enum class FaceRule { centre, mean };
+
+/// B plus the discrete curl of A, on the faces of `cells`.
+VectorField face_field(const Block& block, const Solution::Magnetic& field, const Box& cells,
+                       double time, FaceRule rule);
+
+class Prescribed {
+ public:
+  Prescribed(const Block& block, Solution solution, const Box& cells, FaceRule rule);
+
+  [[nodiscard]] bool sets_field() const { return solution_.field.has_value(); }
+
+  /// The field where the model keeps it. Needs sets_field().
+  const VectorField& field(double time);
+
+  /// Sets those of rho, v, p and the tracers that the solution gives, where `where` is not zero (if
+  /// it has values). The others stay as they are, and the energy takes in the state's present
+  /// field.
+  void set_fluid(const State& state, double time, const StateReader& reader = {},
+                 const Field& where = {});
+
+ private:
+  const Block* block_;
+  Solution solution_;
+  Box cells_;
+  FaceRule rule_;
+  /// rho, p and the three components of v.
+  std::array<std::optional<CachedSample>, 5> fluid_;
+  std::vector<std::pair<int, CachedSample>> tracers_;
+  VectorField field_;
+  double field_time_ = 0;
+};
+
+}  // namespace mhd

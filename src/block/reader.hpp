@@ -1,0 +1,13 @@
+// Gives formulas and output the primitive variables, with components in the user's order.
+#pragma once
+
+#include "block/block.hpp"
+
+namespace mhd {
+
+/// `sound_squared` is needed for the pressure of an isothermal gas, and `current` (at cell centres)
+/// for J. The reader keeps its own handles to all fields.
+StateReader state_reader(const Block& block, const State& state, const Field& sound_squared,
+                         const VectorField& current = {});
+
+}  // namespace mhd

@@ -1,0 +1,147 @@
+#include "block/sampler.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <cmath>
+#include <limits>
+
+#include "formula/evaluator.hpp"
+
+namespace mhd {
+namespace {
+
+constexpr SymbolSet kCellValues = kState | kCurrent;
+/// Lines are cut to this length, so that a formula's intermediate values stay in the cache.
+constexpr int kLongestLine = 512;
+
+/// Periodic images share an index, so that `random` is periodic too.
+int global_index(const Grid& grid, int d, int i) {
+  const int index = grid.global_box().lo[d] + i;
+  const int n = std::max(grid.axis(d).cells(), 1);
+  return grid.axis(d).repeats() ? (index % n + n) % n : index;
+}
+
+void write_position(const Grid& grid, const Metric& metric, const Sampling& how, int d, int first,
+                    int count, Evaluator& evaluator) {
+  double* x = evaluator.input(component(Symbol::x1, grid.user_axis(d)));
+  double* index = evaluator.input(component(Symbol::i1, grid.user_axis(d)));
+  const AxisTable& points =
+      has(how.location, d) ? grid.coordinates(d, how.location) : metric.centroids(d, how.span);
+  for (int i = 0; i < count; ++i) {
+    if (x != nullptr) x[i] = points[first + i] + how.shift[d] * grid.widths(d)[first + i];
+    if (index != nullptr) index[i] = global_index(grid, d, first + i);
+  }
+}
+
+double least_value(Require require) {
+  if (require == Require::positive) return std::numeric_limits<double>::min();
+  return require == Require::non_negative ? 0 : std::numeric_limits<double>::lowest();
+}
+
+}  // namespace
+
+bool meets(Require require, double value) {
+  return std::isfinite(value) && value >= least_value(require);
+}
+
+SymbolSet Sampler::symbols_along(int d) const {
+  return set_of(component(Symbol::x1, grid_.user_axis(d))) |
+         set_of(component(Symbol::i1, grid_.user_axis(d)));
+}
+
+void Sampler::sample(const Formula& formula, const Sampling& how, const Field& out) const {
+  if (how.box.empty()) return;
+  // A slab of ghost cells that is thin along axis 0 is evaluated along its length.
+  const bool thin = how.box.size(0) < 8 && how.box.size(1) > how.box.size(0);
+  const int axis = thin && !formula.uses(kCellValues) ? 1 : 0;
+  if (how.box.size(axis) > kLongestLine) {
+    const int middle = how.box.lo[axis] + how.box.size(axis) / 2;
+    Sampling half = how;
+    half.box = how.box.with(axis, how.box.lo[axis], middle);
+    sample(formula, half, out);
+    half.box = how.box.with(axis, middle, how.box.hi[axis]);
+    sample(formula, half, out);
+    return;
+  }
+  const int count = how.box.size(axis);
+  Evaluator evaluator(formula, symbols_along(axis) | kCellValues, count);
+  if (double* time = evaluator.input(Symbol::t)) *time = how.time;
+  write_position(grid_, metric_, how, axis, how.box.lo[axis], count, evaluator);
+  Index previous{INT32_MIN, INT32_MIN, INT32_MIN};
+  for_each(how.box.layer(axis, how.box.lo[axis]), [&](const Index& start) {
+    SymbolSet changed = kCellValues;
+    for (int d = 0; d < 3; ++d) {
+      if (d == axis || start[d] == previous[d]) continue;
+      write_position(grid_, metric_, how, d, start[d], 1, evaluator);
+      changed |= symbols_along(d);
+    }
+    previous = start;
+    for (SymbolSet rest = formula.symbols() & kCellValues; rest != 0; rest &= rest - 1) {
+      const auto symbol = static_cast<Symbol>(std::countr_zero(rest));
+      how.state(symbol, start, count, evaluator.input(symbol));
+    }
+    const double* values = evaluator.evaluate(changed);
+    double* to = out.at(start);
+    const std::ptrdiff_t stride = out.stride(axis);
+    for (int i = 0; i < count; ++i) to[i * stride] = values[i];
+    if (how.require != Require::nothing) {
+      const double least = least_value(how.require);
+      int bad = 0;
+      const auto is_bad = [&](int i) {
+        return static_cast<int>(!(values[i] >= least)) |
+               static_cast<int>(values[i] > std::numeric_limits<double>::max());
+      };
+      for (int i = 0; i < count; ++i) bad += is_bad(i);
+      for (int i = 0; bad > 0 && i < count; ++i) {
+        const Index at = moved(start, axis, i);
+        if (is_bad(i) == 0 || (how.only_where && how.only_where[at] == 0)) continue;
+        report(formula, how, at, values[i]);
+        break;
+      }
+    }
+  });
+}
+
+void Sampler::report(const Formula& formula, const Sampling& how, const Index& at,
+                     double value) const {
+  constexpr std::array kWanted{"", "a finite number", "finite and not negative",
+                               "finite and positive"};
+  faults_.note(fmt::format("{}: must be {}, but is {} in {}, t = {:.6g}", formula.origin(),
+                           kWanted.at(static_cast<size_t>(how.require)),
+                           std::isnan(value) ? "NaN" : fmt::format("{:.6g}", value),
+                           grid_.describe(at, how.location), how.time));
+}
+
+Field Sampler::tabulate(const Formula& formula, Sampling how) const {
+  const auto ignores = [&](int d) {
+    return !formula.uses(symbols_along(d) | kCellValues) && !how.only_where;
+  };
+  for (int d = 1; d < 3; ++d) {
+    if (ignores(d)) how.box = how.box.layer(d, 0);
+  }
+  Field values(how.box);
+  sample(formula, how, values);
+  for (int d = 1; d < 3; ++d) {
+    if (ignores(d)) values = values.spread_along(d);
+  }
+  return values;
+}
+
+const Field& CachedSample::at(double time, const StateReader& state, const Field& only_where) {
+  if (values_ && !formula_.uses(kCellValues) && (!formula_.uses(kTime) || time == how_.time)) {
+    return values_;
+  }
+  how_.time = time;
+  Sampling how = how_;
+  how.state = state;
+  how.only_where = formula_.is_constant() ? Field() : only_where;
+  if (values_ && formula_.uses(kCellValues)) {
+    sampler_->sample(formula_, how, values_);
+  } else {
+    values_ = sampler_->tabulate(formula_, how);
+  }
+  return values_;
+}
+
+}  // namespace mhd

@@ -1,0 +1,150 @@
+#include "block/sheared_ends.hpp"
+
+#include <cmath>
+
+#include "block/cell_row.hpp"
+
+namespace mhd {
+namespace {
+
+/// Velocities and fields slide unlimited, which keeps the stages of diffusion linear.
+bool is_bounded(const Variable& variable) {
+  return variable.kind == Kind::scalar || variable.kind == Kind::energy ||
+         variable.kind == Kind::tracer;
+}
+
+std::vector<Variable> bounded_first(std::span<const Variable> given) {
+  std::vector<Variable> variables(given.begin(), given.end());
+  std::stable_partition(variables.begin(), variables.end(), is_bounded);
+  return variables;
+}
+
+/// The first ghost layer of a variable at an end. The faces on the end are the block's own.
+int first_ghost(const Grid& grid, const Variable& variable, int side, int depth) {
+  return side == 0 ? -depth : grid.interior(variable.location).hi[0];
+}
+
+/// As primitive variables.
+[[gnu::flatten]] void pack_layers(const Block& block, const State& state, const Variable& variable,
+                                  int side, int depth, const Field& sheet, int slot) {
+  const Grid& grid = block.grid;
+  const int first = first_ghost(grid, variable, 1 - side, depth) + (2 * side - 1) * grid.cells(0);
+  const bool per_mass = variable.kind == Kind::velocity || variable.kind == Kind::tracer;
+  for_rows(grid.interior(variable.location).layer(0, 0), [&](const Index& at) {
+    for (int i = 0; i < depth; i += kLanes) {
+      const Index source = placed(at, 0, first + i);
+      Lanes value = load(variable.values.at(source));
+      if (per_mass) value /= load(state.rho.at(source));
+      if (variable.kind == Kind::energy) value = CellRow(grid, block.model, state, source)(0).p;
+      store(sheet.at(at) + slot + i, choose(first_lanes(depth - i), value, Lanes(0.0)));
+    }
+  });
+}
+
+}  // namespace
+
+std::vector<int> sheared_sides(const Grid& grid) {
+  std::vector<int> sides;
+  for (int side = 0; side < 2 && grid.axis(0).sheared(); ++side) {
+    if (grid.at_boundary(0, side)) sides.push_back(side);
+  }
+  return sides;
+}
+
+ShearedEnds::ShearedEnds(const Block& block)
+    : block_(block),
+      sides_(sheared_sides(block.grid)),
+      slides_(block.grid.present(block.grid.azimuth())),
+      ring_(block.grid.whole().size(block.grid.azimuth())),
+      shift_(ring_.cells()) {}
+
+void ShearedEnds::slide(const Field& sheet, const Box& rings, int side, int bounded) {
+  if (!slides_) return;
+  shift_.set_distance(cells_slid(side));
+  for_rows(rings.layer(1, 0), [&](const Index& start) {
+    for (int i = 0; i < rings.size(0); i += kLanes) {
+      ring_.read(sheet.at(start) + i, sheet.stride(1));
+      shift_.shift(ring_, first_lanes(bounded - i));
+      ring_.write(sheet.at(start) + i, sheet.stride(1));
+    }
+  });
+}
+
+Box ShearedEnds::ghost_box(size_t variables, int depth) const {
+  return block_.grid.interior(kAllAxes).with(0, 0, depth * static_cast<int>(variables));
+}
+
+Sheets ShearedEnds::pack(const State& state, std::span<const Variable> variables, int depth) const {
+  Sheets sheets;
+  for (const int side : sides_) {
+    sheets[side] = new_sheet(ghost_box(variables.size(), depth));
+    int slot = 0;
+    for (const Variable& variable : bounded_first(variables)) {
+      pack_layers(block_, state, variable, side, depth, sheets[side], slot);
+      slot += depth;
+    }
+  }
+  return sheets;
+}
+
+void ShearedEnds::fill(const State& state, std::span<const Variable> variables, int depth,
+                       const Sheets& packed) {
+  const Grid& grid = block_.grid;
+  const auto bounded = static_cast<int>(std::ranges::count_if(variables, is_bounded));
+  for (const int side : sides_) {
+    const Field& sheet = packed[1 - side];
+    slide(sheet, whole_rings(grid, ghost_box(variables.size(), depth)), side, depth * bounded);
+    int slot = 0;
+    for (const Variable& variable : bounded_first(variables)) {
+      const int first = first_ghost(grid, variable, side, depth);
+      for_rows(grid.interior(variable.location).layer(0, first), [&](const Index& at) {
+        const double* from = sheet.at(placed(in_ring(grid, at, ring_.cells()), 0, slot));
+        for (int i = 0; i < depth; ++i) variable.values.at(at)[i] = from[i];
+      });
+      slot += depth;
+    }
+    if (state.rho) rebuild_fluid(state, side, grid.ghost_slab(grid.interior(), 0, side, depth));
+  }
+}
+
+/// From the primitive variables that stand in the ghosts' conserved ones.
+[[gnu::flatten]] void ShearedEnds::rebuild_fluid(const State& state, int side,
+                                                 const Box& ghosts) const {
+  const int azimuth = block_.grid.azimuth();
+  for_rows(ghosts, [&](const Index& start) {
+    const CellRow row(block_.grid, block_.model, state, start);
+    for (int i = 0; i < ghosts.size(0); i += kLanes) {
+      const LaneMask chosen = first_lanes(ghosts.size(0) - i);
+      CellLanes cell = row(i);
+      cell.v = cell.momentum;
+      cell.v[azimuth] += boost(side);
+      if (state.energy) cell.p = load(state.energy.at(start) + i);
+      row.write(i, chosen, cell);
+      for (const Field& tracer : state.tracers)
+        store_where(chosen, tracer.at(start) + i, cell.rho * load(tracer.at(start) + i));
+    }
+  });
+}
+
+double ShearedEnds::mismatch(const Sheets& normal, const Box& rings) {
+  const int around = block_.grid.azimuth();
+  const bool whole_cells = cells_slid(1) == std::round(cells_slid(1));
+  double most = 0;
+  for (const int side : sides_) {
+    const Field image = new_sheet(rings);
+    copy(normal[1 - side], image, rings);
+    slide(image, rings, side, 0);
+    for_each(rings.layer(around, 0), [&](const Index& start) {
+      double jump = 0;
+      double size = 0;
+      for (Index at = start; at[around] < ring_.cells(); ++at[around]) {
+        jump = std::max(jump, std::abs(image[at] - normal[side][at]));
+        size = std::max(size, std::abs(normal[side][at]));
+      }
+      if (whole_cells || jump > size) most = std::max(most, jump);
+    });
+  }
+  return most;
+}
+
+}  // namespace mhd

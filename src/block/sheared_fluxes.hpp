@@ -1,0 +1,15 @@
+// Makes what leaves a shearing box through one radial end equal to what enters through the other.
+// Each end's values change by half of their difference (Gressel & Ziegler 2007; Stone & Gardiner
+// 2010). For the electric field, equal means along each orbit keep the net flux in the box.
+#pragma once
+
+#include "block/register.hpp"
+#include "block/sheared_ends.hpp"
+
+namespace mhd {
+
+/// Settles a block's `planes`, given the whole rings of the values of both ends.
+void agree_across_shear(ShearedEnds& ends, const Sheets& values, const FluxRule& rule,
+                        const Register& planes);
+
+}  // namespace mhd

@@ -1,0 +1,37 @@
+// Planes of values at the two ends of an axis, and the rings around the azimuth that they hold.
+#pragma once
+
+#include "base/simd.hpp"
+#include "block/grid.hpp"
+
+namespace mhd {
+
+/// One for each end, if it has values. The index along the normal counts the values at a point. For
+/// a normal along axis 0, one vector so moves many of them.
+using Sheets = std::array<Field, 2>;
+
+inline Field new_sheet(const Box& box) { return Field(box.grown(0, 0, kLanes - 1)); }
+
+/// A box of a block, widened to whole rings. Its index along the azimuth is then global.
+inline Box whole_rings(const Grid& grid, const Box& box) {
+  return box.with(grid.azimuth(), 0, grid.whole().size(grid.azimuth()));
+}
+
+/// The place in such a box of a point of the block.
+inline Index in_ring(const Grid& grid, const Index& at, int cells) {
+  const int around = grid.azimuth();
+  return placed(at, around, (grid.global_box().lo[around] + at[around] + cells) % cells);
+}
+
+/// The mean of each of the `rings`, at its first point. The values are added in their order, so the
+/// bits do not depend on the blocks.
+inline Field ring_means(const Grid& grid, const Field& values, const Box& rings) {
+  const int around = grid.azimuth();
+  const Box firsts = rings.layer(around, 0);
+  Field means = new_sheet(firsts);
+  for_each(rings, [&](const Index& at) { means[placed(at, around, 0)] += values[at]; });
+  for_each(firsts, [&](const Index& at) { means[at] /= rings.size(around); });
+  return means;
+}
+
+}  // namespace mhd

@@ -1,0 +1,43 @@
+#include "block/state.hpp"
+
+#include "block/operators.hpp"
+
+namespace mhd {
+
+std::vector<Variable> State::variables(const Model& model) const {
+  std::vector<Variable> all{{rho}};
+  for (int a = 0; a < 3; ++a) all.push_back({momentum[a], Kind::velocity, a});
+  for (int a = 0; a < 3; ++a) all.push_back({B[a], Kind::field, a, model.field_location(a)});
+  all.push_back({energy, Kind::energy});
+  all.push_back({psi, Kind::field_divergence});
+  for (const Field& tracer : tracers) all.push_back({tracer, Kind::tracer});
+  std::erase_if(all, [](const Variable& variable) { return !variable.values; });
+  return all;
+}
+
+State new_state(const Grid& grid, const Model& model) {
+  State state{grid.field(), grid.vector_field(), grid.vector_field(),
+              model.ideal ? grid.field() : Field(), model.staggered ? Field() : grid.field()};
+  for (int n = 0; n < model.tracers; ++n) state.tracers.push_back(grid.field());
+  return state;
+}
+
+void add_rates(const Grid& grid, const Model& model, const State& rates, State& sum) {
+  const auto add = [&](AxisSet location, const Field& rate, Field& total) {
+    if (rate && total) add_scaled(rate, 1, total, total, grid.interior(location));
+    if (!total) total = rate;
+  };
+  sum.tracers.resize(std::max(sum.tracers.size(), rates.tracers.size()));
+  for_fields(model, add, rates, sum);
+}
+
+void unshare(const Grid& grid, const Model& model, State& state, const State& other) {
+  const auto part = [&](AxisSet location, Field& own, const Field& others) {
+    if (!own || location != kCentre || !same_values(own, others)) return;
+    own = grid.field();
+    copy(others, own, grid.grown(grid.interior(), grid.ghosts()));
+  };
+  for_fields(model, part, state, other);
+}
+
+}  // namespace mhd

@@ -1,0 +1,29 @@
+// Joins the blocks around the cylindrical axis and the spherical poles. Ghost cells come from half
+// a turn away, and what lies along the axis itself has one value for the whole ring around it.
+#pragma once
+
+#include "domain/exchange.hpp"
+#include "domain/join.hpp"
+
+namespace mhd {
+
+/// Everything is collective.
+class AxisJoin final : public Join {
+ public:
+  /// Throws InputError if the cells in phi differ.
+  explicit AxisJoin(const Domain& domain);
+
+  /// The values half a turn away from each block's `cells`, which all blocks around a ring share.
+  [[nodiscard]] Variables opposite(const Variables& variables, const PerBlock<Box>& cells) const;
+  void agree(const Registers& registers, const FluxRule& rule) override;
+
+ private:
+  [[nodiscard]] std::shared_ptr<Plan> plan(const PerBlock<Box>& cells, AxisSet location,
+                                           int shift) const;
+
+  const Domain& domain_;
+  /// Half a turn in cells; two entries where it ends in the middle of one.
+  std::vector<int> shifts_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,90 @@
+// A rank's blocks, and its means to agree with the other ranks.
+#pragma once
+
+#include <deque>
+
+#include "domain/layout.hpp"
+#include "domain/per_block.hpp"
+#include "parallel/maxima.hpp"
+
+namespace mhd {
+
+class Domain {
+ public:
+  /// `communicator` has as many ranks as `layout` uses. Each block gets `ghosts` layers of ghosts.
+  Domain(const Settings& settings, int ghosts, const Layout& layout,
+         const Communicator& communicator);
+  Domain(const Domain&) = delete;
+  Domain& operator=(const Domain&) = delete;
+  ~Domain() = default;
+
+  [[nodiscard]] auto begin() const { return blocks_.begin(); }
+  [[nodiscard]] auto end() const { return blocks_.end(); }
+  [[nodiscard]] size_t size() const { return blocks_.size(); }
+
+  /// The results of `work(block)`.
+  template <class Work>
+  [[nodiscard]] auto map(const Work& work) const {
+    PerBlock<std::invoke_result_t<Work, const Block&>> results;
+    for (const Block& block : blocks_) results.push_back(work(block));
+    return results;
+  }
+  /// A T(block, arguments...) for each block, which stays in its place.
+  template <class T, class... Arguments>
+  [[nodiscard]] PerBlock<std::unique_ptr<T>> make(const Arguments&... arguments) const {
+    return map([&](const Block& block) { return std::make_unique<T>(block, arguments...); });
+  }
+  /// With arbitrary values.
+  [[nodiscard]] Fields fields() const;
+  [[nodiscard]] States states() const;
+
+  /// The first block, for what all have in common: the axes, the geometry and the model.
+  [[nodiscard]] const Block& any() const { return blocks_.front(); }
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] double cells() const { return static_cast<double>(any().grid.whole().count()); }
+  /// A block's number in the layout.
+  [[nodiscard]] int number(const Block& block) const {
+    return first_ + static_cast<int>(block.index);
+  }
+
+  [[nodiscard]] const Communicator& communicator() const { return communicator_; }
+  [[nodiscard]] Maxima& maxima() const { return maxima_; }
+  /// The largest `value(block)` of all blocks on all ranks, or zero if that is more.
+  template <class Value>
+  [[nodiscard]] Maxima::Later largest(const Value& value) const {
+    double most = 0;
+    for (const Block& block : blocks_) most = std::max(most, value(block));
+    return maxima_.later({most});
+  }
+
+  [[nodiscard]] FaultLog& faults() const { return faults_; }
+  /// Collective: throws the first bad value that a formula has given on any rank.
+  template <class Error>
+  void raise_faults() const {
+    const std::string first = communicator_.first_text(faults_.take());
+    if (!first.empty()) throw Error(first);
+  }
+
+  /// Memory for messages, which is kept for the next ones.
+  [[nodiscard]] std::vector<std::vector<double>>& spare_buffers() const { return buffers_; }
+
+ private:
+  const Settings& settings_;
+  Layout layout_;
+  Communicator communicator_;
+  int first_;
+  mutable Maxima maxima_;
+  mutable FaultLog faults_;
+  mutable std::vector<std::vector<double>> buffers_;
+  std::deque<Block> blocks_;
+};
+
+/// out = base + factor * values, in the cells of each block.
+void add_scaled(const Domain& domain, const Fields& values, double factor, const Fields& base,
+                const Fields& out);
+
+/// The integral of a density over the whole grid, with the same bits on any blocks. Collective.
+double order_free_integral(const Domain& domain, const Fields& density);
+
+}  // namespace mhd

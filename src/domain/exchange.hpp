@@ -1,0 +1,61 @@
+// Copies boxes of values between blocks, with one message for each peer rank. Everything that goes
+// from one block to another goes through here.
+#pragma once
+
+#include <map>
+
+#include "domain/domain.hpp"
+
+namespace mhd {
+
+/// A box of the block numbered `from`, and the index at which it starts in the block `to`.
+struct Piece {
+  int from, to;
+  Box source;
+  Index corner;
+};
+
+/// The pieces that a rank takes part in, in an order that its peers share. Their blocks on this
+/// rank are given by index.
+struct Plan {
+  /// The `pieces` may come in any order and more than once, and those of other ranks may be there.
+  Plan(const Domain& domain, std::vector<Piece> pieces);
+
+  std::vector<Piece> local;
+  /// By rank.
+  std::map<int, std::vector<Piece>> outgoing, incoming;
+};
+
+/// No piece may read what another writes.
+struct Cargo {
+  std::shared_ptr<const Plan> plan;
+  Fields from, to;
+};
+
+/// The construction sends the messages and copies what stays on this rank. Other work can go on
+/// until the rest has arrived.
+class Exchange {
+ public:
+  Exchange(const Domain& domain, std::vector<Cargo> cargo);
+  Exchange(const Exchange&) = delete;
+  Exchange& operator=(const Exchange&) = delete;
+  ~Exchange() = default;
+
+  /// Waits for the messages, and puts their values in place.
+  void finish();
+
+ private:
+  [[nodiscard]] InFlight start();
+
+  const Domain& domain_;
+  std::vector<Cargo> cargo_;
+  std::vector<double> buffer_;
+  std::vector<Message> incoming_;
+  InFlight messages_;
+};
+
+inline void exchange(const Domain& domain, std::vector<Cargo> cargo) {
+  Exchange(domain, std::move(cargo)).finish();
+}
+
+}  // namespace mhd

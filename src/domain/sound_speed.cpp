@@ -1,0 +1,41 @@
+#include "domain/sound_speed.hpp"
+
+#include "formula/functions.hpp"
+
+namespace mhd {
+
+const Fields& SoundSpeed::squared(double time) {
+  const Domain& domain = ghosts_.domain();
+  const Formula& speed = domain.settings().physics.sound_speed;
+  if (domain.any().model.ideal || (values_[0] && (time == time_ || !speed.uses(kTime))))
+    return values_;
+  time_ = time;
+  const int depth = domain.any().grid.ghosts();
+  const auto all = [&](const Block& block) {
+    return block.grid.grown(block.grid.interior(), depth);
+  };
+  if (speed.is_constant()) {
+    return values_ = domain.map([&](const Block& block) {
+      return block.sampler.tabulate(speed * speed, {all(block)});
+    });
+  }
+
+  // Open boundaries take the formula's values beyond the domain, where it has any.
+  const Fields inside = domain.fields();
+  for (const Block& block : domain)
+    block.sampler.sample(speed, {block.grid.interior(), kCentre, time, Require::positive},
+                         inside[block]);
+  ghosts_.fill_scalars({inside}, depth);
+  values_ = domain.fields();
+  for (const Block& block : domain) {
+    const Field& values = values_[block];
+    block.sampler.sample(speed, {all(block), kCentre, time, Require::nothing}, values);
+    for_each(all(block), [&](const Index& at) {
+      values[at] = square(meets(Require::positive, values[at]) ? values[at] : inside[block][at]);
+    });
+  }
+  ghosts_.fill_scalars({values_}, depth, Ghosts::Keep::outflow);
+  return values_;
+}
+
+}  // namespace mhd

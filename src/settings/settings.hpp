@@ -1,0 +1,273 @@
+// A problem, typed and checked. Vectors are along the grid's axes x1, x2, x3.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/choices.hpp"
+#include "formula/formula.hpp"
+#include "formula/table.hpp"
+
+namespace mhd {
+
+/// Values for some or all of the variables. The field is B plus the discrete curl of A.
+struct Solution {
+  std::optional<Formula> rho, p;
+  std::optional<VectorFormula> v;
+  struct Magnetic {
+    VectorFormula A, B;
+  };
+  std::optional<Magnetic> field;
+  /// If set, the formulas see this time whatever the run's.
+  std::optional<double> frozen_time;
+  /// The concentrations that are given, by the tracer's number.
+  std::map<int, Formula> tracers;
+
+  /// What the formulas of the fluid use.
+  [[nodiscard]] SymbolSet fluid_symbols() const {
+    SymbolSet used = rho.value_or(0).symbols() | p.value_or(0).symbols() |
+                     symbols_of(v.value_or(VectorFormula{}));
+    for (const auto& [number, formula] : tracers) used |= formula.symbols();
+    return frozen_time ? used & ~kTime : used;
+  }
+  [[nodiscard]] bool sets_fluid() const { return rho || p || v || !tracers.empty(); }
+  [[nodiscard]] bool field_varies() const {
+    return field && !frozen_time && ((symbols_of(field->A) | symbols_of(field->B)) & kTime) != 0;
+  }
+};
+
+/// One end of an axis: ghost cells are copied as `base` says, then take each layer's values.
+struct SideSettings {
+  /// One of periodic, shear_periodic, outflow, reflective, axis and equator.
+  BoundaryType base = BoundaryType::periodic;
+  std::vector<Solution> layers;
+  std::string name;
+
+  [[nodiscard]] bool sets_field() const {
+    return std::ranges::any_of(layers,
+                               [](const Solution& layer) { return layer.field.has_value(); });
+  }
+};
+
+struct AxisSettings {
+  /// Cell widths, and the positions of the faces. Both are empty for an absent axis.
+  std::vector<double> widths, faces;
+  std::array<SideSettings, 2> sides;
+  bool uniform = true;
+
+  [[nodiscard]] bool present() const { return !widths.empty(); }
+  [[nodiscard]] int cells() const { return static_cast<int>(widths.size()); }
+  [[nodiscard]] bool periodic() const { return sides[0].base == BoundaryType::periodic; }
+  [[nodiscard]] bool sheared() const { return sides[0].base == BoundaryType::shear_periodic; }
+  /// Whether the cells beyond one end are images of those at the other.
+  [[nodiscard]] bool repeats() const { return periodic() || sheared(); }
+};
+
+struct GridSettings {
+  Geometry geometry = Geometry::cartesian;
+  std::array<AxisSettings, 3> axes;
+  /// How many blocks it is cut into; by default, one for each rank.
+  std::optional<int> blocks;
+  std::string origin;
+
+  [[nodiscard]] int dimensions() const {
+    return static_cast<int>(axes[0].present()) + static_cast<int>(axes[1].present()) +
+           static_cast<int>(axes[2].present());
+  }
+  /// The axis along which a disc orbits: phi, or y in a box.
+  [[nodiscard]] int azimuth() const { return geometry == Geometry::spherical ? 2 : 1; }
+};
+
+/// Rates per unit volume that a C++ set-up adds to the fluid's equations.
+struct Sources {
+  Formula mass, energy;
+  VectorFormula momentum;
+};
+
+/// Of the ambipolar or the Hall term, whose diffusivity is eta B^2 or eta |B|.
+struct FieldCoefficient {
+  Formula value;
+  /// Whether `value` is that diffusivity, and not eta.
+  bool is_diffusivity = false;
+  /// On the size of the diffusivity.
+  std::optional<Formula> cap{};
+};
+
+/// The heat flux is -isotropic grad T - parallel b (b . grad T), with T = p / rho.
+struct ConductionSettings {
+  Formula isotropic;
+  std::optional<Formula> parallel;
+};
+
+struct RelaxationSettings {
+  Formula temperature, time;
+};
+
+/// Its tide and its vertical gravity are part of the potential.
+struct ShearingBox {
+  double omega = 0, q = 0;
+
+  /// dv_y/dx of the orbits.
+  [[nodiscard]] double shear() const { return -q * omega; }
+};
+
+struct PhysicsSettings {
+  Eos eos = Eos::ideal;
+  double gamma = 0;
+  Formula sound_speed;
+  std::optional<VectorFormula> ohmic;
+  std::optional<FieldCoefficient> ambipolar, hall;
+  /// Kinematic.
+  std::optional<Formula> viscosity;
+  std::optional<ConductionSettings> conduction;
+  std::optional<RelaxationSettings> relaxation;
+  std::optional<ShearingBox> shearing_box;
+  std::vector<std::string> tracers;
+  std::optional<Formula> potential;
+  std::optional<VectorFormula> acceleration;
+  std::optional<Sources> sources;
+  std::optional<Formula> density_floor, pressure_floor;
+  bool frozen_fluid = false;
+
+  [[nodiscard]] bool ideal() const { return eos == Eos::ideal; }
+  [[nodiscard]] bool has(DiffusionKind term) const {
+    return std::array{ohmic.has_value(), ambipolar.has_value(), viscosity.has_value(),
+                      conduction.has_value()}
+        .at(static_cast<size_t>(term));
+  }
+  [[nodiscard]] bool diffuses() const {
+    return std::ranges::any_of(kDiffusionKinds, [this](DiffusionKind term) { return has(term); });
+  }
+};
+
+struct DiffusionSettings {
+  DiffusionMethod method{};
+  int order = 0;
+  double alpha = 0, nu = 0, safety = 0;
+  std::optional<double> max_ratio, overestimate;
+
+  /// For alpha < 0, RKG's polynomial leaves [-1, 1] between its ends, so only its first lobe, which
+  /// is about one explicit step long, is stable.
+  [[nodiscard]] bool only_first_lobe() const { return method == DiffusionMethod::rkg && alpha < 0; }
+};
+
+struct SchemeSettings {
+  Riemann riemann{};
+  Reconstruction reconstruction{};
+  Limiter limiter{};
+  Integrator integrator{};
+  Emf emf{};
+  double cfl = 0;
+  DiffusionSettings diffusion;
+  /// The terms that have a method of their own.
+  std::map<DiffusionKind, DiffusionMethod> method_for;
+  bool orbital_advection = false;
+  bool dual_energy = false;
+
+  [[nodiscard]] DiffusionSettings diffusion_of(DiffusionKind term) const {
+    DiffusionSettings own = diffusion;
+    if (method_for.contains(term)) own.method = method_for.at(term);
+    if (own.only_first_lobe()) own.max_ratio = std::min(own.max_ratio.value_or(1), 1.0);
+    return own;
+  }
+
+  /// Whether B lives on faces (constrained transport) or in cells (GLM).
+  [[nodiscard]] bool staggered() const { return emf != Emf::none; }
+  [[nodiscard]] int ghosts() const { return reconstruction == Reconstruction::linear ? 2 : 3; }
+};
+
+struct InternalBoundarySettings {
+  Formula where;
+  Solution values;
+};
+
+struct TimeSettings {
+  double start = 0, end = 0;
+  std::optional<double> step, wall_seconds;
+  std::optional<std::int64_t> max_steps;
+  std::string step_origin;
+};
+
+/// The columns that every history has.
+inline constexpr Names<12> kStandardColumns{"step",   "time",      "dt",        "stages",
+                                            "mass",   "momentum1", "momentum2", "momentum3",
+                                            "energy", "kinetic",   "magnetic",  "div_b"};
+/// Those that an average has before its coordinate.
+inline constexpr Names<2> kAverageColumns{"step", "time"};
+
+struct Column {
+  std::string name;
+  Reduction reduction{};
+  Formula value, where;
+};
+
+/// A quantity that is written, under its name in the file.
+struct OutputVariable {
+  std::string name;
+  Formula value;
+};
+
+/// A series of snapshots, of the whole grid or of a slice; or of averages, which have one axis.
+struct SeriesSettings {
+  std::string name;
+  std::optional<double> every;
+  std::vector<OutputVariable> variables;
+  bool single_precision = false;
+  /// Whether it has the standard variables in double precision, so that a run can start from it.
+  bool complete = false;
+  /// For each axis that a slice cuts, the index of its cell.
+  std::array<std::optional<int>, 3> cuts;
+  /// The axis that an average keeps.
+  int along = 0;
+
+  [[nodiscard]] SymbolSet symbols() const {
+    SymbolSet used = 0;
+    for (const OutputVariable& variable : variables) used |= variable.value.symbols();
+    return used;
+  }
+};
+
+struct OutputSettings {
+  std::string directory;
+  bool overwrite = false;
+  bool write_snapshots = true;
+  SeriesSettings snapshots;
+  std::vector<SeriesSettings> slices, averages;
+  std::vector<double> snapshot_times;
+  double history_every = 0;
+  std::vector<Column> columns;
+  bool checkpoints = true;
+  std::optional<double> checkpoint_every, checkpoint_minutes;
+  int keep = 0;
+};
+
+struct Settings {
+  std::string title;
+  GridSettings grid;
+  PhysicsSettings physics;
+  SchemeSettings scheme;
+  std::vector<std::shared_ptr<Table>> tables;
+  /// Has only the tracers if the run starts from the snapshot `initial_file`.
+  Solution initial;
+  std::string initial_file, initial_file_origin;
+  std::optional<Solution> exact;
+  std::optional<InternalBoundarySettings> internal_boundary;
+  TimeSettings time;
+  OutputSettings output;
+  /// The problem file with overrides applied and defaults written out.
+  std::string resolved;
+  std::vector<std::string> warnings;
+
+  /// How many conserved variables a cell has.
+  [[nodiscard]] int variables() const {
+    return 7 + (physics.ideal() ? 1 : 0) + (scheme.staggered() ? 0 : 1) +
+           static_cast<int>(physics.tracers.size());
+  }
+};
+
+}  // namespace mhd

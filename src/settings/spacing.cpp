@@ -1,0 +1,78 @@
+#include "settings/spacing.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+namespace mhd {
+namespace {
+
+std::vector<double> regular_widths(const Patch& patch) {
+  std::vector<double> widths(patch.cells, (patch.high - patch.low) / patch.cells);
+  if (patch.spacing == Spacing::log) {
+    const double step = std::log(patch.high / patch.low) / patch.cells;
+    for (int i = 0; i < patch.cells; ++i) {
+      widths[i] = patch.low * std::exp(i * step) * std::expm1(step);
+    }
+  }
+  return widths;
+}
+
+/// Widths that go on from the cell below, the cell above or both: their logarithm is linear in the
+/// index with one neighbour and quadratic with two, with the one free constant set by the length.
+std::vector<double> stretched_widths(const Patch& patch, std::optional<double> below,
+                                     std::optional<double> above) {
+  std::vector<double> widths(patch.cells);
+  const auto length = [&](double growth) {
+    for (int i = 0; i < patch.cells; ++i) {
+      const double s = (i + 1.0) / (patch.cells + 1);
+      if (below && above) {
+        widths[i] = *below * std::pow(*above / *below, s) * std::exp(4 * growth * s * (1 - s));
+      } else {
+        widths[i] = below ? *below * std::exp(growth * s) : *above * std::exp(growth * (1 - s));
+      }
+    }
+    return std::accumulate(widths.begin(), widths.end(), 0.0);
+  };
+  const double wanted = patch.high - patch.low;
+  double low = -200;
+  double high = 200;
+  for (int halving = 0; halving < 64; ++halving) {
+    const double middle = (low + high) / 2;
+    (length(middle) < wanted ? low : high) = middle;
+  }
+  const double scale = wanted / length(low);
+  for (double& width : widths) width *= scale;
+  return widths;
+}
+
+}  // namespace
+
+AxisSettings lay_out_axis(const std::vector<Patch>& patches) {
+  AxisSettings axis;
+  axis.uniform = patches.size() == 1 && patches[0].spacing == Spacing::uniform;
+  for (size_t p = 0; p < patches.size(); ++p) {
+    const Patch& patch = patches[p];
+    std::vector<double> widths = regular_widths(patch);
+    if (patch.spacing == Spacing::stretched) {
+      std::optional<double> below;
+      std::optional<double> above;
+      if (p > 0) below = axis.widths.back();
+      if (p + 1 < patches.size()) above = regular_widths(patches[p + 1]).front();
+      widths = stretched_widths(patch, below, above);
+    }
+    long double sum = patch.low;
+    for (int i = 0; i < patch.cells; ++i) {
+      // The weighted mean keeps a range about zero exactly symmetric.
+      const double even = (patch.low * (patch.cells - i) + patch.high * i) / patch.cells;
+      axis.faces.push_back(i > 0 && patch.spacing == Spacing::uniform ? even
+                                                                      : static_cast<double>(sum));
+      axis.widths.push_back(widths[i]);
+      sum += widths[i];
+    }
+  }
+  axis.faces.push_back(patches.back().high);
+  return axis;
+}
+
+}  // namespace mhd

@@ -1,0 +1,61 @@
+#include "step/adiabat.hpp"
+
+#include "domain/redistribution.hpp"
+#include "step/adiabat_band.hpp"
+
+namespace mhd {
+
+Adiabat::Adiabat(Ghosts& ghosts, const States& start)
+    : ghosts_(ghosts), domain_(ghosts.domain()), base_(adiabat_of(start)), now_(base_) {}
+
+Fields Adiabat::adiabat_of(const States& states) const {
+  if (states[0].adiabat_ratio)
+    ghosts_.fill_scalars({states.pick(&State::adiabat_ratio)}, domain_.any().grid.ghosts());
+  return domain_.map([&](const Block& block) { return mhd::adiabat_of(block, states[block]); });
+}
+
+void Adiabat::follow(const States& state) {
+  now_ = adiabat_of(state);
+  owed_ = std::exchange(borrowed_, {});
+}
+
+void Adiabat::add_heat(const States& from, const States& rates, double weight, double dt) {
+  if (!rates[0].energy) return;
+  heat_ = domain_.map([&](const Block& block) {
+    return stage_heat(block, from[block], rates[block], heat_.or_none(block), weight, dt);
+  });
+}
+
+EnergyRepairs Adiabat::mend(const States* from, States& out, const Fields& moved, double weight,
+                            bool last) {
+  const Fields energy = out.pick(&State::energy);
+  if (owed_) add_scaled(domain_, owed_, -weight, energy, energy);
+  auto bands = domain_.map([&](const Block& block) {
+    return AdiabatBand(block, out[block], moved[block], heat_.or_none(block));
+  });
+  if (last) {
+    // The error of the energy has no sum, so what a cell lacks is mostly found in neighbours that
+    // have more than their adiabat. Ahead of a shock, this keeps the energy that the jump depends
+    // on.
+    const Fields balance =
+        domain_.map([&](const Block& block) { return bands[block].balance(out[block]); });
+    if (const Fields gain = Redistribution(ghosts_).gains(balance))
+      add_scaled(domain_, gain, 1, energy, energy);
+  }
+  double changed = 0;
+  const Fields added = domain_.map([&](const Block& block) {
+    Field gain = bands[block].clamp(from != nullptr ? &(*from)[block] : nullptr, now_[block],
+                                    out[block], last);
+    changed += bands[block].cells_outside();
+    return gain;
+  });
+  if (!last) {
+    borrowed_ = added;
+    return {};
+  }
+  changed = domain_.communicator().sum(changed);
+  if (changed == 0) return {};
+  return {static_cast<std::int64_t>(changed), order_free_integral(domain_, added)};
+}
+
+}  // namespace mhd

@@ -1,0 +1,211 @@
+#include "step/adiabat_band.hpp"
+
+#include "block/cell_row.hpp"
+#include "block/operators.hpp"
+
+namespace mhd {
+namespace {
+
+/// The band narrows with the thermal share of the energy, from `kColdShare` on.
+constexpr double kMostSlack = 0.5;
+constexpr double kLeastSlack = 0.01;
+/// The band has an upper end only where it is narrower than this.
+constexpr double kSlackWithUpperEnd = 0.05;
+/// A flow is smooth where the squares of its third differences are below this share of the first
+/// ones', plus the next share of the second ones'. For a sine wave, that takes 35 cells.
+constexpr double kSmooth = 1e-3;
+constexpr double kSmoothAtExtrema = 0.1;
+/// Its pressure is passive where the square of its differences is below this share of a sound
+/// wave's with the same velocity. In a shock it is above that wave's, however far it is smeared.
+constexpr double kPassive = 0.1;
+
+MHD_INLINE Lanes power(const Lanes& x, double exponent) {
+  return xsimd::exp(exponent * xsimd::log(x));
+}
+
+/// The half width of the band around a pressure, as a share of it.
+MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double heat_capacity) {
+  const Lanes thermal = heat_capacity * pressure;
+  const Lanes share = thermal / (thermal + cell.kinetic + cell.magnetic);
+  return min(max(kMostSlack / kColdShare * share, Lanes(kLeastSlack)), Lanes(kMostSlack));
+}
+
+/// Whether nothing can have heated the gas, and rho times the squares of its velocity's
+/// differences.
+struct LocalFlow {
+  LaneMask smooth;
+  Lanes motion;
+};
+
+/// Of the cells from `at`, in which `adiabat` stands for `pressure`.
+[[gnu::flatten]] LocalFlow local_flow(const Block& block, const State& state, const Field& adiabat,
+                                      const Lanes& pressure, const Index& at) {
+  const CellLanes middle = CellRow(block.grid, block.model, state, at)(0);
+  // The squares of the first, the second and the third differences.
+  LaneVector velocity{0.0, 0.0, 0.0};
+  LaneVector field{0.0, 0.0, 0.0};
+  Lanes roughness = 0.0;
+  for (int d = 0; d < block.grid.dimensions(); ++d) {
+    std::array<CellLanes, 5> cells;
+    for (int c = 0; c < 5; ++c)
+      cells[c] = c == 2 ? middle : CellRow(block.grid, block.model, state, moved(at, d, c - 2))(0);
+    const auto add = [&](LaneVector& sums, LaneVector CellLanes::*vector) {
+      for (int a = 0; a < 3; ++a) {
+        const auto step = [&](int c) { return (cells[c + 1].*vector)[a] - (cells[c].*vector)[a]; };
+        sums[0] += square(step(1)) + square(step(2));
+        sums[1] += square(step(2) - step(1));
+        sums[2] += square((step(0) + step(2)) - 2.0 * step(1)) +
+                   square((step(1) + step(3)) - 2.0 * step(2));
+      }
+    };
+    add(velocity, &CellLanes::v);
+    add(field, &CellLanes::B);
+    const auto rise = [&](int by) {
+      return load(adiabat.at(moved(at, d, by))) / load(adiabat.at(at)) - 1.0;
+    };
+    roughness += square(rise(-1)) + square(rise(1));
+  }
+  const Lanes motion = middle.rho * velocity[0];
+  const auto allowed = [](const LaneVector& sums) {
+    return kSmooth * sums[0] + kSmoothAtExtrema * sums[1];
+  };
+  return {velocity[2] < allowed(velocity) && field[2] < allowed(field) + kSmooth * motion &&
+              block.model.gamma * pressure * roughness < kPassive * motion,
+          motion};
+}
+
+}  // namespace
+
+Field adiabat_of(const Block& block, const State& state) {
+  const Grid& grid = block.grid;
+  const Box all = grid.grown(grid.interior(), grid.ghosts());
+  const Cells cells{grid, block.model, state};
+  const double exponent = 1 / block.model.gamma;
+  Field values = grid.field();
+  if (state.adiabat_ratio) {
+    evaluate(
+        all, values,
+        [&](const CellLanes& cell, const Lanes& ratio) { return power(ratio * cell.p, exponent); },
+        cells, state.adiabat_ratio);
+  } else {
+    evaluate(
+        all, values, [&](const CellLanes& cell) { return power(cell.p, exponent); }, cells);
+  }
+  return values;
+}
+
+/// The heat is summed as a pressure, in which it is linear however cold the gas was.
+[[gnu::flatten]] Field stage_heat(const Block& block, const State& from, const State& rates,
+                                  const Field& before, double weight, double dt) {
+  const Grid& grid = block.grid;
+  Field heat = grid.field();
+  for_rows(grid.interior(), [&](const Index& start) {
+    const auto row = [&](const Field& field) { return field ? field.at(start) : nullptr; };
+    const CellRow cells(grid, block.model, from, start);
+    std::optional<CentredFieldRow> field_rate;
+    if (rates.B[0]) field_rate.emplace(grid, block.model.staggered, rates.B, start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      const CellLanes cell = cells(i);
+      Lanes rate = load_or_zero(row(rates.energy), i) +
+                   0.5 * dot(cell.v, cell.v) * load_or_zero(row(rates.rho), i);
+      for (int a = 0; a < 3; ++a) rate -= cell.v[a] * load_or_zero(row(rates.momentum[a]), i);
+      if (field_rate) rate -= dot(cell.B, (*field_rate)(i));
+      store(heat.at(start) + i,
+            weight * (load_or_zero(row(before), i) + (block.model.gamma - 1) * dt * rate));
+    }
+  });
+  return heat;
+}
+
+[[gnu::flatten]] AdiabatBand::AdiabatBand(const Block& block, const State& state,
+                                          const Field& moved, const Field& heat)
+    : block_(block),
+      carried_(block.grid.field()),
+      expected_(heat ? block.grid.field() : carried_),
+      least_(block.grid.field()) {
+  const Grid& grid = block.grid;
+  const Box cells = grid.interior();
+  evaluate(
+      cells, carried_, [&](const Lanes& adiabat) { return power(adiabat, block.model.gamma); },
+      moved);
+  if (heat) add_scaled(heat, 1, carried_, expected_, cells);
+  const double capacity = block.model.heat_capacity();
+  for_rows(cells, [&](const Index& start) {
+    const CellRow row(grid, block.model, state, start);
+    for (int i = 0; i < cells.size(0); i += kLanes) {
+      const CellLanes cell = row(i);
+      const Lanes own = load(expected_.at(start) + i);
+      const Lanes slack = slack_of(cell, own, capacity);
+      const LaneMask banded =
+          first_lanes(cells.size(0) - i) && own > Lanes(0.0) && cell.rho > Lanes(0.0);
+      // Only a cell that the energy makes cold is mended, so warm gas needs no adiabat.
+      const Lanes lowest = max(min((1.0 - slack) * own, cold_pressure(cell, capacity)),
+                               least_resolved_pressure(cell));
+      store(least_.at(start) + i, choose(banded, lowest, Lanes(0.0)));
+      if (const LaneMask low = banded && cell.p < lowest; xsimd::any(low))
+        outside_ += count_of(low);
+    }
+  });
+}
+
+Field AdiabatBand::balance(const State& state) const {
+  Field spare_energy = block_.grid.field();
+  evaluate(
+      block_.grid.interior(), spare_energy,
+      [capacity = block_.model.heat_capacity()](const CellLanes& cell, const Lanes& own,
+                                                const Lanes& lowest) {
+        const Lanes spare = max(cell.p - max(own, lowest), Lanes(0.0));
+        return choose(own > Lanes(0.0) && cell.rho > Lanes(0.0),
+                      capacity * choose(lowest > max(cell.p, Lanes(0.0)), cell.p - lowest, spare),
+                      Lanes(0.0));
+      },
+      Cells{block_.grid, block_.model, state}, expected_, least_);
+  return spare_energy;
+}
+
+[[gnu::flatten]] Field AdiabatBand::clamp(const State* from, const Field& adiabat, State& out,
+                                          bool last) {
+  const Grid& grid = block_.grid;
+  const double capacity = block_.model.heat_capacity();
+  out.adiabat_ratio = grid.field();
+  Field added = grid.field();
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CellRow row(grid, block_.model, out, start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      const Index at = moved(start, 0, i);
+      CellLanes cell = row(i);
+      const Lanes expected = load(expected_.at(at));
+      Lanes slack = slack_of(cell, expected, capacity);
+      const Lanes least = load(least_.at(at));
+      const LaneMask banded = least > Lanes(0.0);
+      const LaneMask above = LaneMask(last) && banded && cell.p > expected;
+      LaneMask unheated = above && slack < Lanes(kSlackWithUpperEnd);
+      const LaneMask suspect = unheated || (above && cell.p > (1.0 + kLeastSlack) * expected);
+      if (from != nullptr && xsimd::any(suspect)) {
+        const auto [smooth, motion] = local_flow(block_, *from, adiabat, expected, at);
+        // Gas at rest is cold too, if its neighbours move faster than its sound.
+        slack = choose(suspect && smooth && capacity * expected < motion, kLeastSlack, slack);
+        unheated = above && smooth && slack < Lanes(kSlackWithUpperEnd);
+      }
+      const Lanes most = max((1.0 + slack) * expected, least);
+      const LaneMask high = unheated && cell.p > most;
+      const LaneMask failed = high || (banded && cell.p < least);
+      const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);
+      store(added.at(at), gain);
+      if (xsimd::any(failed)) {
+        outside_ += count_of(high);
+        store(out.energy.at(at), load(out.energy.at(at)) + gain);
+        cell = row(i);
+      }
+      // Within a move, the heat is kept apart from what the gas carries.
+      const Lanes own = last ? expected : load(carried_.at(at));
+      const LaneMask apart = last
+                                 ? banded && slack < Lanes(kMostSlack) && (unheated || cell.p < own)
+                                 : own > Lanes(0.0) && cell.p > Lanes(0.0);
+      store(out.adiabat_ratio.at(at), choose(apart, own / cell.p, Lanes(1.0)));
+    }
+  });
+  return added;
+}
+
+}  // namespace mhd

@@ -1,0 +1,38 @@
+// The adiabat of cold gas on one block, and the band around it in which the pressure is kept.
+#pragma once
+
+#include "block/block.hpp"
+
+namespace mhd {
+
+/// p^(1/gamma), with the ghosts of the state and of its ratio.
+Field adiabat_of(const Block& block, const State& state);
+
+/// The pressure that terms have added after a stage in which they change `from` at `rates`. That of
+/// the stages `before` may have no values.
+Field stage_heat(const Block& block, const State& from, const State& rates, const Field& before,
+                 double weight, double dt);
+
+class AdiabatBand {
+ public:
+  /// For a state whose gas has the adiabat `moved`, and has got the pressure `heat` if that has
+  /// values.
+  AdiabatBand(const Block& block, const State& state, const Field& moved, const Field& heat);
+
+  /// The energy that each cell has above its adiabat, or less what it lacks to reach the band.
+  [[nodiscard]] Field balance(const State& state) const;
+  /// Moves the state's energy into the band and sets its ratio. Returns the energy that this adds.
+  /// The upper end only holds in the `last` stage, where `from`, which has the `adiabat`, shows no
+  /// cause for heat.
+  Field clamp(const State* from, const Field& adiabat, State& out, bool last);
+  /// How many were below the band at first, or above it in the end.
+  [[nodiscard]] double cells_outside() const { return outside_; }
+
+ private:
+  const Block& block_;
+  /// The pressure of the adiabat alone and with the heat, and the lower end of the band or zero.
+  Field carried_, expected_, least_;
+  double outside_ = 0;
+};
+
+}  // namespace mhd

@@ -1,0 +1,269 @@
+#include "step/attempt.hpp"
+
+#include <cmath>
+
+#include "block/operators.hpp"
+#include "step/fallback.hpp"
+#include "step/runge_kutta.hpp"
+
+namespace mhd {
+namespace {
+
+/// Rounds of first-order fallback in a stage.
+constexpr int kFallbackRounds = 3;
+/// By how much signals may speed up before the flow takes its step, and by the end of the step.
+constexpr double kAllowanceBefore = 1.25;
+constexpr double kAllowanceAfter = 1.5;
+/// Beyond a Courant number of 1, only this much.
+constexpr double kLeastAllowance = 1.1;
+/// What depends on the time is looked at this often in a run, or more.
+constexpr double kProbesPerRun = 256;
+
+}  // namespace
+
+Attempt::Attempt(StepParts& parts, States states, const Inspection& found, const Request& request)
+    : parts_(parts),
+      terms_(parts.terms),
+      domain_(parts.conditions.domain()),
+      settings_(domain_.settings()),
+      request_(request),
+      first_rate_(found.rates.step),
+      states_(std::move(states)),
+      fluid_time_(request.time),
+      ghost_time_(request.time),
+      found_(found) {}
+
+Attempt::Result Attempt::run() {
+  return probe() && phases() && keeps_up(found_, kAllowanceAfter) ? Result::done : failure_;
+}
+
+/// Whether the signals are still slow enough for the step. A fixed step has no Courant number to
+/// keep, but must stay stable.
+bool Attempt::keeps_up(const Inspection& found, double allowance) {
+  const double planned = std::max(settings_.scheme.cfl, first_rate_ * request_.dt);
+  const double most = std::max({std::min(allowance * planned, 1.0), kLeastAllowance * planned,
+                                settings_.time.step ? 1.0 : 0.0});
+  const bool outrun = terms_.moves() && found.rates.step * request_.dt > most;
+  if (outrun) failure_ = Result::outrun;
+  return !outrun;
+}
+
+/// Quiet gas allows steps so long that a driver could switch on and off between their stages. Such
+/// a step is first tried as one Euler stage under the drivers of several times within it.
+bool Attempt::probe() {
+  if (!parts_.drivers.timed || !terms_.moves() || settings_.time.step) return true;
+  const double span = settings_.time.end - settings_.time.start;
+  const int parts = static_cast<int>(std::ceil(kProbesPerRun * request_.dt / span));
+  for (int n = 1; n < parts; ++n) {
+    for (Term* term : terms_[Phase::shift]) term->follow(states_);
+    Stage stage = first_stage(request_.time + request_.dt * n / parts);
+    stage.out = domain_.states();
+    compute(stage, rates_of(stage, {Phase::sources}));
+    if (!keeps_up(parts_.complete(stage.out, stage.time, true), kAllowanceAfter)) return false;
+  }
+  if (parts > 1) parts_.fill(states_, request_.time);
+  return true;
+}
+
+/// Strang's splitting: half of each split term, the flow, and the other halves in reverse. Whatever
+/// comes last before the flow, and in the step, finds the signal rate.
+bool Attempt::phases() {
+  const double time = request_.time;
+  const double dt = request_.dt;
+  const double end = request_.end;
+  const std::span splits = terms_[Phase::split];
+  if (terms_.acts_alone()) return split(*splits[0], {time, dt, end}, false);
+
+  const bool moves = terms_.moves();
+  for (Term* term : splits) {
+    if (!split(*term, {time, dt / 2, time}, moves && term == splits.back())) return false;
+  }
+  // Field that diffuses into thin gas can raise the Alfven speed far above what set the step.
+  if (!keeps_up(found_, kAllowanceBefore)) return false;
+  if (terms_.has_stages() && !flow(moves && splits.empty())) return false;
+  for (auto term = splits.rbegin(); term != splits.rend(); ++term) {
+    if (parts_.conditions.varies()) parts_.conditions.fill(states_, ghost_time_ = time + dt / 2);
+    if (!split(**term, {time + dt / 2, dt / 2, end}, moves && *term == splits.front()))
+      return false;
+  }
+  return true;
+}
+
+bool Attempt::split(Term& term, const Span& span, bool with_rate) {
+  const States before = states_;
+  const std::array times{fluid_time_, ghost_time_};
+  for (;;) {
+    states_ = term.advance(before, span.time, span.dt);
+    // The internal boundary and the floors write to fields that the term left alone, and that so
+    // far are shared with the state from which a retry starts.
+    if (parts_.conditions.holds() || parts_.floors.given() || request_.use_floors) {
+      for (const Block& block : domain_)
+        unshare(block.grid, block.model, states_[block], before[block]);
+    }
+    const FaultLog faults = domain_.faults();
+    complete(states_, span.fluid_time, with_rate);
+    const Outcome outcome = term.outcome();
+    if (outcome.verdict == Outcome::stands) {
+      tally_.stages += outcome.stages;
+      return apply_floors(before, span.fluid_time, with_rate);
+    }
+    // What the boundaries' formulas made of a state that does not stand is void.
+    domain_.faults() = faults;
+    if (outcome.verdict == Outcome::too_long) return false;
+    states_ = before;
+    parts_.conditions.ghosts().set_shear_time(times[0]);
+    parts_.conditions.fill(before, times[1]);
+  }
+}
+
+bool Attempt::flow(bool with_rate) {
+  const std::span shifts = terms_[Phase::shift];
+  if (shifts.empty()) return runge_kutta({request_.time, request_.dt, request_.end}, with_rate);
+  // Time passes as the gas is shifted, and stands still between the two halves. The stages so see
+  // the ends of a shearing box, or a planet, in their true place among the rings.
+  const double middle = request_.time + request_.dt / 2;
+  for (Term* term : shifts) {
+    term->follow(states_);
+    // The marks move with the gas, and so are found again.
+    if (!shift(*term, true, middle, static_cast<bool>(found_.hll_marks))) return false;
+  }
+  if (!runge_kutta({middle, 0, middle}, false)) return false;
+  return std::all_of(shifts.rbegin(), shifts.rend(),
+                     [&](Term* term) { return shift(*term, false, request_.end, with_rate); });
+}
+
+bool Attempt::shift(Term& term, bool first, double end, bool with_rate) {
+  begin_move();
+  const States before = states_;
+  states_ = term.shift(before, request_.dt, first);
+  parts_.tracer_bounds.restore(before, before, states_);
+  if (adiabat_)
+    tally_.energy_repairs +=
+        adiabat_->mend(nullptr, states_, term.carry(adiabat_->base(), request_.dt), 1, true);
+  complete(states_, end, with_rate);
+  return apply_floors(before, end, with_rate);
+}
+
+void Attempt::begin_move() {
+  adiabat_.reset();
+  if (settings_.scheme.dual_energy && (found_.cold || request_.with_adiabat))
+    adiabat_.emplace(parts_.conditions.ghosts(), states_);
+}
+
+Stage Attempt::first_stage(double time) const {
+  Stage stage{.base = states_,
+              .from = states_,
+              .dt = request_.dt,
+              .time = time,
+              .signal_rate = first_rate_};
+  for (Term* term : terms_[Phase::shift]) term->prepare(stage);
+  return stage;
+}
+
+bool Attempt::runge_kutta(const Span& span, bool with_rate) {
+  const std::span stages = stages_of(settings_.scheme.integrator);
+  const States base = states_;
+  const VectorFields hll_marks = found_.hll_marks;
+  std::vector<Fields> marks;
+  const Grid& grid = domain_.any().grid;
+  for (int d = 0; hll_marks && d < grid.dimensions(); ++d)
+    marks.push_back(component_of(hll_marks, d));
+  if (hll_marks) parts_.conditions.ghosts().fill_scalars(marks, grid.ghosts());
+  begin_move();
+  const double floored_in_base = tally_.floored_mass;
+  double now = span.time;
+  for (const Tableau& row : stages) {
+    const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
+    // A stage passes on only its weight of what the floors added to the stages before it.
+    tally_.floored_mass = floored_in_base + row.weight * (tally_.floored_mass - floored_in_base);
+    Stage stage = first_stage(now);
+    stage.base = base;
+    stage.weight = row.weight;
+    stage.hll_marks = hll_marks;
+    const bool last = &row == &stages.back();
+    if (!run_stage(std::move(stage), reached, last, with_rate && last)) return false;
+    if (adiabat_ && !last) adiabat_->follow(states_);
+    now = reached;
+  }
+  return true;
+}
+
+bool Attempt::run_stage(Stage stage, double end, bool last, bool with_rate) {
+  const Rates rates = rates_of(stage, {Phase::rates, Phase::sources});
+  tally_.stages += rates.diffusion_stages;
+  if (rates.share > 1) return false;
+  stage.out = domain_.states();
+  if (adiabat_) {
+    stage.adiabat = {adiabat_->base(), adiabat_->now(), domain_.fields()};
+    adiabat_->add_heat(stage.from, rates.sum, stage.weight, stage.dt);
+  }
+  EnergyRepairs repairs;
+  for (int round = 0;; ++round) {
+    compute(stage, rates);
+    for (Term* term : terms_[Phase::shift]) term->amend(stage);
+    if (adiabat_)
+      repairs = adiabat_->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
+    if (last && terms_.moves()) parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
+    complete(stage.out, end, with_rate);
+    // Gas can turn cold within a stage, as when it starts to fall.
+    if (settings_.scheme.dual_energy && !adiabat_ && found_.cold) {
+      failure_ = Result::lacked_adiabat;
+      return false;
+    }
+    if (found_.physical || !terms_.moves() || round == kFallbackRounds) break;
+    tally_.fallback_cells += widen_fallback(parts_.conditions.ghosts(), stage);
+  }
+  states_ = stage.out;
+  tally_.energy_repairs += repairs;
+  if (!found_.physical && parts_.drivers.any) {
+    found_ = parts_.inspect(states_, end, true);
+    if (!keeps_up(found_, kAllowanceAfter)) return false;
+  }
+  return apply_floors(stage.from, end, with_rate);
+}
+
+Rates Attempt::rates_of(const Stage& stage, std::initializer_list<Phase> phases) const {
+  Rates rates{States(domain_.size())};
+  for (const Phase phase : phases) {
+    for (Term* term : terms_[phase]) term->add_rates(stage, rates);
+  }
+  return rates;
+}
+
+void Attempt::compute(const Stage& stage, const Rates& rates) const {
+  for (Term* term : terms_[Phase::sweep]) term->sweep(stage);
+  for (const Block& block : domain_) {
+    const Grid& grid = block.grid;
+    const auto keep = [&](AxisSet location, const Field& base, const Field& from,
+                          const Field& out) {
+      if (!out) return;
+      add_scaled(base, -1, from, out, grid.interior(location));
+      add_scaled(out, stage.weight, base, out, grid.interior(location));
+    };
+    const auto add = [&](AxisSet location, const Field& rate, const Field& out) {
+      if (rate) add_scaled(rate, stage.weight * stage.dt, out, out, grid.interior(location));
+    };
+    if (!terms_.moves())
+      for_fields(block.model, keep, stage.base[block], stage.from[block], stage.out[block]);
+    for_fields(block.model, add, rates.sum[block], stage.out[block]);
+  }
+}
+
+void Attempt::complete(const States& states, double time, bool with_rate) {
+  Inspection found = parts_.complete(states, time, with_rate);
+  if (!with_rate) found.hll_marks = found_.hll_marks;
+  found_ = std::move(found);
+  fluid_time_ = ghost_time_ = time;
+}
+
+bool Attempt::apply_floors(const States& before, double time, bool with_rate) {
+  if (found_.physical ? !parts_.floors.given() : !request_.use_floors) return found_.physical;
+  tally_.rescued = tally_.rescued || !found_.physical;
+  const auto [changed, mass] = parts_.floors.apply(states_, before, time);
+  tally_.floored_mass += mass;
+  tally_.floored_cells += static_cast<std::int64_t>(changed);
+  if (changed > 0) complete(states_, time, with_rate);
+  return found_.physical;
+}
+
+}  // namespace mhd

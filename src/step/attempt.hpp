@@ -1,0 +1,81 @@
+// One try at a step: the phases of the terms in their order, and the repairs that keep the state
+// physical.
+#pragma once
+
+#include "step/adiabat.hpp"
+#include "step/parts.hpp"
+
+namespace mhd {
+
+/// Everything is collective.
+class Attempt {
+ public:
+  struct Request {
+    double time, dt, end;
+    bool use_floors = false;
+    /// Whether it carries an adiabat even if no gas is cold yet.
+    bool with_adiabat = false;
+  };
+
+  /// `outrun` is for signals that have grown too fast for the step, and `lacked_adiabat` for gas
+  /// that has turned cold within a stage.
+  enum class Result { done, failed, outrun, lacked_adiabat };
+
+  struct Tally {
+    std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
+    double floored_mass = 0;
+    /// Whether a floor had to mend a state that was not physical.
+    bool rescued = false;
+    EnergyRepairs energy_repairs{};
+  };
+
+  /// From states with their ghosts, whose interior it leaves alone, and what was `found` in them.
+  Attempt(StepParts& parts, States states, const Inspection& found, const Request& request);
+
+  Result run();
+
+  [[nodiscard]] const States& states() const { return states_; }
+  [[nodiscard]] const Inspection& found() const { return found_; }
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+
+ private:
+  /// A part of a step. The fluid, and with it the boundaries, stand for `fluid_time` after it.
+  struct Span {
+    double time, dt, fluid_time;
+  };
+
+  /// These say whether the attempt can go on.
+  bool probe();
+  bool phases();
+  bool split(Term& term, const Span& span, bool with_rate);
+  bool flow(bool with_rate);
+  bool shift(Term& term, bool first, double end, bool with_rate);
+  bool runge_kutta(const Span& span, bool with_rate);
+  bool run_stage(Stage stage, double end, bool last, bool with_rate);
+  bool keeps_up(const Inspection& found, double allowance);
+  bool apply_floors(const States& before, double time, bool with_rate);
+
+  void begin_move();
+  [[nodiscard]] Stage first_stage(double time) const;
+  [[nodiscard]] Rates rates_of(const Stage& stage, std::initializer_list<Phase> phases) const;
+  void compute(const Stage& stage, const Rates& rates) const;
+  void complete(const States& states, double time, bool with_rate);
+
+  StepParts& parts_;
+  const Phases& terms_;
+  const Domain& domain_;
+  const Settings& settings_;
+  Request request_;
+  /// Of the state from which the step starts.
+  double first_rate_;
+  States states_;
+  /// The times for which the ends of a shearing box stand, and the other ghosts.
+  double fluid_time_, ghost_time_;
+  /// Of the states. The marks are the last that were sought.
+  Inspection found_;
+  std::optional<Adiabat> adiabat_;
+  Result failure_ = Result::failed;
+  Tally tally_;
+};
+
+}  // namespace mhd

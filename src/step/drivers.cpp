@@ -1,0 +1,22 @@
+#include "step/drivers.hpp"
+
+namespace mhd {
+
+Driving driving_of(const Settings& settings, const Terms& terms) {
+  Driving all;
+  for (const auto& term : terms) all.add(term->driving());
+  const auto add_solution = [&](const Solution& values) {
+    all.add(values.fluid_symbols() | (values.field_varies() ? kTime : 0));
+  };
+  if (settings.physics.sound_speed.uses(kTime)) all.add(kTime);
+  if (const auto& held = settings.internal_boundary) {
+    all.add(held->where.symbols());
+    add_solution(held->values);
+  }
+  for (const AxisSettings& axis : settings.grid.axes) {
+    for (const SideSettings& side : axis.sides) std::ranges::for_each(side.layers, add_solution);
+  }
+  return all;
+}
+
+}  // namespace mhd

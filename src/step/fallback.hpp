@@ -1,0 +1,13 @@
+// Chooses the cells whose faces a stage computes again, at first order.
+#pragma once
+
+#include "terms/term.hpp"
+
+namespace mhd {
+
+/// Adds the cells of the stage's result that are not physical to its fallback, and returns how many
+/// were added. A cell that fails again also takes its neighbours, whose faces reach it through the
+/// edge fields. Collective.
+std::int64_t widen_fallback(Ghosts& ghosts, Stage& stage);
+
+}  // namespace mhd

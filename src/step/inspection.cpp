@@ -1,0 +1,48 @@
+#include "step/inspection.hpp"
+
+namespace mhd {
+
+Inspection inspect(BoundaryConditions& conditions, const States& states, double time,
+                   const PerBlock<RateRequest>& requests, Exchange& ghosts) {
+  const Domain& domain = conditions.domain();
+  const Fields& sound_squared = conditions.sound_squared(time);
+  Findings found;
+  VectorFields marks(domain.size());
+  const auto check = [&](const Block& block, const Box& cells, VectorField* own_marks) {
+    if (cells.empty()) return Findings{};
+    return check_cells(block, cells, states[block], sound_squared[block],
+                       requests ? &requests[block] : nullptr, own_marks);
+  };
+  for (const Block& block : domain)
+    found.add(check(block, conditions.ghosts().ready_cells(block), &marks[block]));
+  ghosts.finish();
+  bool marked = false;
+  for (const Block& block : domain) {
+    for (const Box& rim : outside(block.grid.interior(), conditions.ghosts().ready_cells(block)))
+      found.add(check(block, rim, &marks[block]));
+    // What a boundary prescribes sends signals too.
+    for (const Box& slab : block.grid.prescribed_ghosts(block.grid.interior(), requests ? 1 : 0))
+      found.rates.step = std::max(found.rates.step, check(block, slab, nullptr).rates.step);
+    marked = marked || marks[block][0];
+  }
+
+  const Maxima::Later most = domain.maxima().later(
+      {flag(!found.physical), flag(found.cold), found.rates.flow, found.rates.step, flag(marked)});
+  Inspection result{{most[0] == 0, most[1] != 0, {most[2], most[3]}}};
+  if (most[4] == 0) return result;
+  for (const Block& block : domain) {
+    if (!marks[block][0]) clear_marks(block.grid, marks[block]);
+  }
+  result.hll_marks = marks;
+  return result;
+}
+
+std::string describe_unphysical(const Domain& domain, const States& states) {
+  std::string text;
+  for (const Block& block : domain) {
+    if (text.empty()) text = describe_unphysical(block, states[block]);
+  }
+  return domain.communicator().first_text(text);
+}
+
+}  // namespace mhd

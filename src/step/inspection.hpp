@@ -1,0 +1,21 @@
+// Checks a new state on all blocks, and finds its fastest signal.
+#pragma once
+
+#include "terms/term.hpp"
+
+namespace mhd {
+
+struct Inspection : Findings {
+  /// If the rate was asked for, and if any block has some. Their ghosts are not filled.
+  VectorFields hll_marks{};
+};
+
+/// Collective. The states' `ghosts` may still be on their way: most cells are checked meanwhile.
+/// The rate is found if there are `requests` for it.
+Inspection inspect(BoundaryConditions& conditions, const States& states, double time,
+                   const PerBlock<RateRequest>& requests, Exchange& ghosts);
+
+/// Collective: what is wrong with the first cell that is not physical, and where it is.
+std::string describe_unphysical(const Domain& domain, const States& states);
+
+}  // namespace mhd

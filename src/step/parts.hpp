@@ -1,0 +1,39 @@
+// What every step works with: the terms, the boundary conditions, and the repairs that last.
+#pragma once
+
+#include "step/drivers.hpp"
+#include "step/floors.hpp"
+#include "step/inspection.hpp"
+#include "step/phases.hpp"
+#include "step/tracer_bounds.hpp"
+
+namespace mhd {
+
+/// Everything is collective.
+struct StepParts {
+  explicit StepParts(BoundaryConditions& conditions)
+      : conditions(conditions),
+        terms(conditions),
+        floors(conditions.domain()),
+        drivers(driving_of(conditions.domain().settings(), terms.all())),
+        tracer_bounds(conditions.ghosts(), drivers.feeds, terms.has(Phase::shift)) {}
+
+  /// Fills the ghosts of a state that stands for this time.
+  void fill(const States& states, double time) const;
+  /// Checks a state that has its ghosts.
+  [[nodiscard]] Inspection inspect(const States& states, double time, bool with_rate) const;
+  /// Applies all boundaries to a new state, and checks it.
+  [[nodiscard]] Inspection complete(const States& states, double time, bool with_rate) const;
+
+  BoundaryConditions& conditions;
+  Phases terms;
+  Floors floors;
+  Driving drivers;
+  TracerBounds tracer_bounds;
+
+ private:
+  [[nodiscard]] Inspection inspect(const States& states, double time, bool with_rate,
+                                   Exchange& ghosts) const;
+};
+
+}  // namespace mhd

@@ -1,0 +1,66 @@
+#include "step/step_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "base/error.hpp"
+#include "step/runge_kutta.hpp"
+
+namespace mhd {
+namespace {
+
+/// A frozen fluid without a fixed step takes this many explicit steps at once, and this many steps.
+constexpr double kFrozenRatio = 10;
+constexpr double kFrozenSteps = 100;
+
+}  // namespace
+
+StepPlan plan_step(const Settings& settings, const Phases& terms, const States& states, double time,
+                   const SignalRates& rates, bool in_full) {
+  const std::optional<double>& fixed = settings.time.step;
+  const bool flows = terms.moves();
+  if (fixed && flows && *fixed * rates.flow > 1) {
+    throw RunError(
+        fmt::format("{}: a step of {:.6g} is unstable at t = {:.6g}: its Courant number is {:.3g}",
+                    settings.time.step_origin, *fixed, time, *fixed * rates.flow));
+  }
+  StepPlan plan;
+  if (flows) plan.hyperbolic_dt = settings.scheme.cfl / rates.step;
+  double longest = kNoLimit;
+  // A fixed step is divided where more than the flow would have shortened a free one.
+  if (fixed && flows && rates.step > rates.flow * (1 + 1e-9))
+    longest = std::max(settings.scheme.cfl, *fixed * rates.flow) / rates.step;
+  double explicit_rate = 0;
+  const LimitRequest request{in_full, flows || fixed ? std::nullopt : std::optional(kFrozenRatio)};
+  std::vector<Limit> limits;
+  for (const auto& term : terms.all()) {
+    const Limit& limit = limits.emplace_back(term->limit(states, time, request));
+    plan.diffusion_dt = std::min(plan.diffusion_dt, limit.diffusion_dt);
+    plan.whistler_dt = std::min(plan.whistler_dt, limit.whistler_dt);
+    longest = std::min(longest, limit.longest);
+    explicit_rate += limit.explicit_rate;
+  }
+  // A fixed step may pass the Courant number, but not by the help of an explicit term.
+  if (explicit_rate > 0)
+    longest =
+        std::min(longest, 1 / ((flows ? rates.step / settings.scheme.cfl : 0) + explicit_rate));
+  if (fixed) {
+    plan.dt = *fixed / std::max(std::ceil(*fixed / longest), 1.0);
+  } else {
+    const double span = settings.time.end - settings.time.start;
+    plan.dt = std::min(longest, flows ? plan.hyperbolic_dt : span / kFrozenSteps);
+  }
+  const double dt = std::min(plan.dt, settings.time.end - time);
+  for (size_t n = 0; in_full && n < limits.size(); ++n) {
+    if (!limits[n].stages) continue;
+    const int halves = terms.acts_alone() ? 1 : 2;
+    plan.stages +=
+        terms.all()[n]->phase() == Phase::split
+            ? halves * limits[n].stages(dt / halves)
+            : static_cast<int>(stages_of(settings.scheme.integrator).size()) * limits[n].stages(dt);
+  }
+  return plan;
+}
+
+}  // namespace mhd

@@ -1,0 +1,24 @@
+// The length of a step, from the limits of the flow and of each term.
+#pragma once
+
+#include <limits>
+
+#include "step/phases.hpp"
+
+namespace mhd {
+
+struct StepPlan {
+  double dt = 0;
+  /// The limits that it comes from; that of diffusion is the least explicit step of any term.
+  double hyperbolic_dt = kNoLimit, diffusion_dt = kNoLimit, whistler_dt = kNoLimit;
+  /// The diffusion stages that it should take.
+  int stages = 0;
+};
+
+/// Collective: the next step before it is shortened to land on an output. Unless `in_full`, it
+/// leaves out the stages, and the limits of terms that cannot shorten it. Throws RunError for a
+/// fixed step that is unstable.
+StepPlan plan_step(const Settings& settings, const Phases& terms, const States& states, double time,
+                   const SignalRates& rates, bool in_full);
+
+}  // namespace mhd

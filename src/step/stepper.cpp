@@ -1,0 +1,101 @@
+#include "step/stepper.hpp"
+
+#include <fmt/format.h>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+/// Halvings of a step before floors, and in all.
+constexpr int kHalvingsBeforeFloors = 2;
+constexpr int kHalvings = 8;
+
+void count(const Attempt::Tally& done, Progress& progress) {
+  progress.step += 1;
+  progress.stages = done.stages;
+  progress.needed_floors = done.rescued;
+  progress.fallback_cells += done.fallback_cells;
+  progress.floored_cells += done.floored_cells;
+  progress.floored_mass += done.floored_mass;
+  progress.dual_energy_cells += done.energy_repairs.cells;
+  progress.dual_energy_added += done.energy_repairs.energy;
+}
+
+}  // namespace
+
+Stepper::Stepper(BoundaryConditions& conditions)
+    : domain_(conditions.domain()), parts_(conditions), faulty_(domain_.maxima().watch([this] {
+        return std::vector{flag(!domain_.faults().empty())};
+      })) {}
+
+void Stepper::accept(const States& states, double time) {
+  parts_.fill(states, time);
+  parts_.floors.check(states, time);
+  domain_.raise_faults<InputError>();
+  found_ = parts_.inspect(states, time, true);
+  if (!found_.physical) {
+    throw InputError("initial: " + describe_unphysical(domain_, states) +
+                     "; the pressure must stand out from the round-off of the total energy");
+  }
+}
+
+StepPlan Stepper::preview(const States& states, double time) {
+  for (const auto& term : parts_.terms.all()) term->check(states, time);
+  domain_.raise_faults<InputError>();
+  const StepPlan first =
+      plan_step(domain_.settings(), parts_.terms, states, time, found_.rates, true);
+  domain_.raise_faults<InputError>();
+  return first;
+}
+
+void Stepper::advance(States& states, Progress& progress, double limit) {
+  const double time = progress.time;
+  double dt = plan_step(domain_.settings(), parts_.terms, states, time, found_.rates, false).dt;
+  // Round-off in the sum of many equal steps must not leave a sliver before the limit.
+  bool lands = time + dt * (1 + 1e-6) >= limit;
+  if (lands) dt = limit - time;
+
+  bool with_adiabat = false;
+  for (int halvings = 0;;) {
+    if (!(time + dt > time)) {
+      throw RunError(fmt::format(
+          "the step has shrunk to {:.3g}, which no longer advances t = {:.6g}", dt, time));
+    }
+    const double end = lands ? limit : time + dt;
+    // Shorter steps did not help last time, so they are not tried again while the trouble lasts.
+    const bool use_floors = progress.needed_floors || halvings >= kHalvingsBeforeFloors;
+    Attempt trial(parts_, states, found_, {time, dt, end, use_floors, with_adiabat});
+    const Attempt::Result result = trial.run();
+    // A step that succeeds ends with a reduction, which has already looked for faults.
+    if (result != Attempt::Result::done || faulty_.latest()[0] != 0)
+      domain_.raise_faults<RunError>();
+    progress.diffusion_stages += trial.tally().stages;
+    if (result == Attempt::Result::done) {
+      states = trial.states();
+      found_ = trial.found();
+      count(trial.tally(), progress);
+      progress.time = end;
+      progress.dt = dt;
+      progress.retried_steps += halvings > 0 ? 1 : 0;
+      return;
+    }
+    parts_.fill(states, time);
+    if (result == Attempt::Result::lacked_adiabat) {
+      with_adiabat = true;
+      continue;
+    }
+    // A step that was too long for its signals is no repair, and may shrink as far as it takes.
+    if (result == Attempt::Result::failed && halvings++ == kHalvings) {
+      states = trial.states();
+      const std::string what = describe_unphysical(domain_, states);
+      throw RunError(fmt::format("{} in step {}, from t = {:.9g}, even with the step cut to {:.3g}",
+                                 what.empty() ? "diffusion outran the step" : what,
+                                 progress.step + 1, time, dt));
+    }
+    dt /= 2;
+    lands = false;
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,33 @@
+// Takes steps: chooses their length, and tries again when one fails.
+#pragma once
+
+#include "step/attempt.hpp"
+#include "step/progress.hpp"
+#include "step/step_plan.hpp"
+
+namespace mhd {
+
+/// Everything is collective.
+class Stepper {
+ public:
+  explicit Stepper(BoundaryConditions& conditions);
+
+  /// Notes the problem's initial state, with its ghosts, also in a run that then resumes.
+  void start_from(const States& initial) { parts_.tracer_bounds.start(initial); }
+  /// Fills the ghosts of a state from outside, and checks it. Throws InputError.
+  void accept(const States& states, double time);
+  /// The next step before it is shortened to land on an output, with all its limits and stages.
+  StepPlan preview(const States& states, double time);
+  /// Takes a step that ends no later than `limit`. On a RunError, `states` holds what went wrong.
+  void advance(States& states, Progress& progress, double limit);
+
+ private:
+  const Domain& domain_;
+  StepParts parts_;
+  /// Whether a formula has given a bad value.
+  Maxima::Later faulty_;
+  /// Of the state that the next step starts from.
+  Inspection found_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,31 @@
+// Keeps each concentration within the range that it has had.
+//
+// Limited face values do not ensure that. Where gas thins out fast, a cell can send off more tracer
+// than it holds, though it has the mass. The excess is settled with the neighbours, so the total of
+// each tracer stays, and the flow does not notice.
+#pragma once
+
+#include "domain/redistribution.hpp"
+
+namespace mhd {
+
+/// Everything is collective.
+class TracerBounds {
+ public:
+  /// The gas may be `diluted` by some without tracers, and `shifted` with its smooth extrema.
+  TracerBounds(Ghosts& ghosts, bool diluted, bool shifted);
+
+  /// Notes the range of the problem's initial state, which has its ghosts.
+  void start(const States& initial);
+  /// After a move from `base`, whose last stage started at `from`. Those two have their ghosts.
+  void restore(const States& base, const States& from, const States& out);
+
+ private:
+  const Domain& domain_;
+  Redistribution redistribution_;
+  bool keeps_extrema_;
+  /// For each tracer, the largest of minus its concentration, and of its concentration.
+  std::vector<double> initial_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,119 @@
+#include "terms/diffusion/schedule.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "base/error.hpp"
+
+namespace mhd {
+namespace {
+
+constexpr int kMaxStages = 20000;
+
+/// `reach(s)` is the tau that s stages cover, and grows with s.
+template <class Reach>
+int least_stages(int least, double tau, const Reach& reach) {
+  for (int s = least; s <= kMaxStages; ++s) {
+    if (reach(s) >= tau) return s;
+  }
+  throw RunError(fmt::format(
+      "a step of {:.3g} explicit diffusion steps needs more than {} stages; limit it with "
+      "scheme.diffusion.max_ratio",
+      tau, kMaxStages));
+}
+
+/// 1/w_1.
+double rkg_reach(double alpha, int order, int s) {
+  return order == 1 ? s * (s + 2 * alpha) / (1 + 2 * alpha)
+                    : (s + 2 * alpha + 1) * (s - 1) / (3 + 2 * alpha);
+}
+
+/// The sum of the substeps, in closed form.
+double sts_reach(double nu, int n) {
+  const double root = std::sqrt(nu);
+  return n / (2 * root) * std::tanh(2 * n * std::atanh(root));
+}
+
+/// Leja's order: each root is the farthest, by the product of distances, from those before it. The
+/// partial products then stay small, so that round-off does not grow with the number of roots.
+void leja_order(std::vector<double>& roots) {
+  std::vector<double> closeness(roots.size());
+  for (size_t done = 1; done < roots.size(); ++done) {
+    size_t best = done;
+    for (size_t n = done; n < roots.size(); ++n) {
+      closeness[n] -= std::log(std::abs(roots[n] - roots[done - 1]));
+      if (closeness[n] < closeness[best]) best = n;
+    }
+    std::swap(roots[done], roots[best]);
+    std::swap(closeness[done], closeness[best]);
+  }
+}
+
+double gegenbauer_index(const DiffusionSettings& settings) {
+  return settings.method == DiffusionMethod::rkl ? 0.5 : settings.alpha;
+}
+
+}  // namespace
+
+int least_rkg_stages(double alpha, int order, double tau) {
+  return least_stages(3, tau, [&](int s) { return rkg_reach(alpha, order, s); });
+}
+
+Schedule rkg_schedule(double alpha, int order, int stages) {
+  const auto b = [&](int j) {
+    if (order == 1) return 1.0;
+    if (j < 2) return 1.0 / 3;
+    return (2 * alpha + 1) * (j + 2 * alpha + 1) * (j - 1) /
+           (j * (j + 2 * alpha) * (3 + 2 * alpha));
+  };
+  const double w1 = 1 / rkg_reach(alpha, order, stages);
+  Schedule schedule{{{0, 0, b(1) * w1, 0, b(1) * w1}}, alpha < 0 ? 2 : 2 / w1};
+  for (int j = 2; j <= stages; ++j) {
+    const double mu = 2 * (alpha + j - 1) / (j + 2 * alpha - 1) * b(j) / b(j - 1);
+    const double nu = -(j - 1) / (j + 2 * alpha - 1) * b(j) / b(j - 2);
+    const double time = b(j) * w1 * j * (j + 2 * alpha) / (1 + 2 * alpha);
+    schedule.stages.push_back({mu, nu, mu * w1, -mu * w1 * (1 - b(j - 1)), time});
+  }
+  schedule.stages.back().time = 1;
+  return schedule;
+}
+
+int least_sts_stages(double nu, double tau) {
+  return least_stages(1, tau, [&](int n) { return sts_reach(nu, n); });
+}
+
+Schedule sts_schedule(double nu, int stages) {
+  std::vector<double> roots;
+  for (int j = stages; j >= 1; --j) {
+    roots.push_back((nu - 1) * std::cos((2 * j - 1) * std::numbers::pi / (2 * stages)) + 1 + nu);
+  }
+  leja_order(roots);
+  const double total = std::accumulate(roots.begin(), roots.end(), 0.0,
+                                       [](double sum, double root) { return sum + 1 / root; });
+  Schedule schedule{{}, 2 * total};
+  double time = 0;
+  for (const double root : roots) {
+    time += 1 / (root * total);
+    schedule.stages.push_back({1, 0, 1 / (root * total), 0, time});
+  }
+  schedule.stages.back().time = 1;
+  return schedule;
+}
+
+int stage_count(const DiffusionSettings& settings, double tau) {
+  if (settings.method == DiffusionMethod::sts) return least_sts_stages(settings.nu, tau);
+  const int least = least_rkg_stages(gegenbauer_index(settings), settings.order, tau);
+  // With an even count at order 2, a mode at the stiff end of the spectrum would never decay.
+  return settings.order == 2 && least % 2 == 0 ? least + 1 : least;
+}
+
+Schedule make_schedule(const DiffusionSettings& settings, int stages) {
+  if (settings.method == DiffusionMethod::sts) return sts_schedule(settings.nu, stages);
+  return rkg_schedule(gegenbauer_index(settings), settings.order, stages);
+}
+
+}  // namespace mhd

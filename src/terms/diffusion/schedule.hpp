@@ -1,0 +1,45 @@
+// The stages of a super-step. They know nothing of the operator M but a bound on its spectrum.
+#pragma once
+
+#include <vector>
+
+#include "settings/settings.hpp"
+
+namespace mhd {
+
+/// With D_j = Y_j - Y_0, and all times in units of the step dt:
+///   D_j = last D_{j-1} + before_last D_{j-2} + rate dt M(Y_{j-1}) + first_rate dt M(Y_0).
+/// Increments keep round-off relative to the change, not to the field.
+struct StageWeights {
+  double last = 0, before_last = 0, rate = 0, first_rate = 0;
+  /// The time that Y_j stands for.
+  double time = 0;
+
+  template <class T>
+  [[nodiscard]] T combine(const T& of_last, const T& of_before_last, const T& of_rate,
+                          const T& of_first_rate) const {
+    return (rate * of_rate + first_rate * of_first_rate) + before_last * of_before_last +
+           last * of_last;
+  }
+};
+
+struct Schedule {
+  std::vector<StageWeights> stages;
+  /// Stable for lambda dt up to this.
+  double extent = 0;
+};
+
+/// The fewest stages, at least 3, with which RKG covers tau explicit steps.
+int least_rkg_stages(double alpha, int order, double tau);
+/// Runge-Kutta-Gegenbauer with s stages; alpha = 1/2 is Runge-Kutta-Legendre.
+Schedule rkg_schedule(double alpha, int order, int stages);
+
+int least_sts_stages(double nu, double tau);
+/// Alexiades, Amiez & Gremaud (1996).
+Schedule sts_schedule(double nu, int stages);
+
+/// For the chosen method, which is not EXPL.
+int stage_count(const DiffusionSettings& settings, double tau);
+Schedule make_schedule(const DiffusionSettings& settings, int stages);
+
+}  // namespace mhd

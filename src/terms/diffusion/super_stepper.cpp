@@ -1,0 +1,55 @@
+#include "terms/diffusion/super_stepper.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace mhd {
+
+double SuperStepper::explicit_step(double bound) const {
+  if (!(bound > 0)) return std::numeric_limits<double>::infinity();
+  return settings_.overestimate.value_or(1) * 2 * settings_.safety / bound;
+}
+
+int SuperStepper::stages_for(double bound, double dt) const {
+  return stage_count(settings_, dt / explicit_step(bound));
+}
+
+std::optional<int> SuperStepper::advance(ParabolicOperator& diffusion, double time, double dt) {
+  begin();
+  while (true) {
+    attempt(diffusion, time, dt);
+    const Verdict verdict = judge(diffusion);
+    if (verdict == Verdict::stable) return computed_;
+    if (verdict == Verdict::too_long) return std::nullopt;
+  }
+}
+
+void SuperStepper::attempt(ParabolicOperator& diffusion, double time, double dt) {
+  const int stages = stages_for(std::max(diffusion.restart(time), expected_), dt);
+  if (stages != std::ssize(schedule_.stages)) schedule_ = make_schedule(settings_, stages);
+  dt_ = dt;
+  double now = time;
+  for (StageWeights weights : schedule_.stages) {
+    weights.rate *= dt;
+    weights.first_rate *= dt;
+    const double next = time + weights.time * dt;
+    diffusion.stage(weights, now, next);
+    now = next;
+    ++computed_;
+    cut_short_ = diffusion.runs_away() && !stable(diffusion.largest_bound());
+    if (cut_short_) break;
+  }
+}
+
+SuperStepper::Verdict SuperStepper::judge(ParabolicOperator& diffusion) {
+  const double met = diffusion.largest_bound();
+  if (stable(met)) return Verdict::stable;
+  if (settings_.only_first_lobe()) return Verdict::too_long;
+  // An attempt that went unstable overstates the bound, so it may grow only fourfold each time.
+  // One that was cut short has not seen the worst.
+  const double borne = schedule_.extent / dt_;
+  expected_ = std::min(cut_short_ ? std::max(met, 2 * borne) : met, 4 * borne);
+  return Verdict::again;
+}
+
+}  // namespace mhd

@@ -1,0 +1,239 @@
+#include "terms/flow/face_sweep.hpp"
+
+#include "base/dispatch.hpp"
+#include "block/cell_row.hpp"
+#include "physics/frame.hpp"
+
+namespace mhd {
+namespace {
+
+/// The tracers and the adiabat.
+constexpr int kMaxCarried = kMaxTracers + 1;
+
+/// Where each part of the scratch memory starts, in variables.
+enum Scratch : int {
+  lower_states = 0,
+  safe_left = lower_states + side_slot::count + kMaxCarried,
+  safe_right = safe_left + side_slot::count + kMaxCarried,
+  safe_flux = safe_right + side_slot::count + kMaxCarried,
+  safe_edge = safe_flux + flux_slot::count + kMaxCarried,
+  shares = safe_edge + edge_slot::count,
+  scratch_size
+};
+
+/// The most fields that the solver of one direction prefetches.
+constexpr size_t kMaxUpcoming = 16;
+
+}  // namespace
+
+FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
+    : tile_(tile),
+      walls_(tile),
+      solver_(riemann_kernel(settings.scheme.riemann, tile.emf, tile.block.model.ideal)),
+      safe_solver_(riemann_kernel(Riemann::hll, tile.emf == Emf::uct_hlld ? Emf::uct_hll : tile.emf,
+                                  tile.block.model.ideal)),
+      sound_squared_(settings.physics.sound_speed.is_constant()
+                         ? square(settings.physics.sound_speed.value())
+                         : 0),
+      scratch_(allocate(scratch_size * kPitch)) {
+  using namespace cell_slot;
+  for (int d = 0; d < tile.block.grid.dimensions(); ++d) {
+    const int t = next(d);
+    const int b = after_next(d);
+    const auto field = [](int a) { return Reconstructor::Source{B + a, Range::any, edge(a)}; };
+    sources_[d] = {{rho, Range::one_sign}, {v + d},  {v + t}, {v + b}, field(t), field(b),
+                   {p, Range::one_sign},   field(d), {psi}};
+    if (tile.emf != Emf::none)
+      sources_[d].resize(sound_squared_ == 0 ? side_slot::bn : side_slot::p);
+    first_tracer_ = static_cast<int>(sources_[d].size());
+    for (int n = 0; n < tile.block.model.tracers; ++n)
+      sources_[d].push_back({tile.first_concentration + n, Range::neighbours});
+    upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()) + 1, kPitch, tile.lag(0, d, 1)};
+  }
+}
+
+void FaceSweep::begin(const std::vector<Stream>& later) {
+  const FlowStage& stage = *tile_.stage;
+  const Grid& grid = tile_.block.grid;
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    sources_[d].resize(first_tracer_ + tile_.block.model.tracers);
+    if (stage.adiabat.from) sources_[d].push_back({tile_.adiabat_value, Range::one_sign});
+  }
+  std::vector<Stream> streams;
+  for (const Variable& variable : stage.from.variables(tile_.block.model)) {
+    // A cell's field reaches to its upper face.
+    const bool reaches = variable.location != kCentre && grid.present(variable.component);
+    streams.push_back(
+        {variable.values, moved(primitives_lag(), variable.component, reaches ? -1 : 0)});
+  }
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    if (stage.hll_marks[d]) streams.push_back({stage.hll_marks[d], faces_lag(d)});
+  }
+  streams.insert(streams.end(), later.begin(), later.end());
+  share_out(streams);
+}
+
+void FaceSweep::share_out(const std::vector<Stream>& streams) {
+  const int dimensions = tile_.block.grid.dimensions();
+  for (std::vector<Upcoming>& share : upcoming_) share.clear();
+  for (size_t n = 0; dimensions > 1 && n < streams.size(); ++n) {
+    const int d = static_cast<int>(n) % dimensions;
+    if (upcoming_[d].size() == kMaxUpcoming) break;
+    const auto& [field, lag] = streams[n];
+    const Index own = faces_lag(d);
+    upcoming_[d].push_back({field.at({tile_.ghosts, own[1] + 1 - lag[1], own[2] - lag[2]}),
+                            field.stride(1), field.stride(2)});
+  }
+}
+
+void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
+  const Grid& grid = tile_.block.grid;
+  dispatch<0, 1, 2>(tile_.stage->orbit ? grid.azimuth() : 0, [&](auto azimuth) {
+    tasks.push_back({tile_.extent, primitives_lag(),
+                     std::bind_front(&FaceSweep::primitives<decltype(azimuth)::value>, this)});
+  });
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    upper_[d].move_to(tile_.extent.lo);
+    const Box& cells = tile_.cells;
+    const Box rows = grid.grown(cells, tile_.halo).with(d, cells.lo[d] - 1, cells.hi[d] + 1);
+    tasks.push_back({tile_.full_width(rows), faces_lag(d),
+                     [this, d](const Index& start, int count) { faces(d, start, count); }});
+  }
+}
+
+template <int Azimuth>
+[[gnu::flatten]] void FaceSweep::primitives(const Index& start, int count) const {
+  const FlowStage& stage = *tile_.stage;
+  const CellRow cells(tile_.block.grid, tile_.block.model, stage.from, start);
+  const double* sound_squared = tile_.block.model.ideal ? nullptr : stage.sound_squared.at(start);
+  const double* psi = stage.from.psi ? stage.from.psi.at(start) : nullptr;
+  const bool with_emf = tile_.emf == Emf::uct_contact;
+  const double* orbit = Azimuth > 0 ? stage.orbit.at(start) : nullptr;
+  double* row = tile_.primitives.at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    CellLanes cell = cells(i);
+    if constexpr (Azimuth > 0) cell.v[Azimuth] -= load(orbit + i);
+    put(row + i, cell_slot::rho, cell.rho);
+    put(row + i, cell_slot::p, sound_squared != nullptr ? load(sound_squared + i) : cell.p);
+    unroll<3>([&](auto a) {
+      put(row + i, cell_slot::v + a, cell.v[a]);
+      put(row + i, cell_slot::B + a, cell.B[a]);
+      if (with_emf) {
+        put(row + i, cell_slot::emf + a,
+            cell.v[after_next(a)] * cell.B[next(a)] - cell.v[next(a)] * cell.B[after_next(a)]);
+      }
+    });
+    if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
+  }
+  walls_.level_open_ends(start, count);
+  walls_.tie_ghosts(start, count);
+  int slot = tile_.first_concentration;
+  for (const Field& tracer : stage.from.tracers) {
+    const double* density = tracer.at(start);
+    for (int i = 0; i < count; i += kLanes)
+      put(row + i, slot, load(density + i) / get(row + i, cell_slot::rho));
+    ++slot;
+  }
+  if (stage.adiabat.from) std::copy_n(stage.adiabat.from.at(start), count, row + slot * kPitch);
+}
+
+void FaceSweep::faces(int d, const Index& start, int count) const {
+  const FlowStage& stage = *tile_.stage;
+  double* lower = scratch(lower_states);
+  tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
+  if (d != 0 && start[d] < tile_.cells.lo[d]) return;
+  std::array<const double*, kMaxUpcoming> ahead{};
+  size_t rows = 0;
+  for (const Upcoming& field : upcoming_[d]) {
+    ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
+  }
+  const RiemannRow row{upper_[d].at(moved(start, d, -1)),
+                       lower,
+                       stage.from.B[d].at(start),
+                       tile_.fluxes[d].at(start),
+                       tile_.face_data[d].at(start),
+                       count,
+                       tile_.block.model,
+                       sound_squared_,
+                       stage.cleaning_speed,
+                       std::span(ahead).first(rows),
+                       stage.adiabat.from ? first_tracer_ + tile_.block.model.tracers : 0,
+                       tile_.adiabat_flux};
+  solver_(row);
+  complete(d, start, row);
+  if (add_marks(stage.hll_marks[d], moved(start, d, -1), start, count, scratch(shares)))
+    blend_with_hll(d, start, row, row.left, row.right);
+  if (add_marks(stage.fallback, moved(start, d, -1), start, count, scratch(shares)))
+    redo_at_first_order(d, start, row);
+  if (stage.orbit) add_orbit(d, start, row);
+}
+
+/// Adds the walls and the tracers to a solver's fluxes. The mass that crosses a face has the
+/// concentration of the side that it comes from.
+void FaceSweep::complete(int d, const Index& start, const RiemannRow& row) const {
+  walls_.set_stress(d, start, row);
+  for (int n = 0; n < row.model.tracers; ++n) {
+    const int slot = first_tracer_ + n;
+    for (int i = 0; i < row.count; i += kLanes) {
+      const Lanes mass = get(row.flux + i, flux_slot::mass);
+      put(row.flux + i, tile_.first_tracer_flux + n,
+          mass * choose(mass > Lanes(0.0), get(row.left + i, slot), get(row.right + i, slot)));
+    }
+  }
+}
+
+/// The solver saw the gas from its orbit, but the gas carries the orbit's momentum and energy too.
+void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) const {
+  const double* below = tile_.stage->orbit.at(moved(start, d, -1));
+  const double* above = tile_.stage->orbit.at(start);
+  const int along = flux_slot::momentum_along(tile_.block.grid.azimuth(), d);
+  for (int i = 0; i < row.count; i += kLanes) {
+    double* flux = row.flux + i;
+    Lanes momentum = get(flux, along);
+    Lanes energy = get(flux, flux_slot::energy);
+    boost(0.5 * (load(below + i) + load(above + i)), get(flux, flux_slot::mass), momentum, energy);
+    put(flux, along, momentum);
+    if (row.model.ideal) put(flux, flux_slot::energy, energy);
+  }
+}
+
+void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow& row) const {
+  int slot = 0;
+  for (const Reconstructor::Source& source : sources_[d]) {
+    std::copy_n(tile_.primitives.at(moved(start, d, -1), source.slot), row.count,
+                scratch(safe_left + slot));
+    std::copy_n(tile_.primitives.at(start, source.slot), row.count, scratch(safe_right + slot));
+    ++slot;
+  }
+  blend_with_hll(d, start, row, scratch(safe_left), scratch(safe_right));
+}
+
+/// Solves again only the stretches of the row that have a share.
+void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row, const double* left,
+                               const double* right) const {
+  const double* share = scratch(shares);
+  const auto wanted = [&](int i) {
+    return i < row.count && xsimd::any(load(share + i) > Lanes(0.0));
+  };
+  RiemannRow safe = row;
+  safe.flux = scratch(safe_flux);
+  safe.edge = scratch(safe_edge);
+  safe.prefetch = {};
+  const int fluxes = tile_.adiabat_flux + (row.adiabat > 0 ? 1 : 0);
+  for (int i = 0; i < row.count; i += kLanes) {
+    if (!wanted(i)) continue;
+    const int first = i;
+    while (wanted(i)) i += kLanes;
+    safe.left = left + first;
+    safe.right = right + first;
+    safe.normal_field = row.normal_field + first;
+    safe.count = std::min(i, row.count) - first;
+    safe_solver_(safe);
+    complete(d, moved(start, 0, first), safe);
+    blend_row(share + first, safe.flux, row.flux + first, fluxes, safe.count);
+    blend_row(share + first, safe.edge, row.edge + first, tile_.face_data[d].variables(),
+              safe.count);
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,56 @@
+#include "terms/flow/flow_sweep.hpp"
+
+namespace mhd {
+namespace {
+
+/// In three dimensions the rings hold a few planes of a tile. Fewer rows fit a faster cache, but
+/// repeat more of the work at the tile's rim.
+constexpr int kTileRows = 32;
+
+Box largest_tile(const Grid& grid) {
+  Box tile = grid.interior();
+  tile.hi[0] = padded(even_share(grid.cells(0), kTileWidth));
+  if (grid.dimensions() == 3) tile.hi[1] = even_share(grid.cells(1), kTileRows);
+  return tile;
+}
+
+}  // namespace
+
+FlowSweep::FlowSweep(const Block& block, const Settings& settings)
+    : largest_(largest_tile(block.grid)),
+      tile_(block, settings.scheme, largest_),
+      faces_(tile_, settings),
+      edges_(tile_),
+      update_(tile_, settings.physics),
+      shared_(tile_) {}
+
+void FlowSweep::advance(const FlowStage& stage) {
+  const Box cells = tile_.block.grid.interior();
+  tile_.stage = &stage;
+  update_.begin();
+  faces_.begin(update_.streams());
+  std::vector<RowTask> tasks;
+  for (int j = 0; j < cells.hi[1]; j += largest_.hi[1]) {
+    for (int i = 0; i < cells.hi[0]; i += largest_.hi[0]) {
+      tile_.move_to(cells.with(0, i, std::min(i + largest_.hi[0], cells.hi[0]))
+                        .with(1, j, std::min(j + largest_.hi[1], cells.hi[1])));
+      tasks.clear();
+      faces_.add_tasks(tasks);
+      if (tile_.block.model.staggered) edges_.add_tasks(tasks);
+      update_.add_tasks(tasks);
+      shared_.add_tasks(tasks);
+      run_wavefront(tasks);
+    }
+  }
+}
+
+void FlowSweep::correct() {
+  const FlowStage& stage = *tile_.stage;
+  for (const SharedPlane& plane : shared_.fluxes())
+    update_.add_end_fluxes(plane.side, plane.change);
+  correct_faces(tile_.block, shared_.edges(), stage.weight * stage.dt, stage.out.B);
+  update_.end();
+  tile_.stage = nullptr;
+}
+
+}  // namespace mhd

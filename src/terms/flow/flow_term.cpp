@@ -1,0 +1,100 @@
+#include "terms/flow/flow_term.hpp"
+
+#include "terms/flow/flow_sweep.hpp"
+
+namespace mhd {
+namespace {
+
+class Flow final : public Term {
+ public:
+  explicit Flow(BoundaryConditions& conditions)
+      : conditions_(conditions),
+        domain_(conditions.domain()),
+        sweeps_(domain_.make<FlowSweep>(domain_.settings())) {
+    const Settings& settings = domain_.settings();
+    const SchemeSettings& scheme = settings.scheme;
+    if (!scheme.staggered()) least_width_ = 1 / domain_.largest(largest_inverse_width)[0];
+    if (scheme.riemann == Riemann::hll) return;
+    const bool roe = scheme.riemann == Riemann::roe;
+    marks_ = {.sides = scheme.emf == Emf::uct_hlld || (roe && scheme.emf == Emf::uct_hll),
+              .any_shape = roe};
+  }
+
+  [[nodiscard]] Phase phase() const override { return Phase::sweep; }
+
+  [[nodiscard]] Driving driving() const override {
+    const PhysicsSettings& physics = domain_.settings().physics;
+    Driving gravity;
+    if (physics.potential) gravity.add(physics.potential->symbols());
+    if (physics.acceleration) gravity.add(symbols_of(*physics.acceleration));
+    return gravity;
+  }
+
+  void check(const States& /*states*/, double time) override {
+    for (const auto& sweep : sweeps_) sweep->set_time(time);
+  }
+
+  void describe_signals(const States& /*states*/, PerBlock<RateRequest>& requests) override {
+    const auto& box = domain_.settings().physics.shearing_box;
+    for (RateRequest& request : requests) {
+      if (box) request.least = std::max(request.least, kRatePerRotation * std::abs(box->omega));
+      if (least_width_ > 0) request.inverse_width = 1 / least_width_;
+      request.marks = marks_;
+    }
+  }
+
+  void sweep(const Stage& stage) override {
+    const Settings& settings = domain_.settings();
+    const Fields& sound_squared = conditions_.sound_squared(stage.time);
+    const auto& box = settings.physics.shearing_box;
+    const double gain = box ? epicycle_gain(*box, settings.scheme.integrator, stage.dt) : 0;
+    const auto stages = domain_.map([&](const Block& block) {
+      return FlowStage{
+          .base = stage.base[block],
+          .from = stage.from[block],
+          .out = stage.out[block],
+          .weight = stage.weight,
+          .dt = stage.dt,
+          .time = stage.time,
+          .sound_squared = sound_squared[block],
+          .cleaning_speed = stage.signal_rate * least_width_,
+          .cleaning_rate = stage.signal_rate,
+          .fallback = stage.fallback.or_none(block),
+          .orbit = stage.orbit.or_none(block),
+          .epicycle_gain = gain,
+          .hll_marks = stage.hll_marks.or_none(block),
+          .adiabat = {stage.adiabat.base.or_none(block), stage.adiabat.from.or_none(block),
+                      stage.adiabat.out.or_none(block)}};
+    });
+    for (const Block& block : domain_) sweeps_[block]->advance(stages[block]);
+    conditions_.ghosts().agree(sweeps_.pick(&FlowSweep::shared_fluxes), sweeps_[0]->flux_rule());
+    conditions_.ghosts().agree(sweeps_.pick(&FlowSweep::shared_edges));
+    for (const auto& sweep : sweeps_) sweep->correct();
+  }
+
+ private:
+  BoundaryConditions& conditions_;
+  const Domain& domain_;
+  PerBlock<std::unique_ptr<FlowSweep>> sweeps_;
+  /// With GLM: that of the whole grid, which the cleaning waves cross in a step.
+  double least_width_ = 0;
+  std::optional<MarkRequest> marks_;
+};
+
+/// A frozen fluid has the same ghosts, so that it stands on the same grid as one that moves.
+Needs needs(const Settings& settings) {
+  return {
+      .ghosts = settings.scheme.ghosts(),
+      .for_shocks = settings.scheme.riemann == Riemann::hll ? 0 : 2 * settings.grid.dimensions()};
+}
+
+void add(BoundaryConditions& conditions, Terms& terms) {
+  if (!conditions.domain().settings().physics.frozen_fluid)
+    terms.push_back(std::make_unique<Flow>(conditions));
+}
+
+}  // namespace
+
+const TermKind kFlow{needs, add};
+
+}  // namespace mhd

@@ -1,0 +1,65 @@
+// The source terms of the hyperbolic step: curvature, gravity, rotation, and the damping of GLM's
+// psi.
+#pragma once
+
+#include <optional>
+
+#include "terms/flow/tile.hpp"
+
+namespace mhd {
+
+class Forces {
+ public:
+  /// The slots of the row that `compute` fills.
+  enum Slot : int { momentum = 0, energy = 3, psi, count };
+
+  Forces(const Tile& tile, const PhysicsSettings& physics);
+
+  [[nodiscard]] bool acts_on(int slot) const;
+  void set_time(double time);
+  void compute(const Index& start, int count, double* out) const;
+  /// What a further mass flux through one end of a shearing box adds in the cell there.
+  [[nodiscard]] std::array<double, count> from_end_flux(int side, const Index& cell,
+                                                        double mass) const;
+
+ private:
+  /// A row of each component of the velocity, with the orbit's. It starts one cell early.
+  using Velocity = std::array<const double*, 3>;
+
+  /// What the forces along one axis need of the metric.
+  struct Bending {
+    Difference pressure;
+    /// For the stress along each of the other two axes.
+    std::array<Separable, 2> curvature;
+    Separable inverse_length;
+    /// The weights of the potential's drop from the lower face to the centroid, and from there to
+    /// the upper face, in its slope at the centroid.
+    std::array<Separable, 2> drop;
+  };
+
+  [[nodiscard]] static Bending bending(const Block& block, int a);
+  [[nodiscard]] Velocity velocity(const Index& start, int count) const;
+  void add_curvature(int a, const Index& start, int count, const Velocity& velocity,
+                     double* out) const;
+  void add_potential(int d, const Index& start, int count, double* out) const;
+  void add_acceleration(int a, const Index& start, int count, const Velocity& v, double* out) const;
+  void add_rotation(const Index& start, int count, const Velocity& v, double* out) const;
+
+  const Tile& tile_;
+  std::optional<ShearingBox> box_;
+  std::array<Bending, 3> bending_;
+  /// The weights of a cell and of its inner neighbour in the velocity that the radial curvature
+  /// turns. With them, the centrifugal force of a rigid rotation is exact.
+  std::array<AxisTable, 2> turned_;
+  std::shared_ptr<double> azimuthal_;
+  /// The potential on the faces of each axis and then at centres, and the acceleration. Either may
+  /// be empty.
+  std::vector<CachedSample> potential_, acceleration_;
+  std::vector<Field> potential_values_, acceleration_values_;
+};
+
+/// Runge-Kutta steps make an oscillation grow or fade a little. This is the rate of growth to add,
+/// of the order of the integrator's error, with which steps of `dt` keep an epicycle's energy.
+double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt);
+
+}  // namespace mhd

@@ -1,0 +1,154 @@
+#include "terms/flow/reconstructor.hpp"
+
+#include "base/dispatch.hpp"
+#include "base/quadrature.hpp"
+#include "terms/flow/rows.hpp"
+#include "terms/flow/weights.hpp"
+
+namespace mhd {
+namespace {
+
+/// Weights are tabulated this far beyond the block.
+constexpr int kMargin = AxisTable::kMargin - 2;
+
+template <class Method, bool Uniform, Range Kind>
+[[gnu::flatten]] void reconstruct_row(const Reconstructor::Stencil& given, int count, double* lower,
+                                      double* upper) {
+  const Reconstructor::Stencil stencil = given;
+  constexpr int kWidth = 2 * Method::kReach + 1;
+  for (int i = 0; i < count; i += kLanes) {
+    std::array<Lanes, kWidth> f;
+    unroll<kWidth>([&](auto c) { f[c] = load(stencil.cells[c + 2 - Method::kReach] + i); });
+    const auto faces = Method::template faces<Uniform, Kind>(f, [&](int n) {
+      if constexpr (Uniform) return Lanes(Method::kUniform[n]);
+      return load(stencil.weights + n * stencil.weight_pitch + i * stencil.step);
+    });
+    store(lower + i, faces.lower);
+    store(upper + i, faces.upper);
+  }
+}
+
+/// WENO's small overshoots are fatal beside gas that is many times denser. A cell there can send
+/// off nearly all of its mass at a speed other than its own, and what is left runs away. Between
+/// these two ratios of the densities, the limits of the parabolic method set in.
+constexpr double kLeastContrast = 3;
+constexpr double kFullContrast = 6;
+
+/// The first source is the density.
+[[gnu::flatten]] void limit_at_contrasts(const std::array<const double*, 5>& rows,
+                                         std::span<const Reconstructor::Source> sources, int count,
+                                         double* lower, double* upper) {
+  for (int i = 0; i < count; i += kLanes) {
+    const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
+    const auto rho = [&](int c) { return value(c, sources[0].slot); };
+    const Lanes densest = max(max(rho(-1), rho(1)), rho(0));
+    const Lanes thinnest = min(min(rho(-1), rho(1)), rho(0));
+    const LaneMask steep = densest > kLeastContrast * thinnest;
+    if (!xsimd::any(steep)) continue;
+    const Lanes free =
+        max(kFullContrast - densest / thinnest, Lanes(0.0)) / (kFullContrast - kLeastContrast);
+    int n = 0;
+    for (const Reconstructor::Source& source : sources) {
+      double* down = lower + i + n * kPitch;
+      double* up = upper + i + n++ * kPitch;
+      const Lanes mean = value(0, source.slot);
+      const FaceValues<Lanes> limited = limit_parabola<Lanes>(
+          {load(down) - mean, load(up) - mean},
+          {value(-1, source.slot) - mean, value(1, source.slot) - mean}, {2.0, 2.0}, free);
+      store_where(steep, down, mean + limited.lower);
+      store_where(steep, up, mean + limited.upper);
+    }
+  }
+}
+
+template <class Method, bool Uniform>
+constexpr auto kernels_of() {
+  // A straight line makes no new extrema, so it needs to know no range.
+  constexpr bool kLinear = Method::kReach == 1;
+  return std::array{
+      &reconstruct_row<Method, Uniform, Range::any>, &reconstruct_row < Method, Uniform,
+      kLinear ? Range::any : Range::one_sign >,      &reconstruct_row < Method, Uniform,
+      kLinear ? Range::any : Range::neighbours > };
+}
+
+StencilMoments stencil_moments(const Block& block, int d, int cell, int weighting) {
+  const AxisTable& widths = block.grid.widths(d);
+  StencilMoments moments{};
+  double lower = -0.5 - (widths[cell - 1] + widths[cell - 2]) / widths[cell];
+  for (int c = 0; c < 5; ++c) {
+    const int other = cell + c - 2;
+    const double width = widths[other] / widths[cell];
+    for (const auto& [x, weight] : kGaussNodes) {
+      const double place = block.grid.coordinates(d, kCentre)[other] + x * widths[other];
+      double term = weight * block.metric.weight(d, weighting, place);
+      for (double& moment : moments[c]) {
+        moment += term;
+        term *= lower + width * (0.5 + x);
+      }
+    }
+    for (int n = 4; n >= 0; --n) moments[c][n] /= moments[c][0];
+    lower += width;
+  }
+  return moments;
+}
+
+}  // namespace
+
+Reconstructor::Reconstructor(const Block& block, const SchemeSettings& scheme, int axis)
+    : axis_(axis),
+      reach_(scheme.ghosts() - 1),
+      overshoots_(scheme.reconstruction == Reconstruction::wenoz),
+      entries_((block.grid.cells(axis) + 2 * kMargin) * std::ptrdiff_t{axis == 0 ? 1 : kLanes}) {
+  for (AxisSet span = 0; span <= kAllAxes; ++span)
+    weighting_[span] = block.metric.weighting(axis, span);
+  for (int n = 0; n <= weighting_[kAllAxes]; ++n) tables_.push_back(make_table(block, scheme, n));
+}
+
+Reconstructor::Table Reconstructor::make_table(const Block& block, const SchemeSettings& scheme,
+                                               int weighting) const {
+  const bool even = block.grid.axis(axis_).uniform && weighting == 0;
+  Table table;
+  table.kernels = dispatch_flag(even, [&](auto uniform) {
+    constexpr bool kEven = decltype(uniform)::value;
+    if (scheme.reconstruction == Reconstruction::parabolic) return kernels_of<Parabolic, kEven>();
+    if (scheme.reconstruction == Reconstruction::wenoz) return kernels_of<Wenoz, kEven>();
+    return dispatch<Limiter::van_leer, Limiter::mc, Limiter::minmod>(
+        scheme.limiter,
+        [](auto limiter) { return kernels_of<Linear<decltype(limiter)::value>, kEven>(); });
+  });
+  const int copies = axis_ == 0 ? 1 : kLanes;
+  for (int cell = -kMargin; !even && cell < block.grid.cells(axis_) + kMargin; ++cell) {
+    const std::vector<double> weights = reconstruction_weights(
+        scheme.reconstruction, stencil_moments(block, axis_, cell, weighting));
+    table.weights.resize(weights.size() * entries_);
+    for (size_t n = 0; n < weights.size(); ++n) {
+      std::fill_n(&table.weights[n * entries_ + static_cast<size_t>(cell + kMargin) * copies],
+                  copies, weights[n]);
+    }
+  }
+  return table;
+}
+
+void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sources,
+                               const Index& start, int count, double* lower, double* upper) const {
+  std::array<const double*, 5> rows{};
+  const double* middle = cells.at(start);
+  for (int c = -2; c <= 2; ++c) {
+    const bool needed = axis_ != 0 && c != 0 && std::abs(c) <= reach_;
+    rows[c + 2] = needed ? cells.at(moved(start, axis_, c)) : middle + c;
+  }
+  const size_t entry = static_cast<size_t>(start[axis_] + kMargin) * (axis_ == 0 ? 1 : kLanes);
+  std::ptrdiff_t offset = 0;
+  for (const auto& [slot, range, span] : sources) {
+    const Table& table = tables_[weighting_[span]];
+    Stencil stencil{rows, table.weights.empty() ? nullptr : &table.weights[entry], entries_,
+                    axis_ == 0 ? 1 : 0};
+    for (const double*& row : stencil.cells) row += slot * kPitch;
+    table.kernels[static_cast<size_t>(range)](stencil, count, lower + offset, upper + offset);
+    offset += kPitch;
+  }
+  if (overshoots_ && sources[0].range == Range::one_sign)
+    limit_at_contrasts(rows, sources, count, lower, upper);
+}
+
+}  // namespace mhd

@@ -1,0 +1,69 @@
+#include "terms/flow/shared_rows.hpp"
+
+#include "physics/frame.hpp"
+
+namespace mhd {
+
+SharedRows::SharedRows(const Tile& tile)
+    : tile_(tile),
+      fluxes_(flux_register(tile.block, tile.fluxes[0].variables() + 2 * tile.block.model.tracers)),
+      edges_(tile.block.model.staggered ? edge_register(tile.block) : Register{}) {}
+
+void SharedRows::add_tasks(std::vector<RowTask>& tasks) const {
+  const Grid& grid = tile_.block.grid;
+  for (const SharedPlane& plane : fluxes_) {
+    plane.add_task(
+        grid, tile_.cells, kCentre, tile_.lag(1),
+        [&](const Index& at) { record_fluxes(plane, at); }, tasks);
+  }
+  for (const SharedPlane& plane : edges_) {
+    for (int a = 0; a < 3; ++a) {
+      if (!has(plane.edges, a)) continue;
+      plane.add_task(
+          grid, tile_.cells, edge(a), tile_.edge_lag(a),
+          [&, a](const Index& at) { record_emf(plane, a, at); }, tasks);
+    }
+  }
+}
+
+void SharedRows::record_fluxes(const SharedPlane& plane, const Index& at) const {
+  const RowRing& fluxes = tile_.fluxes[plane.axis];
+  const double* flux = fluxes.at(at);
+  int slot = 0;
+  for (const int count = fluxes.variables(); slot < count; ++slot)
+    plane.values[plane.place(at, slot)] = flux[slot * kPitch];
+  const State& state = tile_.stage->from;
+  for (const Field& tracer : state.tracers) {
+    for (const Index& cell : {moved(at, plane.axis, -1), at})
+      plane.values[plane.place(at, slot++)] = tracer[cell] / state.rho[cell];
+  }
+}
+
+void SharedRows::record_emf(const SharedPlane& plane, int a, const Index& at) const {
+  const Grid& grid = tile_.block.grid;
+  double emf = *tile_.edges[a].at(at);
+  // The ends of a shearing box are compared without the orbit's own E = -w x B, which orbital
+  // advection has already left out. Only the mean along the orbit counts, so the field on either
+  // face beside the edge will do.
+  if (const int y = grid.azimuth(); grid.axis(0).sheared() && a != y && !tile_.stage->orbit) {
+    const double w = tile_.block.model.shear * grid.coordinates(0, face(0))[at[0]];
+    emf -= (a == next(y) ? w : -w) * tile_.stage->from.B[0][at];
+  }
+  plane.values[plane.place(at, plane.slot_of(a))] = emf;
+}
+
+void SharedRows::boost_fluxes(double* fluxes, double speed) const {
+  const int y = tile_.block.grid.azimuth();
+  boost(speed, fluxes[flux_slot::mass], fluxes[flux_slot::momentum + y], fluxes[flux_slot::energy]);
+  if (tile_.block.model.staggered || tile_.stage->orbit) return;
+  const double normal_field = fluxes[flux_slot::psi] / square(tile_.stage->cleaning_speed);
+  fluxes[flux_slot::induction + y - 1] -= speed * normal_field;
+}
+
+FluxRule SharedRows::rule() const {
+  static_assert(flux_slot::mass == 0);
+  return {std::bind_front(&SharedRows::boost_fluxes, this), true, tile_.first_tracer_flux,
+          tile_.block.model.tracers};
+}
+
+}  // namespace mhd

@@ -1,0 +1,75 @@
+#include "terms/flow/tile.hpp"
+
+#include "base/simd.hpp"
+
+namespace mhd {
+
+Tile::Tile(const Block& block, const SchemeSettings& scheme, const Box& largest)
+    : block(block),
+      emf(scheme.emf),
+      ghosts(scheme.ghosts()),
+      halo(emf == Emf::none          ? 0
+           : emf == Emf::uct_contact ? 1
+                                     : scheme.ghosts()),
+      first_concentration(emf == Emf::uct_contact ? cell_slot::count : cell_slot::psi + 1),
+      first_tracer_flux(emf == Emf::none ? flux_slot::count : flux_slot::induction),
+      adiabat_value(first_concentration + block.model.tracers),
+      adiabat_flux(first_tracer_flux + block.model.tracers),
+      cells(largest),
+      extent(block.grid.grown(largest, scheme.ghosts())) {
+  const int reach = scheme.ghosts() - 1;
+  const bool contact = emf == Emf::uct_contact;
+  const int look_back = std::max(halo - 1, 1);
+  const int adiabats = block.model.ideal ? 1 : 0;
+  primitives = {extent, adiabat_value + adiabats, kPitch,
+                lag(reach + std::max(reach, contact ? 2 : 1))};
+  for (int d = 0; d < block.grid.dimensions(); ++d) {
+    reconstruct.emplace_back(block, scheme, d);
+    fluxes[d] = {extent, adiabat_flux + adiabats, kPitch, lag(0, d, 1)};
+    face_data[d] = {extent, contact ? edge_slot::lean + 1 : edge_slot::count, kPitch,
+                    lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back)};
+  }
+  for (int a = 0; a < 3; ++a) edges[a] = {extent, 1, kPitch, lag(1, a, 0)};
+}
+
+void Tile::move_to(const Box& box) {
+  cells = box;
+  extent = block.grid.grown(box, ghosts);
+  primitives.move_to(extent.lo);
+  for (auto* rings : {&fluxes, &face_data, &edges}) {
+    for (RowRing& ring : *rings) ring.move_to(extent.lo);
+  }
+}
+
+Index Tile::lag(int usual, int axis, int special) const {
+  Index rows = block.grid.lag(usual);
+  if (axis > 0 && block.grid.present(axis)) rows[axis] = special;
+  return rows;
+}
+
+bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares) {
+  if (!marks) return false;
+  const double* first = marks.at(a);
+  const double* second = marks.at(b);
+  // Most rows have none. What lies beyond the row's end can only make this look again.
+  Lanes bits = 0.0;
+  for (int i = 0; i < count; i += kLanes) bits = bits | (load(first + i) | load(second + i));
+  if (xsimd::all(bits == Lanes(0.0))) return false;
+  for (int i = 0; i < count; i += kLanes)
+    store(shares + i, choose(first_lanes(count - i), load(first + i) + load(second + i), 0.0));
+  return true;
+}
+
+void blend_row(const double* shares, const double* from, double* to, int variables, int count) {
+  for (int v = 0; v < variables; ++v, from += kPitch, to += kPitch) {
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes share = load(shares + i);
+      const Lanes own = load(to + i);
+      const Lanes other = load(from + i);
+      store_where(share > Lanes(0.0), to + i,
+                  choose(share < Lanes(1.0), own + share * (other - own), other));
+    }
+  }
+}
+
+}  // namespace mhd

@@ -1,0 +1,78 @@
+// What the parts of a sweep share: the stage being computed, and the rings between them.
+#pragma once
+
+#include <vector>
+
+#include "block/block.hpp"
+#include "block/wavefront.hpp"
+#include "terms/flow/reconstructor.hpp"
+#include "terms/flow/rows.hpp"
+
+namespace mhd {
+
+/// A stage on one block: out = base + weight ((from - base) + dt L(from)). Written as an
+/// increment, so that no rounded weight multiplies a conserved total.
+struct FlowStage {
+  State base, from, out;
+  double weight = 1, dt = 0, time = 0;
+  Field sound_squared{};
+  /// Of GLM's waves: their speed, and how often they cross the narrowest cell.
+  double cleaning_speed = 0, cleaning_rate = 0;
+  /// If it has values: the cells, ghosts included, whose faces are computed at first order.
+  Field fallback{};
+  /// If it has values: the velocity along the azimuth that orbital advection takes care of.
+  Field orbit{};
+  /// In a shearing box, the rate of growth that undoes the integrator's own in an epicycle.
+  double epicycle_gain = 0;
+  /// If they have values: for the faces normal to each axis, the share of HLL in the cells' fluxes.
+  VectorField hll_marks{};
+  /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
+  struct {
+    Field base, from, out;
+  } adiabat{};
+};
+
+/// A field that a task goes through row by row, with the lag of the first row that it touches.
+struct Stream {
+  Field values;
+  Index lag;
+};
+
+struct Tile {
+  Tile(const Block& block, const SchemeSettings& scheme, const Box& largest);
+
+  void move_to(const Box& box);
+
+  /// A lag or lifetime of `usual` rows along each marching axis, but `special` along `axis`.
+  [[nodiscard]] Index lag(int usual, int axis = 0, int special = 0) const;
+  [[nodiscard]] Index edge_lag(int a) const { return lag(halo, a, halo + 1); }
+  /// The rows of a box with the full width of the rings, which keeps their vectors aligned.
+  [[nodiscard]] Box full_width(const Box& box) const {
+    return box.with(0, extent.lo[0], extent.hi[0]);
+  }
+
+  const Block& block;
+  Emf emf;
+  /// The layers of ghosts that the reconstruction needs.
+  int ghosts;
+  /// How many rows of faces beyond the tile the edges need.
+  int halo;
+  /// Where the tracers start in a row of cells, and in a row of fluxes.
+  int first_concentration, first_tracer_flux;
+  /// The same for the adiabat, which follows them.
+  int adiabat_value, adiabat_flux;
+  std::vector<Reconstructor> reconstruct;
+  const FlowStage* stage = nullptr;
+  Box cells, extent;
+  RowRing primitives;
+  std::array<RowRing, 3> fluxes, face_data, edges;
+};
+
+/// Writes the sums of the marks of the cells at two starts to `shares`, or returns false if all are
+/// zero. Marks without values are zero.
+bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares);
+
+/// Moves `variables` variables of a row toward another row by their `shares`, of at most one.
+void blend_row(const double* shares, const double* from, double* to, int variables, int count);
+
+}  // namespace mhd

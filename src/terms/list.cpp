@@ -1,0 +1,37 @@
+#include "terms/list.hpp"
+
+#include "terms/conduction/conduction_term.hpp"
+#include "terms/flow/flow_term.hpp"
+#include "terms/magnetic/magnetic_term.hpp"
+#include "terms/orbits/orbits_term.hpp"
+#include "terms/relaxation/relaxation_term.hpp"
+#include "terms/sources/sources_term.hpp"
+#include "terms/viscosity/viscosity_term.hpp"
+
+namespace mhd {
+namespace {
+
+constexpr std::array kKinds{&kRelaxation, &kMagneticDiffusion, &kViscosity, &kConduction,
+                            &kHall,       &kSources,           &kFlow,      &kOrbits};
+
+}  // namespace
+
+Terms make_terms(BoundaryConditions& conditions) {
+  Terms terms;
+  for (const TermKind* kind : kKinds) kind->add(conditions, terms);
+  return terms;
+}
+
+Needs needs_of_terms(const Settings& settings) {
+  Needs all;
+  for (const TermKind* kind : kKinds) {
+    const Needs own = kind->needs(settings);
+    for (int Needs::*shared : {&Needs::ghosts, &Needs::while_split, &Needs::while_in_stage})
+      all.*shared = std::max(all.*shared, own.*shared);
+    for (int Needs::*apart : {&Needs::fields, &Needs::for_cut_rings, &Needs::for_shocks})
+      all.*apart += own.*apart;
+  }
+  return all;
+}
+
+}  // namespace mhd

@@ -1,0 +1,77 @@
+// The electric field on a row of edges, from rings of cell tensors and of currents.
+#pragma once
+
+#include "block/stencils.hpp"
+#include "block/wavefront.hpp"
+
+namespace mhd {
+
+/// From one variable of a ring's row to the next. As a constant, it lets one pointer serve them
+/// all.
+inline constexpr std::ptrdiff_t kRingPitch = 280;
+/// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a. The Hall term has
+/// |eta_H B| in slot 0, and eta_H B_a in slot kCross + a.
+inline constexpr int kCross = 3;
+
+/// A ring's values around a row, by their offset from it.
+template <int Dim>
+class Neighbours {
+ public:
+  MHD_INLINE Neighbours(const RowRing& ring, const Index& start) {
+    unroll<9>([&](auto n) {
+      rows_[n] = ring.at(neighbour<Dim>(neighbour<Dim>(start, 1, n % 3 - 1), 2, n / 3 - 1));
+    });
+  }
+
+  MHD_INLINE Lanes operator()(int slot, const Index& offset, int i) const {
+    return load(rows_[4 + offset[1] + 3 * offset[2]] + slot * kRingPitch + offset[0] + i);
+  }
+  /// The sum of a value and its neighbour `by` along an axis.
+  [[nodiscard]] MHD_INLINE Lanes pair(int slot, const Index& offset, int axis, int by,
+                                      int i) const {
+    return (*this)(slot, offset, i) + (*this)(slot, neighbour<Dim>(offset, axis, by), i);
+  }
+
+ private:
+  std::array<const double*, 9> rows_{};
+};
+
+/// The parts of E_A.
+template <int Dim>
+struct EdgeStencil {
+  Neighbours<Dim> tensors, currents;
+
+  /// T_AA J_A, with the mean over the four cells around the edge.
+  template <int A>
+  [[nodiscard]] MHD_INLINE Lanes diagonal(int i) const {
+    const Lanes sum =
+        tensors.pair(A, {}, next(A), -1, i) + tensors.pair(A, below(after_next(A)), next(A), -1, i);
+    return 0.25 * sum * currents(A, {}, i);
+  }
+
+  /// Eight times T_AB J_B, from the two faces that hold the edge and extend along B.
+  template <int A, int B>
+  [[nodiscard]] MHD_INLINE Lanes cross(int i) const {
+    constexpr int kC = 3 - A - B;
+    const auto on_face = [&](const Index& at) {
+      return tensors.pair(kCross + kC, at, kC, -1, i) * currents.pair(B, at, A, 1, i);
+    };
+    return on_face({}) + on_face(below(B));
+  }
+
+  /// Twice -d/dB (|eta_H B| dJ_A/dB), in units of cells.
+  template <int A, int B>
+  [[nodiscard]] MHD_INLINE Lanes roughness(int i) const {
+    if constexpr (B >= Dim) return 0.0;
+    const auto toward = [&](const Index& cell, int by) {
+      return tensors.pair(0, cell, 3 - A - B, -1, i) *
+             (currents(A, {}, i) - currents(A, neighbour<Dim>({}, B, by), i));
+    };
+    return toward(below(B), -1) + toward({}, 1);
+  }
+
+ private:
+  static constexpr Index below(int axis) { return neighbour<Dim>({}, axis, -1); }
+};
+
+}  // namespace mhd

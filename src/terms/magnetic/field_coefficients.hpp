@@ -1,0 +1,48 @@
+// The coefficients of the Ohmic, ambipolar and Hall terms.
+#pragma once
+
+#include "base/simd.hpp"
+#include "block/field.hpp"
+
+namespace mhd {
+
+/// On one block.
+struct FieldCoefficients {
+  enum class Kind { constant, ohmic, ambipolar, hall };
+
+  /// `constant` is Ohmic diffusion alone, the same everywhere and always.
+  Kind kind = Kind::constant;
+  VectorField ohmic;
+  /// Whether the three Ohmic coefficients differ.
+  bool tensor = false;
+  /// Of the ambipolar or the Hall term, as in FieldCoefficient. `cap` may have no values.
+  Field nonlinear, cap;
+  bool is_diffusivity = false;
+};
+
+/// The eta of the ambipolar or the Hall term, whose diffusivity is eta times `strength`.
+class NonlinearRow {
+ public:
+  MHD_INLINE NonlinearRow(const FieldCoefficients& coefficients, const Index& start)
+      : given_(coefficients.nonlinear ? coefficients.nonlinear.at(start) : nullptr),
+        cap_(coefficients.cap ? coefficients.cap.at(start) : nullptr),
+        is_diffusivity_(coefficients.is_diffusivity) {}
+
+  MHD_INLINE void prefetch(std::ptrdiff_t i) const { __builtin_prefetch(given_ + i, 0, 2); }
+
+  MHD_INLINE Lanes operator()(const Lanes& strength, int i) const {
+    Lanes eta = load(given_ + i);
+    if (cap_ != nullptr) {
+      const Lanes size = abs(is_diffusivity_ ? eta : eta * strength);
+      eta *= load(cap_ + i) / max(size, load(cap_ + i));
+    }
+    return is_diffusivity_ ? ratio_or_zero(eta, strength) : eta;
+  }
+
+ private:
+  const double* given_;
+  const double* cap_;
+  bool is_diffusivity_;
+};
+
+}  // namespace mhd

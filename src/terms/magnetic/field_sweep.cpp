@@ -1,0 +1,331 @@
+#include "terms/magnetic/field_sweep.hpp"
+
+#include <tuple>
+
+#include "base/dispatch.hpp"
+#include "block/cell_row.hpp"
+#include "block/operators.hpp"
+#include "terms/magnetic/edge_stencils.hpp"
+
+namespace mhd {
+namespace {
+
+/// Rows of a tile in three dimensions, times their length.
+constexpr int kTileCells = 2200;
+/// With room for a vector of ghosts at each end.
+constexpr int kTileWidth = kRingPitch - 2 * kRowAlignment;
+/// Whistlers on the scale of the grid are damped by a hyper-resistivity of this times
+/// |eta_H B| dx^2. Like the upwinding of a Riemann solver, it is of second order.
+constexpr double kWhistlerDamping = 1.0 / 16;
+/// With that, Runge-Kutta steps are stable up to omega dt = 1, as they are for lambda dt = 2 in
+/// diffusion.
+constexpr double kWhistlerBound = 2;
+
+/// The same row of the three components of a field.
+class VectorRow {
+ public:
+  MHD_INLINE VectorRow(const VectorField& field, const Index& start)
+      : rows_{field[0].at(start), field[1].at(start), field[2].at(start)} {}
+
+  MHD_INLINE double* operator[](int a) const { return rows_[a]; }
+  /// A pass over many fields jumps between them too often for the processor to notice that it reads
+  /// each in order, so each row asks for the next.
+  MHD_INLINE void prefetch(int a, std::ptrdiff_t i) const {
+    __builtin_prefetch(rows_[a] + i, 0, 2);
+  }
+
+ private:
+  std::array<double*, 3> rows_;
+};
+
+/// How far the second vector of a row lies from the first. A long row that starts in a ghost cell
+/// repeats some lanes, so that its other vectors are aligned.
+MHD_INLINE int first_step(const Index& start, int count) {
+  return count > 64 && (start[0] + 1) % kRowAlignment == 0 ? 1 : kLanes;
+}
+
+/// Calls `body(a)` for the components that the current has.
+template <bool Planar, class Body>
+MHD_INLINE void for_edge_components(const Body& body) {
+  unroll<3>([&](auto a) {
+    if constexpr (!Planar || a == 2) body(a);
+  });
+}
+
+/// The faces that a tile of edges writes. The tiles after it still read its lowest row and column
+/// of the old field, so it leaves those, in whole vectors, to them.
+Box faces_of_tile(Box tile, const Box& nodes) {
+  for (int d = 0; d < 2; ++d) {
+    const auto shifted = [&](int end) {
+      return end == 0 ? 0 : std::min(end + (d == 0 ? kRowAlignment : 1), nodes.hi[d]);
+    };
+    tile = tile.with(d, shifted(tile.lo[d]), shifted(tile.hi[d]));
+  }
+  return tile;
+}
+
+template <bool Uniform, int Dim, class Vector>
+MHD_INLINE auto curl_rows(const Curl& curl, const Index& start, const Vector& vector) {
+  return std::tuple(CurlRow<Uniform, Dim, 0>(curl, start, vector),
+                    CurlRow<Uniform, Dim, 1>(curl, start, vector),
+                    CurlRow<Uniform, Dim, 2>(curl, start, vector));
+}
+
+}  // namespace
+
+FieldSweep::FieldSweep(const Block& block, FieldCoefficients coefficients)
+    : block_(block),
+      coefficients_(std::move(coefficients)),
+      shared_(edge_register(block)),
+      bound_(block, coefficients_.tensor),
+      tile_width_(padded(even_share(block.grid.cells(0) + 1, kTileWidth))),
+      tile_rows_(rows_per_tile(block.grid.interior(kAllAxes).with(0, 0, tile_width_), kTileCells)) {
+  const Grid& grid = block.grid;
+  const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
+  tensors_ = {extent, coefficients_.nonlinear ? 6 : 3, kRingPitch, grid.lag(1)};
+  currents_ = {extent, 3, kRingPitch, grid.lag(2)};
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    for (int side = 0; side < 2; ++side) {
+      if (grid.at_boundary(d, side) && grid.axis(d).sides[side].base == BoundaryType::reflective) {
+        walls_.emplace_back(d, side * grid.cells(d));
+      }
+    }
+  }
+}
+
+template <class Visit>
+void FieldSweep::for_shared_edges(const FieldStage& stage, const Visit& visit) const {
+  for (const SharedPlane& plane : shared_) {
+    for (int a = 0; a < 3; ++a) {
+      if (!has(plane.edges, a)) continue;
+      for_each(block_.grid.interior(edge(a)).layer(plane.axis, plane.at), [&](const Index& at) {
+        visit(stage.integral[a][at], plane.values[plane.place(at, plane.slot_of(a))]);
+      });
+    }
+  }
+}
+
+void FieldSweep::advance(const FieldStage& stage) {
+  const Grid& grid = block_.grid;
+  stage_ = &stage;
+
+  dispatch_flag(grid.uniform(), [&](auto uniform) {
+    dispatch_dimensions(grid.dimensions(), [&](auto dim) {
+      dispatch<Terms::constant, Terms::ohmic, Terms::ambipolar, Terms::hall>(
+          coefficients_.kind, [&](auto kind) {
+            run<decltype(uniform)::value, decltype(dim)::value, decltype(kind)::value>();
+          });
+    });
+  });
+  stage_ = nullptr;
+  for_shared_edges(stage, [](double own, double& shared) { shared = own; });
+}
+
+void FieldSweep::correct(const FieldStage& stage) const {
+  for_shared_edges(stage, [](double& own, double shared) { own = shared; });
+  correct_faces(block_, shared_, 1, stage.out);
+}
+
+void FieldSweep::measure(const VectorField& faces) {
+  const FieldStage stage{faces};
+  stage_ = &stage;
+  const Box cells = block_.grid.grown(block_.grid.interior(), 1);
+  dispatch_flag(block_.grid.uniform(), [&](auto uniform) {
+    dispatch<Terms::hall, Terms::ambipolar, Terms::ohmic>(coefficients_.kind, [&](auto kind) {
+      for_rows(cells, [&](Index start) {
+        for (; start[0] < cells.hi[0]; start[0] += kTileWidth) {
+          tensors_.move_to(start);
+          tensors<decltype(uniform)::value, decltype(kind)::value>(
+              start, std::min(kTileWidth, cells.hi[0] - start[0]));
+        }
+      });
+    });
+  });
+  stage_ = nullptr;
+}
+
+/// Each edge belongs to one tile, since G changes in place. The tiles run downward, so that the
+/// edges above a tile's last faces are ready.
+template <bool Uniform, int Dim, FieldSweep::Terms Kind>
+void FieldSweep::run() {
+  const Box nodes = block_.grid.interior(kAllAxes);
+  for (int top = nodes.hi[1]; top > 0; top -= tile_rows_) {
+    for (int left = (nodes.hi[0] - 1) / tile_width_ * tile_width_; left >= 0; left -= tile_width_) {
+      const Box own = nodes.with(0, left, std::min(left + tile_width_, nodes.hi[0]))
+                          .with(1, std::max(top - tile_rows_, 0), top);
+      if (stage_->planar) {
+        if constexpr (Dim < 3 && Kind != Terms::hall) run_tile<Uniform, Dim, Kind, true>(own);
+      } else {
+        run_tile<Uniform, Dim, Kind, false>(own);
+      }
+    }
+  }
+}
+
+template <bool Uniform, int Dim, FieldSweep::Terms Kind, bool Planar>
+void FieldSweep::run_tile(const Box& own) {
+  const Grid& grid = block_.grid;
+  // In a plane, the ambipolar tensor has only its diagonal to give.
+  constexpr Terms kOnEdges = Planar && Kind == Terms::ambipolar ? Terms::ohmic : Kind;
+  constexpr bool kMixes = kOnEdges == Terms::ambipolar || kOnEdges == Terms::hall;
+  const Box cells{grid.grown(own, 1).lo, own.hi};
+  for (RowRing* ring : {&tensors_, &currents_})
+    ring->move_to(moved(cells.lo, 0, 1 - kRowAlignment));
+  std::vector<RowTask> tasks;
+  if constexpr (Kind != Terms::constant) {
+    tasks.push_back(
+        {cells, grid.lag(1), std::bind_front(&FieldSweep::tensors<Uniform, Kind>, this)});
+  }
+  tasks.push_back({kMixes ? grid.grown(own, 1) : own, grid.lag(kMixes ? 0 : 1),
+                   std::bind_front(&FieldSweep::currents<Uniform, Dim, Planar>, this)});
+  tasks.push_back(
+      {own, grid.lag(1), std::bind_front(&FieldSweep::edges<Dim, kOnEdges, Planar>, this)});
+  tasks.push_back({faces_of_tile(own, grid.interior(kAllAxes)), grid.lag(2),
+                   std::bind_front(&FieldSweep::faces<Uniform, Dim, Planar>, this)});
+  run_wavefront(tasks);
+}
+
+template <bool Uniform, FieldSweep::Terms Kind>
+[[gnu::flatten]] void FieldSweep::tensors(const Index& start, int count) {
+  const CentredFieldRow field(block_.grid, true, stage_->from, start);
+  const NonlinearRow nonlinear(coefficients_, start);
+  const double handedness = block_.grid.handedness();
+  std::array<const double*, 3> ohmic{};
+  std::array<const double*, 3> weight{};
+  unroll<3>([&](auto a) {
+    ohmic[a] = coefficients_.ohmic[a].at(start);
+    if (!Uniform) weight[a] = bound_.weight(a).at(start);
+  });
+  double* out = tensors_.at(start);
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
+  LaneVector largest{0.0, 0.0, 0.0};
+  for (int i = 0, step = first_step(start, count); i < count; i += step, step = kLanes) {
+    if constexpr (Kind != Terms::ohmic) nonlinear.prefetch(ahead + i);
+    __builtin_prefetch(ohmic[0] + ahead + i, 0, 2);
+    const LaneMask inside = first_lanes(count - i);
+    const auto note = [&](int a, Lanes chi) {
+      if constexpr (!Uniform) chi *= load(weight[a] + i);
+      largest[a] = choose(inside && chi > largest[a], chi, largest[a]);
+    };
+    if constexpr (Kind == Terms::hall) {
+      const LaneVector b = field(i);
+      const Lanes strength = sqrt(dot(b, b));
+      const Lanes eta = handedness * nonlinear(strength, i);
+      store(out + i, abs(eta) * strength);
+      unroll<3>([&](auto a) {
+        store(out + (kCross + a) * kRingPitch + i, eta * b[a]);
+        note(a, kWhistlerBound * abs(eta) * strength);
+      });
+    } else if constexpr (Kind == Terms::ambipolar) {
+      const LaneVector b = field(i);
+      const Lanes eta = nonlinear(dot(b, b), i);
+      const LaneVector eta_b{eta * b[0], eta * b[1], eta * b[2]};
+      const LaneVector along{eta_b[0] * b[0], eta_b[1] * b[1], eta_b[2] * b[2]};
+      unroll<3>([&](auto a) {
+        const Lanes chi = load(ohmic[a] + i) + (along[next(a)] + along[after_next(a)]);
+        store(out + a * kRingPitch + i, chi);
+        store(out + (kCross + a) * kRingPitch + i, -(eta_b[next(a)] * b[after_next(a)]));
+        note(a, chi + along[a]);
+      });
+    } else {
+      unroll<3>([&](auto a) {
+        store(out + a * kRingPitch + i, load(ohmic[a] + i));
+        note(a, load(ohmic[a] + i));
+      });
+    }
+  }
+  unroll<3>([&](auto a) { largest_[a] = std::max(largest_[a], mhd::largest(largest[a])); });
+}
+
+template <bool Uniform, int Dim, bool Planar>
+[[gnu::flatten]] void FieldSweep::currents(const Index& start, int count) const {
+  const auto curl =
+      curl_rows<Uniform, Dim>(block_.metric.dual_curl(), start, rows_of(stage_->from));
+  const VectorRow field(stage_->from, start);
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
+  double* out = currents_.at(start);
+  for (int i = 0, step = first_step(start, count); i < count; i += step, step = kLanes) {
+    unroll<Planar ? 2 : 3>([&](auto a) { field.prefetch(a, ahead + i); });
+    for_edge_components<Planar>(
+        [&](auto a) { store(out + a * kRingPitch + i, std::get<a>(curl)(i)); });
+  }
+  if constexpr (Uniform) return;
+  const int along = block_.poles.along();
+  for (const SharedPlane& plane : stage_->axis_currents) {
+    for_each(intersection(row_in_plane(start, count, plane.axis, plane.at),
+                          block_.poles.axis_edges(plane.side)),
+             [&](const Index& at) {
+               *currents_.at(at, along) = plane.values[plane.place(at, plane.slot_of(along))];
+             });
+  }
+}
+
+template <int Dim, FieldSweep::Terms Kind, bool Planar>
+[[gnu::flatten]] void FieldSweep::edges(const Index& start, int count) const {
+  const FieldStage& stage = *stage_;
+  const EdgeStencil<Dim> around{{tensors_, start}, {currents_, start}};
+  const std::array eta{coefficients_.ohmic[0][{}], coefficients_.ohmic[1][{}],
+                       coefficients_.ohmic[2][{}]};
+  const auto emf = [&](auto a, int i) {
+    constexpr int kA = decltype(a)::value;
+    if constexpr (Kind == Terms::constant) return eta[kA] * around.currents(kA, {}, i);
+    if constexpr (Kind == Terms::ohmic) return around.template diagonal<kA>(i);
+    const Lanes from_b = around.template cross<kA, next(kA)>(i);
+    const Lanes from_c = around.template cross<kA, after_next(kA)>(i);
+    if constexpr (Kind == Terms::ambipolar)
+      return around.template diagonal<kA>(i) + 0.125 * (from_b + from_c);
+    return 0.125 * (from_b - from_c) +
+           (kWhistlerDamping / 2) * (around.template roughness<kA, next(kA)>(i) +
+                                     around.template roughness<kA, after_next(kA)>(i));
+  };
+
+  // A row that the stage has no use for stands for one that it reads anyway.
+  const StageWeights w = stage.weights;
+  const bool first_stage = !stage.last[0];
+  const VectorRow integral(stage.integral, start);
+  const VectorRow last(first_stage ? stage.integral : stage.last, start);
+  const bool with_first = first_stage ? static_cast<bool>(stage.first_emf[0]) : w.first_rate != 0;
+  const VectorRow first = with_first ? VectorRow(stage.first_emf, start) : last;
+  const LaneMask with_older(w.before_last != 0);
+  const std::ptrdiff_t ahead = stage.from[0].stride(1);
+  for (int i = 0; i < count; i += kLanes) {
+    std::array<Lanes, 3> field;
+    for_edge_components<Planar>([&](auto a) { field[a] = emf(a, i); });
+    for_edge_components<Planar>([&](auto a) {
+      for (const VectorRow* row : {&integral, &last, &first}) row->prefetch(a, ahead + i);
+      if (first_stage) {
+        store(first[a] + i, field[a]);
+        store(integral[a] + i, w.rate * field[a]);
+      } else {
+        const Lanes older = choose(with_older, load(integral[a] + i), Lanes(0.0));
+        store(integral[a] + i, w.combine(load(last[a] + i), older, field[a], load(first[a] + i)));
+      }
+    });
+  }
+  // A perfect conductor has no tangential electric field.
+  for (const std::pair<int, int>& wall : walls_) {
+    for_edge_components<Planar>([&](auto a) {
+      if (wall.first != a)
+        fill(stage.integral[a], row_in_plane(start, count, wall.first, wall.second), 0);
+    });
+  }
+}
+
+template <bool Uniform, int Dim, bool Planar>
+[[gnu::flatten]] void FieldSweep::faces(const Index& start, int count) const {
+  const auto curl = curl_rows<Uniform, Dim>(block_.metric.curl(), start, rows_of(stage_->integral));
+  const LaneMask with_base(static_cast<bool>(stage_->base[0]));
+  const VectorRow base(stage_->base[0] ? stage_->base : stage_->out, start);
+  const VectorRow out(stage_->out, start);
+  const std::ptrdiff_t ahead = stage_->from[0].stride(1);
+  for (int i = 0; i < count; i += kLanes) {
+    LaneVector field;
+    unroll<Planar ? 2 : 3>([&](auto a) {
+      base.prefetch(a, ahead + i);
+      field[a] = choose(with_base, load(base[a] + i), Lanes(0.0)) - std::get<a>(curl)(i);
+    });
+    unroll<Planar ? 2 : 3>([&](auto a) { store(out[a] + i, field[a]); });
+  }
+}
+
+}  // namespace mhd

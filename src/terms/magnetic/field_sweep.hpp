@@ -1,0 +1,89 @@
+// One stage of magnetic diffusion as a single pass: current, electric field, recursion and curl.
+//
+// E_a = eta_a J_a + T_ab J_b with T = eta_ad (B^2 I - B B), which is -eta_ad (J x B) x B. Each cell
+// applies its own T to the three edges that meet at each of its corners, and an edge takes the
+// mean over its corners. The operator is then symmetric and never amplifies, like the true one,
+// and needs a single layer of ghosts.
+//
+// The Hall term is the same with T_ab J_b = eta_H (J x B)_a, which is antisymmetric and so keeps
+// the magnetic energy. It needs two layers.
+#pragma once
+
+#include "block/register.hpp"
+#include "terms/diffusion/schedule.hpp"
+#include "terms/magnetic/field_coefficients.hpp"
+#include "terms/magnetic/spectral_bound.hpp"
+
+namespace mhd {
+
+/// The recursion runs on the time integral G of the edge field, and B_j = B_0 - curl(G_j). One curl
+/// lies between any stage and the start, so the divergence does not grow with the stage count.
+struct FieldStage {
+  /// On faces, with ghosts: where E is evaluated.
+  VectorField from;
+  StageWeights weights{};
+  /// G_{j-1}, and G_{j-2}, which G_j overwrites. The first stage has no `last`, and keeps its E in
+  /// `first_emf` if that has values.
+  VectorField last{}, integral{}, first_emf{};
+  /// out = base - curl(G_j); a base without values is zero. `out` may be `from`.
+  VectorField base{}, out{};
+  /// The field lies in the plane of the grid: only the last component of G, and the first two of
+  /// `out`, are computed.
+  bool planar = false;
+  /// The current along the axis.
+  Register axis_currents{};
+};
+
+class FieldSweep {
+ public:
+  FieldSweep(const Block& block, FieldCoefficients coefficients);
+
+  void advance(const FieldStage& stage);
+  /// G on the shared edges.
+  [[nodiscard]] const Register& shared_edges() const { return shared_; }
+  /// Once those are agreed on.
+  void correct(const FieldStage& stage) const;
+
+  /// Only finds the diffusivities of a field, for the bound.
+  void measure(const VectorField& faces);
+
+  void forget_bound() { largest_ = {}; }
+  /// The weighted diffusivities of every field seen since forget_bound(), and what turns the
+  /// largest of all blocks into a bound on the spectral radius.
+  [[nodiscard]] const std::array<double, 3>& largest() const { return largest_; }
+  [[nodiscard]] const SpectralBound& bound() const { return bound_; }
+
+ private:
+  using Terms = FieldCoefficients::Kind;
+
+  /// Calls `visit(G, its place in a plane)`.
+  template <class Visit>
+  void for_shared_edges(const FieldStage& stage, const Visit& visit) const;
+
+  template <bool Uniform, int Dim, Terms Kind>
+  void run();
+  template <bool Uniform, Terms Kind>
+  void tensors(const Index& start, int count);
+  template <bool Uniform, int Dim, Terms Kind, bool Planar>
+  void run_tile(const Box& own);
+  template <bool Uniform, int Dim, bool Planar>
+  void currents(const Index& start, int count) const;
+  template <int Dim, Terms Kind, bool Planar>
+  void edges(const Index& start, int count) const;
+  template <bool Uniform, int Dim, bool Planar>
+  void faces(const Index& start, int count) const;
+
+  const Block& block_;
+  FieldCoefficients coefficients_;
+  Register shared_;
+  SpectralBound bound_;
+  std::array<double, 3> largest_{};
+  int tile_width_, tile_rows_;
+  RowRing tensors_, currents_;
+  /// The planes, as (axis, index), of the conducting walls of this block.
+  std::vector<std::pair<int, int>> walls_;
+
+  const FieldStage* stage_ = nullptr;
+};
+
+}  // namespace mhd

@@ -1,0 +1,56 @@
+// What a change of the field does to the total energy.
+//
+// The energy moves with the Poynting flux G x B of the integrated edge field and the field half way
+// through the step. On faces that obeys a discrete Poynting theorem exactly, so the stages need no
+// energy of their own. What the cell-centred field loses beyond that flux is the heat.
+#pragma once
+
+#include "block/block.hpp"
+#include "block/wavefront.hpp"
+
+namespace mhd {
+
+/// The field at one end of a step, where the model keeps it and on faces (the same, unless GLM).
+struct FieldLevel {
+  VectorField native, faces;
+};
+
+/// The total energy or its rate, and the heat that is in that.
+struct Heated {
+  Field energy, heat;
+};
+
+class HeatingSweep {
+ public:
+  explicit HeatingSweep(const Block& block);
+
+  /// After the field went from `before` to `after` under `integral`.
+  Heated after_step(const Field& energy, const VectorField& integral, const FieldLevel& before,
+                    const FieldLevel& after);
+  /// The rates in an Euler stage of length `dt`, under the edge field `emf` that changes the
+  /// state's field at `field_rate`.
+  Heated rate(const State& state, const VectorField& faces, const VectorField& emf,
+              const VectorField& field_rate, double dt);
+
+ private:
+  struct Balance {
+    VectorField emf, faces_before, faces_after, field, other;
+    Field base;
+    /// If set, `other` is the rate of change of this state's field, and not its later value.
+    const State* euler_start = nullptr;
+    double euler_step = 0;
+    Field out{}, heat{};
+  };
+
+  Heated solve(Balance balance);
+  template <int Dim>
+  void edge_products(const Balance& balance, const Index& start, int count) const;
+  template <bool Uniform, int Dim>
+  void cell_heat(const Balance& balance, const Index& start, int count);
+
+  const Block& block_;
+
+  RowRing products_;
+};
+
+}  // namespace mhd

@@ -1,0 +1,27 @@
+// Turns the cells' diffusivities into an upper bound on the spectral radius of curl(chi curl).
+//
+// Ohmic and ambipolar diffusion together dissipate no faster than Ohmic diffusion with
+// chi_a = eta_a + eta_ad B^2, so a bound for that operator holds for both.
+#pragma once
+
+#include "block/block.hpp"
+
+namespace mhd {
+
+class SpectralBound {
+ public:
+  SpectralBound(const Block& block, bool tensor);
+
+  /// What multiplies chi_a in each cell, ghosts included, before the largest is taken. It has no
+  /// values on a uniform grid.
+  [[nodiscard]] const Field& weight(int a) const { return weights_[a]; }
+
+  /// The bound, from the largest weighted chi_a of the whole grid.
+  [[nodiscard]] double from_largest(const std::array<double, 3>& largest) const;
+
+ private:
+  const Block& block_;
+  VectorField weights_;
+};
+
+}  // namespace mhd

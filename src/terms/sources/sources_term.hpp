@@ -1,0 +1,11 @@
+// The sources of mass, momentum and energy that a set-up gives. Gas that they add has no tracers,
+// and gas that they remove takes its own along.
+#pragma once
+
+#include "terms/term.hpp"
+
+namespace mhd {
+
+extern const TermKind kSources;
+
+}  // namespace mhd

@@ -1,0 +1,154 @@
+// What the stepper knows of a term of the equations.
+//
+// A step has this shape, and a term says in which of its phases it acts:
+//
+//     split      half a step of each such term
+//       shift    half a step
+//         Runge-Kutta stages: rates, sources, sweep
+//       shift    half a step
+//     split      half a step of each, in reverse
+//
+// A term does its work block by block, in kernels that do not communicate, and asks the domain for
+// ghosts and agreements between them. So every function here is collective. A state that it is
+// given has its ghosts; one that it returns needs none.
+#pragma once
+
+#include <limits>
+
+#include "block/state_check.hpp"
+#include "domain/boundary_conditions.hpp"
+
+namespace mhd {
+
+enum class Phase { split, shift, rates, sources, sweep };
+
+/// What a term needs of each block. Memory is counted in fields of the block's size.
+struct Needs {
+  int ghosts = 0;
+  /// Those that it has to itself.
+  int fields = 0;
+  /// Those that it takes only while it acts, and so shares with the other terms of that phase.
+  int while_split = 0, while_in_stage = 0;
+  /// Those that it takes besides where blocks cut the azimuth, and while the gas has shocks.
+  int for_cut_rings = 0, for_shocks = 0;
+};
+
+inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+
+struct LimitRequest {
+  /// Whether all limits are wanted, also those that cannot shorten the step.
+  bool in_full = false;
+  /// How many of its explicit steps a term may take at once, unless the user has said.
+  std::optional<double> ratio{};
+};
+
+/// How a term limits the step, beside the speeds of signals.
+struct Limit {
+  double longest = kNoLimit;
+  /// One over the longest Euler stage that is stable. These add up, and to the signals' rate.
+  double explicit_rate = 0;
+  /// For the user to see.
+  double diffusion_dt = kNoLimit, whistler_dt = kNoLimit;
+  /// If set: the diffusion stages that it takes each time that it acts, for that long.
+  std::function<int(double dt)> stages{};
+};
+
+/// What has come of a term's part of a step.
+struct Outcome {
+  enum Verdict { stands, again, too_long } verdict = stands;
+  int stages = 0;
+};
+
+/// One Runge-Kutta stage: out = base + weight ((from - base) + dt L(from)).
+struct Stage {
+  States base, from, out{};
+  double weight = 1, dt = 0, time = 0;
+  /// That of the state from which the step started.
+  double signal_rate = 0;
+  /// If they have values: the velocity along the azimuth that a shift takes care of; the cells
+  /// whose faces are computed at first order; and the share of HLL in their fluxes. All have
+  /// ghosts.
+  Fields orbit{}, fallback{};
+  VectorFields hll_marks{};
+  /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
+  struct {
+    Fields base, from, out;
+  } adiabat{};
+};
+
+/// The sum of what terms add to a stage's L.
+struct Rates {
+  States sum;
+  /// The share of an Euler stage's stable range that they could take up.
+  double share = 0;
+  int diffusion_stages = 0;
+};
+
+/// How something acts on the gas from outside. It can then raise the speeds of signals in the
+/// middle of a step.
+struct Driving {
+  bool any = false;
+  /// Whether it depends on the time, and whether it adds gas, which has no tracers.
+  bool timed = false, feeds = false;
+
+  /// For a formula that uses these symbols.
+  void add(SymbolSet symbols) { add(Driving{true, (symbols & kTime) != 0}); }
+  void add(const Driving& more) {
+    *this = {any || more.any, timed || more.timed, feeds || more.feeds};
+  }
+};
+
+class Term {
+ public:
+  virtual ~Term() = default;
+
+  [[nodiscard]] virtual Phase phase() const = 0;
+  [[nodiscard]] virtual Driving driving() const { return {}; }
+  /// Evaluates its formulas, so that bad values are found before the run starts.
+  virtual void check(const States& /*states*/, double /*time*/) {}
+  /// Says how the speeds of signals are to be found. Only a shift gets the states' ghosts.
+  virtual void describe_signals(const States& /*states*/, PerBlock<RateRequest>& /*requests*/) {}
+  virtual Limit limit(const States& /*states*/, double /*time*/, const LimitRequest& /*request*/) {
+    return {};
+  }
+
+  /// Split: the states after `dt`, which may share what the term leaves alone.
+  virtual States advance(const States& states, double /*time*/, double /*dt*/) { return states; }
+  /// Asked only once the stepper has checked those, so that both share a reduction. After `again`,
+  /// the term is given the same start once more.
+  virtual Outcome outcome() { return {}; }
+
+  /// Shift: takes up the motion of the states from which the flow is about to start.
+  virtual void follow(const States& /*states*/) {}
+  /// The states after the first or the second half of `dt`. It may change the energy of those
+  /// given.
+  virtual States shift(const States& states, double /*dt*/, bool /*first*/) { return states; }
+  /// The same move for one more density.
+  virtual Fields carry(const Fields& density, double /*dt*/) { return density; }
+  /// Before and after each stage between the two halves.
+  virtual void prepare(Stage& /*stage*/) {}
+  virtual void amend(const Stage& /*stage*/) {}
+
+  /// Rates and sources: adds its part of L. A trial stage leaves out the rates.
+  virtual void add_rates(const Stage& /*stage*/, Rates& /*rates*/) {}
+  /// Sweep: sets the stage's result, for its own part of L. At most one term does this.
+  virtual void sweep(const Stage& /*stage*/) {}
+};
+
+using Terms = std::vector<std::unique_ptr<Term>>;
+
+/// What a folder of terms offers to the list of all.
+struct TermKind {
+  /// Nothing, for a problem without such a term.
+  Needs (*needs)(const Settings& settings);
+  /// Adds those that the problem has.
+  void (*add)(BoundaryConditions& conditions, Terms& terms);
+};
+
+/// Adds the fields that the rates have to the sum, which may take them over.
+inline void add_rates(const Domain& domain, const States& rates, Rates& total) {
+  for (const Block& block : domain)
+    add_rates(block.grid, block.model, rates[block], total.sum[block]);
+}
+
+}  // namespace mhd

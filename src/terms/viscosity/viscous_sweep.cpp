@@ -1,0 +1,220 @@
+#include "terms/viscosity/viscous_sweep.hpp"
+
+#include "base/dispatch.hpp"
+#include "block/cell_row.hpp"
+#include "block/stencils.hpp"
+
+namespace mhd {
+namespace {
+
+/// A cell holds mu; its share of the stress along b on its d-faces, in slot
+/// `share` + 3d + b; and the force from the curvature of the grid.
+enum Slot : int { mu, share, bend = share + 9, slots = bend + 3 };
+/// A face holds the three stresses, and then their work.
+constexpr int kWork = 3;
+/// Compression meets 4/3 of the viscosity that shear does, and no motion meets more.
+constexpr double kCompression = 4.0 / 3;
+/// Covers the curvature terms, and their products with the derivatives.
+constexpr double kBending = 3;
+
+/// On a uniform grid, each weight of a cell is a half, and those on faces are left out.
+template <bool Uniform>
+struct WeightRow : SeparableRow {
+  using SeparableRow::SeparableRow;
+  MHD_INLINE Lanes operator()(int i) const {
+    return Uniform ? Lanes(0.5) : SeparableRow::operator()(i);
+  }
+};
+
+bool sets_velocity(const Solution& layer) { return layer.v.has_value(); }
+
+}  // namespace
+
+ViscousSweep::ViscousSweep(const Block& block)
+    : block_(block), sweep_(block, slots, kWork + 1, sets_velocity), weights_(block_, sweep_) {}
+
+double ViscousSweep::bound(const Field& rho, const Field& nu) {
+  const auto stiffest = [&](const Index& start, int count, double* out) {
+    const SeparableRow stiffness(weights_.stiffness, start);
+    for (int i = 0; i < count; i += kLanes)
+      store(out + i, load(rho.at(start) + i) * load(nu.at(start) + i) * stiffness(i));
+  };
+  return kCompression * sweep_.largest_rate(stiffest, rho, kBending);
+}
+
+void ViscousSweep::advance(const ViscousStage& stage) {
+  stage_ = &stage;
+  dispatch_flag(block_.grid.uniform(), [&](auto uniform) {
+    constexpr bool kUniform = decltype(uniform)::value;
+    sweep_.run(std::bind_front(&ViscousSweep::cells<kUniform>, this),
+               std::bind_front(&ViscousSweep::faces<kUniform>, this),
+               std::bind_front(&ViscousSweep::update<kUniform>, this));
+  });
+  stage_ = nullptr;
+}
+
+FluxRule ViscousSweep::flux_rule() const {
+  return {[y = block_.grid.azimuth()](double* fluxes, double speed) {
+    fluxes[kWork] += speed * fluxes[y];
+  }};
+}
+
+void ViscousSweep::correct(const ViscousStage& stage) const {
+  sweep_.correct([&](const Index& at, int slot, double change) {
+    if (slot < kWork) stage.out.momentum[slot][at] += change;
+    if (slot == kWork && stage.working[0]) stage.out.energy[at] += change;
+  });
+}
+
+/// In a ghost cell, what needs the layer beyond it is arbitrary, and no face reads it.
+template <bool Uniform>
+[[gnu::flatten]] void ViscousSweep::cells(const Index& start, int count) const {
+  const Grid& grid = block_.grid;
+  const std::ptrdiff_t pitch = sweep_.pitch();
+  const double* rho = stage_->rho.at(start);
+  const double* nu = stage_->nu.at(start);
+  const std::array velocity{stage_->velocity[0].at(start), stage_->velocity[1].at(start),
+                            stage_->velocity[2].at(start)};
+  double* out = sweep_.cells().at(start);
+  const auto slot_of = [&](int d, int b) { return out + (share + 3 * d + b) * pitch; };
+  for (int i = 0; i < count; i += kLanes) store(out + i, load(rho + i) * load(nu + i));
+
+  // The mean derivative along a of component b, of which the b-faces need the part along a.
+  for (int a = 0; a < 3; ++a) {
+    const Index next_face = grid.step(start, a, 1);
+    for (int b = 0; b < 3; ++b) {
+      double* to = slot_of(b, a);
+      if (!grid.present(a)) {
+        std::fill_n(to, padded(count), 0.0);
+        continue;
+      }
+      if (!grid.present(b) && b != a) continue;
+      const DerivativeRow<Uniform> below(weights_.strain[a][b], start,
+                                         rows_of(stage_->velocity[b]));
+      const DerivativeRow<Uniform> above(weights_.strain[a][b], next_face,
+                                         rows_of(stage_->velocity[b]));
+      const WeightRow<Uniform> lower(weights_.lower[a][b], start);
+      const WeightRow<Uniform> upper(weights_.upper[a][b], start);
+      const WeightRow<Uniform> rest(weights_.rest[b][a], start);
+      for (int i = 0; i < count; i += kLanes) {
+        const Lanes mean = lower(i) * below(i) + upper(i) * above(i);
+        store(to + i, a == b ? mean : rest(i) * load(out + i) * mean);
+      }
+    }
+  }
+
+  std::array<std::array<SeparableRow, 3>, 3> curvature;
+  std::array<WeightRow<Uniform>, 3> rest;
+  for (int a = 0; a < 3; ++a) {
+    rest[a] = {weights_.rest[a][a], start};
+    for (int b = 0; !Uniform && b < 3; ++b)
+      curvature[a][b] = {block_.metric.curvature(a, b), start};
+  }
+  for (int i = 0; i < count; i += kLanes) {
+    // The rates of stretching, and the part of each that comes from the widening of the grid.
+    LaneVector stretching;
+    LaneVector spread{0.0, 0.0, 0.0};
+    unroll<3>([&](auto a) {
+      stretching[a] = load(slot_of(a, a) + i);
+      if constexpr (Uniform) return;
+      for (const int b : {next(a), after_next(a)})
+        spread[a] += curvature[b][a](i) * load(velocity[b] + i);
+      stretching[a] += spread[a];
+    });
+    const Lanes viscosity = kCompression * load(out + i);
+    LaneVector normal;
+    unroll<3>([&](auto d) {
+      const Lanes others = 0.5 * (stretching[next(d)] + stretching[after_next(d)]);
+      normal[d] = viscosity * (stretching[d] - others);
+      store(slot_of(d, d) + i, rest[d](i) * viscosity * (spread[d] - others));
+    });
+    unroll<Uniform ? 0 : 3>([&](auto a) {
+      store(out + (bend + a) * pitch + i,
+            -(curvature[a][next(a)](i) * normal[next(a)] +
+              curvature[a][after_next(a)](i) * normal[after_next(a)]));
+    });
+  }
+}
+
+template <bool Uniform>
+[[gnu::flatten]] void ViscousSweep::faces(int d, const Index& start, int count) const {
+  const std::ptrdiff_t pitch = sweep_.pitch();
+  const Index before = moved(start, d, -1);
+  const double* below = sweep_.cells().at(before);
+  const double* above = sweep_.cells().at(start);
+  double* out = sweep_.fluxes(d).at(start);
+  for (int b = 0; b < 3; ++b) {
+    const DerivativeRow<Uniform> strain(weights_.strain[d][b], start, rows_of(stage_->velocity[b]));
+    const WeightRow<Uniform> own_below(weights_.own[d][b], before);
+    const WeightRow<Uniform> own_above(weights_.own[d][b], start);
+    const SeparableRow own_on_face(weights_.rest_on_face[d][d], start);
+    const SeparableRow rest_on_face(weights_.rest_on_face[d][b], start);
+    const double factor = b == d ? kCompression : 1;
+    const std::ptrdiff_t shares = (share + 3 * d + b) * pitch;
+    double* stress = out + b * pitch;
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes own =
+          factor * strain(i) * (own_below(i) * load(below + i) + own_above(i) * load(above + i));
+      const Lanes rest = load(below + shares + i) + load(above + shares + i);
+      store(stress + i, Uniform ? own + rest : own_on_face(i) * own + rest_on_face(i) * rest);
+    }
+    // The gas slips freely along a wall.
+    if (b != d) sweep_.close_walls(d, b, start, count);
+    if (!stage_->working[b]) continue;
+    const double* left = stage_->working[b].at(before);
+    const double* right = stage_->working[b].at(start);
+    double* work = out + kWork * pitch;
+    for (int i = 0; i < count; i += kLanes) {
+      const Lanes part = load(stress + i) * 0.5 * (load(left + i) + load(right + i));
+      store(work + i, b == 0 ? part : load(work + i) + part);
+    }
+  }
+}
+
+template <bool Uniform>
+[[gnu::flatten]] void ViscousSweep::update(const Index& start, int count) const {
+  const int dimensions = block_.grid.dimensions();
+  const auto change = [&](int slot, const Field& base, const Field& result) {
+    std::array<DerivativeRow<Uniform>, 3> divergence;
+    for (int d = 0; d < dimensions; ++d) {
+      divergence[d] = {slot == kWork ? weights_.working[d] : weights_.force[d][slot], start,
+                       sweep_.fluxes(d).rows_of(slot)};
+    }
+    const double* source =
+        Uniform || slot == kWork ? nullptr : sweep_.cells().at(start, bend + slot);
+    const double* from = base ? base.at(start) : nullptr;
+    double* to = result.at(start);
+    for (int i = 0; i < count; i += kLanes) {
+      Lanes sum = divergence[0](i);
+      if (dimensions > 1) sum += divergence[1](i);
+      if (dimensions > 2) sum += divergence[2](i);
+      if (source != nullptr) sum += load(source + i);
+      store(to + i, from != nullptr ? load(from + i) + sum : sum);
+    }
+  };
+  for (int a = 0; a < 3; ++a) change(a, stage_->base.momentum[a], stage_->out.momentum[a]);
+  if (stage_->working[0]) {
+    change(kWork, stage_->base.energy, stage_->out.energy);
+  } else if (stage_->out.energy) {
+    keep_pressure(start, count);
+  }
+}
+
+[[gnu::flatten]] void ViscousSweep::keep_pressure(const Index& start, int count) const {
+  const auto squared = [&](const VectorField& momentum) {
+    return [rows = std::array{momentum[0].at(start), momentum[1].at(start), momentum[2].at(start)}](
+               int i) {
+      const LaneVector m{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
+      return dot(m, m);
+    };
+  };
+  const auto before = squared(stage_->base.momentum);
+  const auto after = squared(stage_->out.momentum);
+  const double* rho = stage_->rho.at(start);
+  const double* from = stage_->base.energy.at(start);
+  double* to = stage_->out.energy.at(start);
+  for (int i = 0; i < count; i += kLanes)
+    store(to + i, load(from + i) + 0.5 * (after(i) - before(i)) / load(rho + i));
+}
+
+}  // namespace mhd

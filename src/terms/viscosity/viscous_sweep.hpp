@@ -1,0 +1,53 @@
+// The force and the energy flux of the viscous stress mu (grad v + grad v^T - 2/3 div v), as one
+// pass.
+//
+// A face takes the derivatives along its normal from its two cells, with their mean mu. For the
+// rest of the stress it takes the mean of what each cell finds with its own mu. The operator is
+// then symmetric and never amplifies, whatever mu is. The stress acts with its lever arm, so
+// angular momentum is conserved and a rigid rotation feels none.
+#pragma once
+
+#include "terms/viscosity/viscous_weights.hpp"
+
+namespace mhd {
+
+struct ViscousStage {
+  /// With a layer of ghosts, like the two velocities.
+  Field rho, nu;
+  /// What the stress is taken of.
+  VectorField velocity;
+  /// out = base + the change; a base without values is zero.
+  State base, out;
+  /// The velocity that the stress works on. Without it, the gas keeps its pressure.
+  VectorField working{};
+};
+
+class ViscousSweep {
+ public:
+  explicit ViscousSweep(const Block& block);
+
+  void advance(const ViscousStage& stage);
+  [[nodiscard]] const Register& shared_fluxes() const { return sweep_.shared(); }
+  [[nodiscard]] FluxRule flux_rule() const;
+  /// Once those are agreed on.
+  void correct(const ViscousStage& stage) const;
+
+  /// This block's bound on the spectral radius.
+  double bound(const Field& rho, const Field& nu);
+
+ private:
+  template <bool Uniform>
+  void cells(const Index& start, int count) const;
+  template <bool Uniform>
+  void faces(int d, const Index& start, int count) const;
+  template <bool Uniform>
+  void update(const Index& start, int count) const;
+  void keep_pressure(const Index& start, int count) const;
+
+  const Block& block_;
+  FluxSweep sweep_;
+  ViscousWeights weights_;
+  const ViscousStage* stage_ = nullptr;
+};
+
+}  // namespace mhd
