@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -116,12 +117,30 @@ def least_stages() -> None:
     show("RKG over EXPL, reconnection, 768 x 384", 100 * (rkg / explicit - 1), "% dearer")
 
 
+def blocks() -> None:
+    """Each size runs in turn with the largest, and has the median of three such pairs."""
+    def cube(edge: int, count: int = 1) -> float:
+        steps = 3 * 10**7 // edge**3
+        return speed(*box(edge, 3, 1), f"time={{end: {steps}*1e-5, step: 1e-5}}",
+                     f"grid.blocks={count}")
+
+    cases = {"A whole grid of 16^3": (16, 1), "A whole grid of 32^3": (32, 1),
+             "128^3 in 64 blocks": (128, 64)}
+    rounds = [{name: cube(*case) for name, case in cases.items()} | {"": cube(128)}
+              for _ in range(3)]
+    for name in cases:
+        show(f"{name}, over one block of 128^3",
+             100 * median(speeds[name] / speeds[""] for speeds in rounds), "%")
+
+
 def two_ranks() -> None:
-    cube = box(128, 3, 20)
-    one = speed(*cube)
-    show("Two ranks over one, 128^3", speed(*cube, ranks=2) / one, "x")
+    """Each rank and each separate run has 128^3 cells. The median of three pairs."""
+    cube = box(128, 3, 15)
+    double = [*cube, "grid.x3={range: [-2*pi, 2*pi], cells: 256, boundary: periodic}"]
     with ThreadPoolExecutor(2) as pool:
-        show("Two separate runs over one", sum(pool.map(lambda _: speed(*cube), "ab")) / one, "x")
+        ratios = [speed(*double, ranks=2) / sum(pool.map(lambda _: speed(*cube), "ab"))
+                  for _ in range(3)]
+    show("Two ranks over two separate runs", 100 * median(ratios), "%")
 
 
 def large() -> None:
@@ -138,17 +157,20 @@ def large() -> None:
 
 
 def scaling() -> None:
-    """A model: measured work and traffic of one block, on an assumed network, without overlap."""
+    """A model: measured work and traffic of one block, on an assumed network.
+
+    It takes no credit for the work that goes on while messages travel.
+    """
     def step_seconds(edge: int) -> Callable[[int], float]:
         # Coefficients that shrink with the cells give every size the same number of stages.
         terms = [f"physics.ohmic.eta=16/{edge}", f"physics.ambipolar.eta=16/{edge}/rho"]
         alone = run(*box(edge, 3, max(3, 3e6 / edge**3)), *terms, "initial.v=[0, 0, 0]",
                     "initial.A=[sin(z)/100, 0, 0]", "initial.B=[1, 1, 1]")
         pair = run(*box(edge, 3, 1), *terms, "initial.v=[0, 0, 0]", "initial.A=null",
-                   "initial.B=[1, 1, 1]", f"time.end={4 * alone['time'] / alone['steps']}", ranks=2)
-        # Two ranks cut one axis; in a large run, all three are cut.
+                   "initial.B=[1, 1, 1]", f"time.end={12 * alone['time'] / alone['steps']}", ranks=2)
+        # Two ranks cut one axis, and have one peer. In a large run all three are cut, and it is 26.
         traffic = pair["per_step_on_rank_0"]
-        messages, sent = 3 * traffic["messages"], 3 * traffic["bytes"]
+        messages, sent = 26 * traffic["messages"], 3 * traffic["bytes"]
         work = alone["wall_seconds"] / alone["steps"]
         print(f"Block of {edge}^3: {1e3 * work:.3g} ms, "
               f"{alone['diffusion_stages'] / alone['steps']:.0f} stages, {messages:.0f} messages, "
@@ -157,19 +179,20 @@ def scaling() -> None:
             messages * LATENCY + sent / BANDWIDTH
             + traffic["reductions"] * 2 * math.log2(ranks) * LATENCY)
 
-    blocks = {edge: step_seconds(edge) for edge in (96, 48, 24)}
+    times = {edge: step_seconds(edge) for edge in (96, 48, 24)}
     for ranks in (100, 1000, 10000):
         show(f"Model: weak scaling, 48^3 a rank, {ranks} ranks",
-             100 * blocks[48](1) / blocks[48](ranks), "%")
-    for edge, seconds in blocks.items():
+             100 * times[48](1) / times[48](ranks), "%")
+    for edge, seconds in times.items():
         ranks = (480 // edge)**3
         show(f"Model: strong scaling, 480^3, {ranks} ranks",
-             100 * 125 * blocks[96](125) / (ranks * seconds(ranks)), "% of 125 ranks' efficiency")
+             100 * 125 * times[96](125) / (ranks * seconds(ranks)), "% of 125 ranks' efficiency")
 
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (ideal, diffusion, terms, least_stages, two_ranks, large, scaling)}
+             for part in (ideal, diffusion, terms, least_stages, blocks, two_ranks, large,
+                          scaling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
     chosen = parser.parse_args().parts

@@ -10,14 +10,15 @@ namespace mhd {
 
 using Index = std::array<int, 3>;
 
-constexpr Index moved(Index index, int axis, int by) {
-  index[axis] += by;
-  return index;
+/// Neither stores to an index at a place that is only known at run time. The processor would stall
+/// on reading it back.
+constexpr Index moved(const Index& index, int axis, int by) {
+  return {index[0] + (axis == 0 ? by : 0), index[1] + (axis == 1 ? by : 0),
+          index[2] + (axis == 2 ? by : 0)};
 }
 
-constexpr Index placed(Index index, int axis, int at) {
-  index[axis] = at;
-  return index;
+constexpr Index placed(const Index& index, int axis, int at) {
+  return {axis == 0 ? at : index[0], axis == 1 ? at : index[1], axis == 2 ? at : index[2]};
 }
 
 /// The axes that follow `axis` in cyclic order.

@@ -53,6 +53,10 @@ class DerivativeRow {
         lo_(values(moved(start, difference.axis, difference.first))),
         hi_(values(moved(start, difference.axis, difference.first + 1))) {}
 
+  MHD_INLINE DerivativeRow(const DifferenceRow<Uniform>& difference, const double* lo,
+                           const double* hi)
+      : difference_(difference), lo_(lo), hi_(hi) {}
+
   MHD_INLINE Lanes operator()(int i) const { return difference_(load(lo_ + i), load(hi_ + i), i); }
 
  private:

@@ -60,6 +60,7 @@ class RowRing {
       : origin_(extent.lo),
         plane_(extent.size(1)),
         depth_(lifetime[2] * plane_ + lifetime[1] + 1),
+        inverse_depth_(UINT64_MAX / depth_ + 1),
         pitch_(pitch),
         row_(static_cast<std::ptrdiff_t>(variables) * pitch),
         memory_(allocate(depth_ * row_ + 2 * kRowAlignment, kRowAlignment)) {}
@@ -72,7 +73,10 @@ class RowRing {
   [[nodiscard]] double* at(const Index& index, int variable = 0) const {
     const auto order =
         static_cast<unsigned>((index[2] - origin_[2]) * plane_ + index[1] - origin_[1]);
-    return memory_.get() + ((order % depth_) * row_ + variable * pitch_ + (index[0] - origin_[0]));
+    // order % depth_, without a division, which short rows would feel (Lemire, Kaser & Kurz 2019).
+    __extension__ using Wide = unsigned __int128;
+    const auto row = static_cast<std::ptrdiff_t>((Wide{inverse_depth_ * order} * depth_) >> 64U);
+    return memory_.get() + (row * row_ + variable * pitch_ + (index[0] - origin_[0]));
   }
 
   /// As the `values` and the `vector` of the stencils.
@@ -87,6 +91,7 @@ class RowRing {
   Index origin_{};
   int plane_ = 0;
   unsigned depth_ = 1;
+  std::uint64_t inverse_depth_ = 0;
   std::ptrdiff_t pitch_ = 0;
   std::ptrdiff_t row_ = 0;
   std::shared_ptr<double> memory_;

@@ -1,7 +1,8 @@
 """Problems and choices that several test files share."""
 import h5py
+import pytest
 
-from run_harness import axis, scheme
+from run_harness import assert_same, axis, scheme
 
 SOLVERS = ["hll", "hlld", "roe"]
 RECONSTRUCTIONS = ["linear", "wenoz", "parabolic"]

@@ -1,5 +1,6 @@
 #include "terms/flow/edge_sweep.hpp"
 
+#include "base/dispatch.hpp"
 #include "base/simd.hpp"
 
 // An edge along axis a joins two faces normal to b = next(a), which lie side by side along c, and
@@ -42,11 +43,11 @@ void EdgeSweep::edges(int a, const Index& start, int count) const {
   if (!grid.present(next(a)) || !grid.present(after_next(a))) {
     from_one_face(a, start, count);
   } else if (tile_.emf == Emf::uct_contact) {
-    contact(a, start, count);
+    dispatch<0, 1, 2>(a, [&](auto along) { contact<decltype(along)::value>(start, count); });
   } else {
     upwind(a, start, count);
   }
-  walls_.ground_edges(a, start, count);
+  if (walls_.any()) walls_.ground_edges(a, start, count);
 }
 
 void EdgeSweep::from_one_face(int a, const Index& start, int count) const {
@@ -60,20 +61,21 @@ void EdgeSweep::from_one_face(int a, const Index& start, int count) const {
 
 /// Gardiner & Stone (2005), eqs 41 and 50: each face's value is carried to the edge with the
 /// gradient in the cell that its gas comes from.
-void EdgeSweep::contact(int a, const Index& start, int count) const {
-  const int b = next(a);
-  const int c = after_next(a);
-  const Index west = moved(start, b, -1);
-  const Index south = moved(start, c, -1);
-  const double* face_n = tile_.face_data[b].at(start);
-  const double* face_s = tile_.face_data[b].at(south);
-  const double* face_e = tile_.face_data[c].at(start);
-  const double* face_w = tile_.face_data[c].at(west);
-  const double* cell_ne = tile_.primitives.at(start, cell_slot::emf + a);
-  const double* cell_nw = tile_.primitives.at(west, cell_slot::emf + a);
-  const double* cell_se = tile_.primitives.at(south, cell_slot::emf + a);
-  const double* cell_sw = tile_.primitives.at(moved(west, c, -1), cell_slot::emf + a);
-  double* out = tile_.edges[a].at(start);
+template <int A>
+[[gnu::flatten]] void EdgeSweep::contact(const Index& start, int count) const {
+  constexpr int kB = next(A);
+  constexpr int kC = after_next(A);
+  const Index west = moved(start, kB, -1);
+  const Index south = moved(start, kC, -1);
+  const double* face_n = tile_.face_data[kB].at(start);
+  const double* face_s = tile_.face_data[kB].at(south);
+  const double* face_e = tile_.face_data[kC].at(start);
+  const double* face_w = tile_.face_data[kC].at(west);
+  const double* cell_ne = tile_.primitives.at(start, cell_slot::emf + A);
+  const double* cell_nw = tile_.primitives.at(west, cell_slot::emf + A);
+  const double* cell_se = tile_.primitives.at(south, cell_slot::emf + A);
+  const double* cell_sw = tile_.primitives.at(moved(west, kC, -1), cell_slot::emf + A);
+  double* out = tile_.edges[A].at(start);
   for (int i = 0; i < count; i += kLanes) {
     const Lanes n = -get(face_n + i, 0);
     const Lanes s = -get(face_s + i, 0);
@@ -103,7 +105,8 @@ EdgeSweep::Arm EdgeSweep::reconstruct_arm(int a, int arm, const Index& start, in
   if (normal != 0 && start[normal] < tile_.cells.lo[normal]) return {};
   tile_.reconstruct[along](faces, sources, start, count, lower, upper);
   double* flags = scratch_.get() + (kScratchVariables - 1) * kPitch;
-  if (add_marks(tile_.stage->fallback, moved(start, normal, -1), start, count, flags)) {
+  if (const Field& fallback = tile_.stage->fallback;
+      fallback && add_marks(fallback, moved(start, normal, -1), start, count, flags)) {
     for (int n = 0; n < 2; ++n) {
       blend_row(flags, faces.at(start, sources[n].slot), lower + n * kPitch, 1, count);
       blend_row(flags, faces.at(start, sources[n].slot), upper + n * kPitch, 1, count);

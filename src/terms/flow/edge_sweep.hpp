@@ -23,7 +23,8 @@ class EdgeSweep {
 
   void edges(int a, const Index& start, int count) const;
   void from_one_face(int a, const Index& start, int count) const;
-  void contact(int a, const Index& start, int count) const;
+  template <int A>
+  void contact(const Index& start, int count) const;
   void upwind(int a, const Index& start, int count) const;
   [[nodiscard]] Arm reconstruct_arm(int a, int arm, const Index& start, int count) const;
 

@@ -96,8 +96,10 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
     upper_[d].move_to(tile_.extent.lo);
     const Box& cells = tile_.cells;
     const Box rows = grid.grown(cells, tile_.halo).with(d, cells.lo[d] - 1, cells.hi[d] + 1);
-    tasks.push_back({tile_.full_width(rows), faces_lag(d),
-                     [this, d](const Index& start, int count) { faces(d, start, count); }});
+    dispatch<0, 1, 2>(d, [&](auto axis) {
+      tasks.push_back({tile_.full_width(rows), faces_lag(d),
+                       std::bind_front(&FaceSweep::faces<decltype(axis)::value>, this)});
+    });
   }
 }
 
@@ -125,8 +127,10 @@ template <int Azimuth>
     });
     if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
   }
-  walls_.level_open_ends(start, count);
-  walls_.tie_ghosts(start, count);
+  if (walls_.any()) {
+    walls_.level_open_ends(start, count);
+    walls_.tie_ghosts(start, count);
+  }
   int slot = tile_.first_concentration;
   for (const Field& tracer : stage.from.tracers) {
     const double* density = tracer.at(start);
@@ -137,21 +141,22 @@ template <int Azimuth>
   if (stage.adiabat.from) std::copy_n(stage.adiabat.from.at(start), count, row + slot * kPitch);
 }
 
-void FaceSweep::faces(int d, const Index& start, int count) const {
+template <int D>
+void FaceSweep::faces(const Index& start, int count) const {
   const FlowStage& stage = *tile_.stage;
   double* lower = scratch(lower_states);
-  tile_.reconstruct[d](tile_.primitives, sources_[d], start, count, lower, upper_[d].at(start));
-  if (d != 0 && start[d] < tile_.cells.lo[d]) return;
-  std::array<const double*, kMaxUpcoming> ahead{};
+  tile_.reconstruct[D](tile_.primitives, sources_[D], start, count, lower, upper_[D].at(start));
+  if (D != 0 && start[D] < tile_.cells.lo[D]) return;
+  std::array<const double*, kMaxUpcoming> ahead;
   size_t rows = 0;
-  for (const Upcoming& field : upcoming_[d]) {
+  for (const Upcoming& field : upcoming_[D]) {
     ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
   }
-  const RiemannRow row{upper_[d].at(moved(start, d, -1)),
+  const RiemannRow row{upper_[D].at(moved(start, D, -1)),
                        lower,
-                       stage.from.B[d].at(start),
-                       tile_.fluxes[d].at(start),
-                       tile_.face_data[d].at(start),
+                       stage.from.B[D].at(start),
+                       tile_.fluxes[D].at(start),
+                       tile_.face_data[D].at(start),
                        count,
                        tile_.block.model,
                        sound_squared_,
@@ -160,18 +165,20 @@ void FaceSweep::faces(int d, const Index& start, int count) const {
                        stage.adiabat.from ? first_tracer_ + tile_.block.model.tracers : 0,
                        tile_.adiabat_flux};
   solver_(row);
-  complete(d, start, row);
-  if (add_marks(stage.hll_marks[d], moved(start, d, -1), start, count, scratch(shares)))
-    blend_with_hll(d, start, row, row.left, row.right);
-  if (add_marks(stage.fallback, moved(start, d, -1), start, count, scratch(shares)))
-    redo_at_first_order(d, start, row);
-  if (stage.orbit) add_orbit(d, start, row);
+  complete(D, start, row);
+  if (stage.hll_marks[D] &&
+      add_marks(stage.hll_marks[D], moved(start, D, -1), start, count, scratch(shares)))
+    blend_with_hll(D, start, row, row.left, row.right);
+  if (stage.fallback &&
+      add_marks(stage.fallback, moved(start, D, -1), start, count, scratch(shares)))
+    redo_at_first_order(D, start, row);
+  if (stage.orbit) add_orbit(D, start, row);
 }
 
 /// Adds the walls and the tracers to a solver's fluxes. The mass that crosses a face has the
 /// concentration of the side that it comes from.
 void FaceSweep::complete(int d, const Index& start, const RiemannRow& row) const {
-  walls_.set_stress(d, start, row);
+  if (walls_.any()) walls_.set_stress(d, start, row);
   for (int n = 0; n < row.model.tracers; ++n) {
     const int slot = first_tracer_ + n;
     for (int i = 0; i < row.count; i += kLanes) {

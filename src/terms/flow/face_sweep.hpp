@@ -22,7 +22,8 @@ class FaceSweep {
   /// `Azimuth` is the axis of orbital advection, or 0 without it.
   template <int Azimuth>
   void primitives(const Index& start, int count) const;
-  void faces(int d, const Index& start, int count) const;
+  template <int D>
+  void faces(const Index& start, int count) const;
   void complete(int d, const Index& start, const RiemannRow& row) const;
   void add_orbit(int d, const Index& start, const RiemannRow& row) const;
   void redo_at_first_order(int d, const Index& start, const RiemannRow& row) const;

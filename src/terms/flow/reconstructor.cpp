@@ -12,19 +12,29 @@ namespace {
 constexpr int kMargin = AxisTable::kMargin - 2;
 
 template <class Method, bool Uniform, Range Kind>
-[[gnu::flatten]] void reconstruct_row(const Reconstructor::Stencil& given, int count, double* lower,
-                                      double* upper) {
-  const Reconstructor::Stencil stencil = given;
+[[gnu::flatten]] void reconstruct_row(const Reconstructor::Stencil& given,
+                                      std::span<const Reconstructor::Source> sources, int count,
+                                      double* lower, double* upper) {
   constexpr int kWidth = 2 * Method::kReach + 1;
-  for (int i = 0; i < count; i += kLanes) {
-    std::array<Lanes, kWidth> f;
-    unroll<kWidth>([&](auto c) { f[c] = load(stencil.cells[c + 2 - Method::kReach] + i); });
-    const auto faces = Method::template faces<Uniform, Kind>(f, [&](int n) {
-      if constexpr (Uniform) return Lanes(Method::kUniform[n]);
-      return load(stencil.weights + n * stencil.weight_pitch + i * stencil.step);
-    });
-    store(lower + i, faces.lower);
-    store(upper + i, faces.upper);
+  const double* weights = given.weights;
+  const std::ptrdiff_t weight_pitch = given.weight_pitch;
+  const std::ptrdiff_t step = given.step;
+  for (const Reconstructor::Source& source : sources) {
+    std::array<const double*, kWidth> cells{};
+    unroll<kWidth>(
+        [&](auto c) { cells[c] = given.cells[c + 2 - Method::kReach] + source.slot * kPitch; });
+    for (int i = 0; i < count; i += kLanes) {
+      std::array<Lanes, kWidth> f;
+      unroll<kWidth>([&](auto c) { f[c] = load(cells[c] + i); });
+      const auto faces = Method::template faces<Uniform, Kind>(f, [&](int n) {
+        if constexpr (Uniform) return Lanes(Method::kUniform[n]);
+        return load(weights + n * weight_pitch + i * step);
+      });
+      store(lower + i, faces.lower);
+      store(upper + i, faces.upper);
+    }
+    lower += kPitch;
+    upper += kPitch;
   }
 }
 
@@ -131,24 +141,24 @@ Reconstructor::Table Reconstructor::make_table(const Block& block, const SchemeS
 
 void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sources,
                                const Index& start, int count, double* lower, double* upper) const {
-  std::array<const double*, 5> rows{};
+  Stencil stencil{{}, nullptr, entries_, axis_ == 0 ? 1 : 0};
   const double* middle = cells.at(start);
-  for (int c = -2; c <= 2; ++c) {
-    const bool needed = axis_ != 0 && c != 0 && std::abs(c) <= reach_;
-    rows[c + 2] = needed ? cells.at(moved(start, axis_, c)) : middle + c;
-  }
+  unroll<5>([&](auto n) {
+    constexpr int kOffset = decltype(n)::value - 2;
+    const bool needed = kOffset != 0 && axis_ != 0 && std::abs(kOffset) <= reach_;
+    stencil.cells[n] = needed ? cells.at(moved(start, axis_, kOffset)) : middle + kOffset;
+  });
   const size_t entry = static_cast<size_t>(start[axis_] + kMargin) * (axis_ == 0 ? 1 : kLanes);
-  std::ptrdiff_t offset = 0;
-  for (const auto& [slot, range, span] : sources) {
-    const Table& table = tables_[weighting_[span]];
-    Stencil stencil{rows, table.weights.empty() ? nullptr : &table.weights[entry], entries_,
-                    axis_ == 0 ? 1 : 0};
-    for (const double*& row : stencil.cells) row += slot * kPitch;
-    table.kernels[static_cast<size_t>(range)](stencil, count, lower + offset, upper + offset);
-    offset += kPitch;
+  // Straight lines with the same weights take all variables in one call.
+  const size_t together = reach_ == 1 && tables_.size() == 1 ? sources.size() : 1;
+  for (size_t n = 0; n < sources.size(); n += together) {
+    const Table& table = tables_[weighting_[sources[n].span]];
+    stencil.weights = table.weights.empty() ? nullptr : &table.weights[entry];
+    table.kernels[static_cast<size_t>(sources[n].range)](
+        stencil, sources.subspan(n, together), count, lower + n * kPitch, upper + n * kPitch);
   }
   if (overshoots_ && sources[0].range == Range::one_sign)
-    limit_at_contrasts(rows, sources, count, lower, upper);
+    limit_at_contrasts(stencil.cells, sources, count, lower, upper);
 }
 
 }  // namespace mhd

@@ -26,7 +26,7 @@ class Reconstructor {
   void operator()(const RowRing& cells, std::span<const Source> sources, const Index& start,
                   int count, double* lower, double* upper) const;
 
-  /// What a kernel needs for one variable; `step` is 0 where all lanes share their weights.
+  /// What a kernel needs of a row; `step` is 0 where all lanes share their weights.
   struct Stencil {
     std::array<const double*, 5> cells;
     const double* weights;
@@ -34,7 +34,8 @@ class Reconstructor {
   };
 
  private:
-  using Kernel = void (*)(const Stencil&, int count, double* lower, double* upper);
+  using Kernel = void (*)(const Stencil&, std::span<const Source>, int count, double* lower,
+                          double* upper);
   struct Table {
     /// For each range.
     std::array<Kernel, 3> kernels{};

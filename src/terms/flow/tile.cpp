@@ -48,7 +48,6 @@ Index Tile::lag(int usual, int axis, int special) const {
 }
 
 bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares) {
-  if (!marks) return false;
   const double* first = marks.at(a);
   const double* second = marks.at(b);
   // Most rows have none. What lies beyond the row's end can only make this look again.

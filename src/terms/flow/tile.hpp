@@ -69,7 +69,7 @@ struct Tile {
 };
 
 /// Writes the sums of the marks of the cells at two starts to `shares`, or returns false if all are
-/// zero. Marks without values are zero.
+/// zero.
 bool add_marks(const Field& marks, const Index& a, const Index& b, int count, double* shares);
 
 /// Moves `variables` variables of a row toward another row by their `shares`, of at most one.

@@ -134,9 +134,8 @@ template <bool Uniform, int Dim>
   for (const Balance& balance : in_use_) {
     std::array<DerivativeRow<Uniform>, Dim> outflow;
     unroll<Dim>([&](auto d) {
-      outflow[d] = {balance.difference[d], start, [&](const Index& at) {
-                      return fluxes[d][at[d] - start[d]] + balance.flux_slots[d] * kPitch;
-                    }};
+      const std::ptrdiff_t slot = balance.flux_slots[d] * kPitch;
+      outflow[d] = {{balance.difference[d], start}, fluxes[d][0] + slot, fluxes[d][1] + slot};
     });
     const double* source = balance.source >= 0 ? sources_.get() + balance.source * kPitch : nullptr;
     advance_row(*tile_.stage, balance.base.at(start), balance.from.at(start), balance.out.at(start),

@@ -13,6 +13,9 @@ class Walls {
  public:
   explicit Walls(const Tile& tile);
 
+  /// Whether the block has any wall or open end.
+  [[nodiscard]] bool any() const { return !walls_.empty() || !open_ends_.empty(); }
+
   /// In a row of primitive variables, reverses the velocity along the wall in the ghost cells
   /// behind threaded faces.
   void tie_ghosts(const Index& start, int count) const;
