@@ -168,7 +168,7 @@ def scaling() -> None:
                     "initial.A=[sin(z)/100, 0, 0]", "initial.B=[1, 1, 1]")
         pair = run(*box(edge, 3, 1), *terms, "initial.v=[0, 0, 0]", "initial.A=null",
                    "initial.B=[1, 1, 1]", f"time.end={12 * alone['time'] / alone['steps']}", ranks=2)
-        # Two ranks cut one axis, and have one peer. In a large run all three are cut, and it is 26.
+        # Two ranks cut one axis, and have one peer. A large run cuts all three, and has 26.
         traffic = pair["per_step_on_rank_0"]
         messages, sent = 26 * traffic["messages"], 3 * traffic["bytes"]
         work = alone["wall_seconds"] / alone["steps"]

@@ -2,15 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from .errors import require_known
-from .grid import Array, Cells
-
-if TYPE_CHECKING:
-    from .run import Snapshot
+from .grid import Array, Cells, Grid
 
 STORED = {"rho": "rho", "p": "prs", "v1": "vx1", "v2": "vx2", "v3": "vx3",
           "B1": "Bx1", "B2": "Bx2", "B3": "Bx3"}
@@ -22,11 +19,23 @@ def components(name: str) -> list[str]:
     return [f"{name}{n}" for n in (1, 2, 3)] if name in VECTORS else [name]
 
 
+class Stored(Protocol):
+    """What the fields need of a snapshot."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+
+    def stored(self, name: str, cells: Cells) -> Array: ...
+
+
 @dataclass(frozen=True)
 class Part:
     """Some cells of a snapshot. `part[name]` reads no more of the file than that field needs."""
 
-    snapshot: "Snapshot"
+    snapshot: Stored
     cells: Cells
 
     def __getitem__(self, name: str) -> Array:

@@ -82,6 +82,33 @@ Field half_difference(ShearedEnds& ends, const Sheets& values, const FluxRule& r
   return change;
 }
 
+/// Half of the difference at a face can be more than a thin cell beside dense ones holds. Where a
+/// cell has failed, the difference along its whole orbit is shared out by mass instead. `all` has
+/// the slots that follow the `fluxes` too.
+void share_by_mass(ShearedEnds& ends, const Sheets& values, const FluxRule& rule, const Box& all,
+                   const Box& fluxes, const Sheets& changes) {
+  const Grid& grid = ends.grid();
+  const int around = grid.azimuth();
+  const int density = all.hi[0] - 2;
+  const int failed = all.hi[0] - 1;
+  bool any = false;
+  for_rows(all, [&](const Index& at) {
+    any = any || values[0].at(at)[failed] + values[1].at(at)[failed] > 0;
+  });
+  if (!any) return;
+  const Sheets means{ring_means(grid, values[0], all), ring_means(grid, values[1], all)};
+  for (int side = 0; side < 2; ++side) {
+    if (!changes[side]) continue;
+    const Field gap = half_difference(ends, means, {rule.boost}, fluxes.layer(around, 0), side);
+    for_rows(fluxes, [&](const Index& at) {
+      const Index ring = placed(at, around, 0);
+      if (means[0].at(ring)[failed] + means[1].at(ring)[failed] == 0) return;
+      const double share = values[side].at(at)[density] / means[side].at(ring)[density];
+      for (int n = 0; n < fluxes.size(0); ++n) changes[side].at(at)[n] = share * gap.at(ring)[n];
+    });
+  }
+}
+
 }  // namespace
 
 void agree_across_shear(ShearedEnds& ends, const Sheets& values, const FluxRule& rule,
@@ -89,7 +116,7 @@ void agree_across_shear(ShearedEnds& ends, const Sheets& values, const FluxRule&
   if (planes.empty()) return;
   const Grid& grid = ends.grid();
   const int around = grid.azimuth();
-  const Box own = planes[0].box.grown(0, 0, -2 * rule.carried);
+  const Box own = planes[0].box.grown(0, 0, rule.face_by_face ? -2 * rule.carried - 2 : 0);
   Box box = whole_rings(grid, own);
   Sheets compared = values;
   if (!rule.face_by_face) {
@@ -101,6 +128,8 @@ void agree_across_shear(ShearedEnds& ends, const Sheets& values, const FluxRule&
     if (rule.carried > 0 || grid.at_boundary(0, side))
       changes[side] = half_difference(ends, compared, rule, box, side);
   }
+  if (rule.face_by_face)
+    share_by_mass(ends, values, rule, whole_rings(grid, planes[0].box), box, changes);
   for (int n = 0; n < rule.carried; ++n)
     carry_across(grid, {rule.first_carried + n, own.hi[0] + 2 * n}, box, values, changes);
   for (const SharedPlane& plane : planes) {

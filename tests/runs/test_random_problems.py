@@ -21,6 +21,8 @@ FINDS = {
     "sound-along-an-open-inner-end": ("noise_does_not_grow", 10066),
     "slow-inflow-along-the-field": ("noise_does_not_grow", 10145),
     "drained-cell-in-the-internal-boundary": ("bounds_hold", 10437),
+    "thin-cell-at-a-sheared-end": ("bounds_hold", 11030),
+    "that-on-three-ranks": ("ranks_and_restarts_agree", 11030),
 }
 
 

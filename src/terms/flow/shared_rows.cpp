@@ -6,7 +6,8 @@ namespace mhd {
 
 SharedRows::SharedRows(const Tile& tile)
     : tile_(tile),
-      fluxes_(flux_register(tile.block, tile.fluxes[0].variables() + 2 * tile.block.model.tracers)),
+      fluxes_(
+          flux_register(tile.block, tile.fluxes[0].variables() + 2 * tile.block.model.tracers + 2)),
       edges_(tile.block.model.staggered ? edge_register(tile.block) : Register{}) {}
 
 void SharedRows::add_tasks(std::vector<RowTask>& tasks) const {
@@ -37,6 +38,10 @@ void SharedRows::record_fluxes(const SharedPlane& plane, const Index& at) const 
     for (const Index& cell : {moved(at, plane.axis, -1), at})
       plane.values[plane.place(at, slot++)] = tracer[cell] / state.rho[cell];
   }
+  const Index inside = moved(at, plane.axis, -plane.side);
+  const Field& fallback = tile_.stage->fallback;
+  plane.values[plane.place(at, slot)] = state.rho[inside];
+  plane.values[plane.place(at, slot + 1)] = fallback ? fallback[inside] : 0;
 }
 
 void SharedRows::record_emf(const SharedPlane& plane, int a, const Index& at) const {
