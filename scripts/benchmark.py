@@ -167,7 +167,8 @@ def scaling() -> None:
         alone = run(*box(edge, 3, max(3, 3e6 / edge**3)), *terms, "initial.v=[0, 0, 0]",
                     "initial.A=[sin(z)/100, 0, 0]", "initial.B=[1, 1, 1]")
         pair = run(*box(edge, 3, 1), *terms, "initial.v=[0, 0, 0]", "initial.A=null",
-                   "initial.B=[1, 1, 1]", f"time.end={12 * alone['time'] / alone['steps']}", ranks=2)
+                   "initial.B=[1, 1, 1]", f"time.end={12 * alone['time'] / alone['steps']}",
+                   ranks=2)
         # Two ranks cut one axis, and have one peer. A large run cuts all three, and has 26.
         traffic = pair["per_step_on_rank_0"]
         messages, sent = 26 * traffic["messages"], 3 * traffic["bytes"]

@@ -23,6 +23,7 @@ FINDS = {
     "drained-cell-in-the-internal-boundary": ("bounds_hold", 10437),
     "thin-cell-at-a-sheared-end": ("bounds_hold", 11030),
     "that-on-three-ranks": ("ranks_and_restarts_agree", 11030),
+    "roe-beside-a-sink": ("bounds_hold", 11176),
 }
 
 

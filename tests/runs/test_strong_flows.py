@@ -1,4 +1,5 @@
 """Bounds at high Mach numbers and strong contrasts, and shocks that lie along the grid."""
+import numpy as np
 import pytest
 
 from run_harness import assert_below, axis, scheme
@@ -60,3 +61,13 @@ def test_noise_does_not_grow_under_a_strong_slanted_field(mhd, solver, transport
                "output": {"history": {"columns": {"speed": {"rms": "hypot(v1, v2)"}}}}}
     speed = mhd(problem, scheme(riemann=solver), TRANSPORTS[transport]).history["speed"]
     assert speed[-1] < speed[0]
+
+
+def test_roe_does_not_wind_up_the_field_where_dense_gas_drains_into_a_sink(mhd):
+    """The sink collects the field of the gas that it takes, which HLL carries at any contrast."""
+    problem = {"grid": {"x1": axis(0, 1, 32, "outflow")}, "time": {"end": 0.3},
+               "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
+               "initial": {"rho": 1e6, "B": [0, 1e-3, 0]},
+               "internal_boundary": {"where": "x > 0.7", "rho": 1, "v": [0, 0, 0]}}
+    roe, hll = (mhd(problem, scheme(riemann=name)).snapshot() for name in ("roe", "hll"))
+    assert np.abs(roe["B2"]).max() < 2 * np.abs(hll["B2"]).max()

@@ -84,6 +84,22 @@ MHD_INLINE Lanes adiabat_flux(const RiemannRow& row, int i, const Face<Lanes, tr
   return mass * (choose(rightward, left, right) / choose(rightward, face.left.rho, face.right.rho));
 }
 
+/// Roe's linear waves push the gas at the jump in pressure over its impedance. From dense gas into
+/// thin, that can be far faster than any signal, and the field that it sweeps up then grows in each
+/// step. From twice the fan's speed on, the flux turns into HLL's.
+template <bool Ideal>
+MHD_INLINE Conserved<Lanes> bounded_roe(const Face<Lanes, Ideal>& face, const Fan<Lanes>& fan) {
+  const Conserved<Lanes> sharp = roe(face);
+  const Lanes push = square(face.right.p - face.left.p);
+  const Lanes onset = face.left.rho * face.right.rho * square(0.5 * square(fan.right - fan.left));
+  const LaneMask strong = push > onset;
+  if (!xsimd::any(strong)) return sharp;
+  const Lanes share = min(sqrt(push / onset) - 1.0, Lanes(1.0));
+  return combine([&](const Lanes& own,
+                     const Lanes& safe) { return choose(strong, own + share * (safe - own), own); },
+                 sharp, hll(face, fan));
+}
+
 /// A solver is one long chain of divisions and roots, of which the processor overlaps little. Cut
 /// into short passes over the row, several vectors are in flight at once.
 template <Riemann Solver, Emf Scheme, bool Ideal>
@@ -122,7 +138,7 @@ template <Riemann Solver, Emf Scheme, bool Ideal>
   } else {
     pass([&](const Problem& face, int i, size_t n) {
       store_flux<Ideal>(row.flux + i, induction + i,
-                        Solver == Riemann::hll ? hll(face, fans[n]) : roe(face));
+                        Solver == Riemann::hll ? hll(face, fans[n]) : bounded_roe(face, fans[n]));
     });
   }
   if constexpr (Ideal) {
