@@ -7,9 +7,9 @@ namespace mhd {
 
 namespace {
 
-/// In three dimensions, a block's kernels hand on a few planes of rows, which count in small blocks.
-constexpr double kBytesForEachRow = 9e4;
-constexpr int kRowsInAPlane = 32;
+/// In three dimensions, a block's kernels hand on a few planes of a tile, which count in small
+/// blocks.
+constexpr double kBytesForEachCell = 700;
 
 }  // namespace
 
@@ -41,7 +41,9 @@ double check_memory(const Settings& settings, const Layout& layout,
     double values = kRowAlignment + padded(cells.size(0) + rim / 2 + 1);
     for (int d = 1; d < settings.grid.dimensions(); ++d) values *= cells.size(d) + rim;
     bytes += values * sizeof(double) * fields;
-    if (settings.grid.dimensions() == 3) bytes += kBytesForEachRow * (std::min(cells.size(1), kRowsInAPlane) + rim);
+    if (settings.grid.dimensions() == 3)
+      bytes += kBytesForEachCell * (std::min(cells.size(0), 128) + rim) *
+               (std::min(cells.size(1), 32) + rim);
   }
   for (const auto& table : settings.tables) bytes += static_cast<double>(table->grid().bytes());
   require_memory(bytes, communicator,

@@ -55,15 +55,22 @@ inline void run_wavefront(std::span<const RowTask> tasks) {
 class RowRing {
  public:
   RowRing() = default;
-  /// Rows lie within `extent`, and are last read `lifetime` positions after they are written.
-  RowRing(const Box& extent, int variables, int pitch, const Index& lifetime)
+  /// Rows lie within `extent`, and are last read `lifetime` positions after they are written. If
+  /// nothing is written beyond a `width`, short rows lie side by side within the pitch. The
+  /// processor then finds the next one where it looks ahead.
+  RowRing(const Box& extent, int variables, int pitch, const Index& lifetime, int width = 0)
       : origin_(extent.lo),
         plane_(extent.size(1)),
         depth_(lifetime[2] * plane_ + lifetime[1] + 1),
         inverse_depth_(UINT64_MAX / depth_ + 1),
         pitch_(pitch),
-        row_(static_cast<std::ptrdiff_t>(variables) * pitch),
-        memory_(allocate(depth_ * row_ + 2 * kRowAlignment, kRowAlignment)) {}
+        row_(static_cast<std::ptrdiff_t>(variables) * pitch) {
+    const std::ptrdiff_t abreast = width > 0 ? pitch / width : 1;
+    for (std::ptrdiff_t n = 0; n < depth_; ++n)
+      starts_.push_back(n / abreast * row_ + n % abreast * width);
+    memory_ = allocate((depth_ + abreast - 1) / abreast * row_ + std::ptrdiff_t{2} * kRowAlignment,
+                       kRowAlignment);
+  }
 
   [[nodiscard]] int variables() const { return static_cast<int>(row_ / pitch_); }
 
@@ -75,8 +82,8 @@ class RowRing {
         static_cast<unsigned>((index[2] - origin_[2]) * plane_ + index[1] - origin_[1]);
     // order % depth_, without a division, which short rows would feel (Lemire, Kaser & Kurz 2019).
     __extension__ using Wide = unsigned __int128;
-    const auto row = static_cast<std::ptrdiff_t>((Wide{inverse_depth_ * order} * depth_) >> 64U);
-    return memory_.get() + (row * row_ + variable * pitch_ + (index[0] - origin_[0]));
+    const auto row = static_cast<size_t>((Wide{inverse_depth_ * order} * depth_) >> 64U);
+    return memory_.get() + (starts_[row] + variable * pitch_ + (index[0] - origin_[0]));
   }
 
   /// As the `values` and the `vector` of the stencils.
@@ -94,6 +101,7 @@ class RowRing {
   std::uint64_t inverse_depth_ = 0;
   std::ptrdiff_t pitch_ = 0;
   std::ptrdiff_t row_ = 0;
+  std::vector<std::ptrdiff_t> starts_;
   std::shared_ptr<double> memory_;
 };
 

@@ -18,8 +18,8 @@ constexpr int kScratchVariables = 5;
 EdgeSweep::EdgeSweep(const Tile& tile)
     : tile_(tile), walls_(tile), scratch_(allocate(kScratchVariables * kPitch)) {
   for (int a = 0; a < 3; ++a) {
-    upper_[a] = {RowRing(tile.extent, 2, kPitch, tile.lag(0, after_next(a), 1)),
-                 RowRing(tile.extent, 2, kPitch, tile.lag(0, next(a), 1))};
+    upper_[a] = {tile.ring(2, tile.lag(0, after_next(a), 1)),
+                 tile.ring(2, tile.lag(0, next(a), 1))};
   }
 }
 

@@ -48,7 +48,7 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
     first_tracer_ = static_cast<int>(sources_[d].size());
     for (int n = 0; n < tile.block.model.tracers; ++n)
       sources_[d].push_back({tile.first_concentration + n, Range::neighbours});
-    upper_[d] = {tile.extent, static_cast<int>(sources_[d].size()) + 1, kPitch, tile.lag(0, d, 1)};
+    upper_[d] = tile.ring(static_cast<int>(sources_[d].size()) + 1, tile.lag(0, d, 1));
   }
 }
 

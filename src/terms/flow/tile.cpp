@@ -21,15 +21,14 @@ Tile::Tile(const Block& block, const SchemeSettings& scheme, const Box& largest)
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
   const int adiabats = block.model.ideal ? 1 : 0;
-  primitives = {extent, adiabat_value + adiabats, kPitch,
-                lag(reach + std::max(reach, contact ? 2 : 1))};
+  primitives = ring(adiabat_value + adiabats, lag(reach + std::max(reach, contact ? 2 : 1)));
   for (int d = 0; d < block.grid.dimensions(); ++d) {
     reconstruct.emplace_back(block, scheme, d);
-    fluxes[d] = {extent, adiabat_flux + adiabats, kPitch, lag(0, d, 1)};
-    face_data[d] = {extent, contact ? edge_slot::lean + 1 : edge_slot::count, kPitch,
-                    lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back)};
+    fluxes[d] = ring(adiabat_flux + adiabats, lag(0, d, 1));
+    face_data[d] = ring(contact ? edge_slot::lean + 1 : edge_slot::count,
+                        lag(emf == Emf::none ? 0 : halo + look_back - 1, d, halo + look_back));
   }
-  for (int a = 0; a < 3; ++a) edges[a] = {extent, 1, kPitch, lag(1, a, 0)};
+  for (int a = 0; a < 3; ++a) edges[a] = ring(1, lag(1, a, 0));
 }
 
 void Tile::move_to(const Box& box) {

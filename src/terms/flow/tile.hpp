@@ -51,6 +51,11 @@ struct Tile {
     return box.with(0, extent.lo[0], extent.hi[0]);
   }
 
+  /// For rows of the tile's full width.
+  [[nodiscard]] RowRing ring(int variables, const Index& lifetime) const {
+    return {extent, variables, kPitch, lifetime, padded(extent.size(0))};
+  }
+
   const Block& block;
   Emf emf;
   /// The layers of ghosts that the reconstruction needs.
