@@ -134,13 +134,15 @@ def blocks() -> None:
 
 
 def two_ranks() -> None:
-    """Each rank and each separate run has 128^3 cells. The median of three pairs."""
+    """Each separate run has 128^3 cells. Medians of five pairs."""
     cube = box(128, 3, 15)
     double = [*cube, "grid.x3={range: [-2*pi, 2*pi], cells: 256, boundary: periodic}"]
     with ThreadPoolExecutor(2) as pool:
-        ratios = [speed(*double, ranks=2) / sum(pool.map(lambda _: speed(*cube), "ab"))
-                  for _ in range(3)]
-    show("Two ranks over two separate runs", 100 * median(ratios), "%")
+        rounds = [(speed(*cube, ranks=2), sum(pool.map(lambda _: speed(*cube), "ab")),
+                   speed(*double, ranks=2)) for _ in range(5)]
+    for name, n in (("128^3 in all", 0), ("128^3 each", 2)):
+        show(f"Two ranks with {name}, over two separate runs",
+             100 * median(speeds[n] / speeds[1] for speeds in rounds), "%")
 
 
 def large() -> None:
