@@ -61,8 +61,8 @@ std::optional<std::string> watch_extrema(const Domain& domain, const States& sta
   if (kink < kKink) return std::nullopt;
   return fmt::format(
       "scheme.reconstruction: linear leaves kinks of Mach {:.2g} at smooth extrema of the "
-      "velocity, "
-      "and they heat the gas; for the temperature of so cold a flow, use wenoz or more cells",
+      "velocity, and they heat the gas; for the temperature of so cold a flow, use wenoz or "
+      "more cells",
       kink);
 }
 

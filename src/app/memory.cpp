@@ -4,12 +4,14 @@
 #include "terms/list.hpp"
 
 namespace mhd {
-
 namespace {
 
 /// In three dimensions, a block's kernels hand on a few planes of a tile, which count in small
 /// blocks.
 constexpr double kBytesForEachCell = 700;
+/// The metric's tables and the kernels' rows, with a few terms. A rank's first block has them as
+/// part of the program.
+constexpr double kBytesForEachBlock = 5e5;
 
 }  // namespace
 
@@ -40,7 +42,7 @@ double check_memory(const Settings& settings, const Layout& layout,
     const Box cells = layout.box_of(n);
     double values = kRowAlignment + padded(cells.size(0) + rim / 2 + 1);
     for (int d = 1; d < settings.grid.dimensions(); ++d) values *= cells.size(d) + rim;
-    bytes += values * sizeof(double) * fields;
+    bytes += values * sizeof(double) * fields + (bytes > 0 ? kBytesForEachBlock : 0);
     if (settings.grid.dimensions() == 3)
       bytes += kBytesForEachCell * (std::min(cells.size(0), 128) + rim) *
                (std::min(cells.size(1), 32) + rim);

@@ -64,7 +64,9 @@ size_t FieldPool::bytes_per_field(const Box& box) { return value_count(box) * si
 Field FieldPool::take() const {
   if (store_->spare.empty()) {
     // Staggered starts keep the same cell of different fields out of the same cache set.
-    const size_t offset = store_->all.size() * 37 * kRowAlignment;
+    // A small field gives at most a quarter of its size to that.
+    const size_t room = value_count(box_) / kRowAlignment / 4 + 1;
+    const size_t offset = store_->all.size() * 37 % room * kRowAlignment;
     store_->spare.push_back(store_->all.emplace_back(allocate(value_count(box_), offset)).get());
   }
   double* memory = store_->spare.back();
