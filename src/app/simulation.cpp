@@ -1,7 +1,7 @@
 #include "app/simulation.hpp"
 
-#include "app/extremum_watch.hpp"
 #include "app/initial_state.hpp"
+#include "app/scheme_watch.hpp"
 #include "app/table_watch.hpp"
 #include "block/reader.hpp"
 
@@ -59,10 +59,11 @@ std::vector<std::string> Simulation::watch_tables() {
 std::vector<std::string> Simulation::watch_gas() {
   std::vector<std::string> warnings =
       boundary_watch_.look(states_, conditions_.sound_squared(progress_.time), progress_.time);
-  if (warned_of_extrema_) return warnings;
-  const std::optional<std::string> warning = watch_extrema(domain_, states_);
+  if (warned_of_scheme_) return warnings;
+  const std::optional<std::string> warning =
+      watch_scheme(domain_, states_, conditions_.sound_squared(progress_.time));
   if (warning) warnings.push_back(*warning);
-  warned_of_extrema_ = warning.has_value();
+  warned_of_scheme_ = warning.has_value();
   return warnings;
 }
 

@@ -47,7 +47,7 @@ class Simulation {
   States states_;
   Progress progress_;
   BoundaryWatch boundary_watch_;
-  bool warned_of_extrema_ = false;
+  bool warned_of_scheme_ = false;
 };
 
 }  // namespace mhd

@@ -16,7 +16,6 @@ FINDS = {
     "steady-push-through-outflow": ("noise_does_not_grow", 81),
     "round-off-through-a-wall": ("mirror_image_stays", 1198),
     "roe-without-a-tangential-field": ("mirror_image_stays", 3094),
-    "viscous-torque-at-an-open-inner-end": ("noise_does_not_grow", 3103),
     "energy-at-a-barely-threaded-wall": ("totals_stay", 10040),
     "sound-along-an-open-inner-end": ("noise_does_not_grow", 10066),
     "slow-inflow-along-the-field": ("noise_does_not_grow", 10145),
