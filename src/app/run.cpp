@@ -20,6 +20,10 @@ constexpr int kStepsPerWatch = 100;
 
 using Json = nlohmann::ordered_json;
 
+void warn_of(const std::vector<std::string>& warnings, Console& console) {
+  for (const std::string& warning : warnings) console.warn(warning);
+}
+
 /// The time loop, and the summary of how it ended.
 class TimeLoop {
  public:
@@ -47,8 +51,8 @@ class TimeLoop {
       const Progress before = progress;
       const double landing = recorder_.next_landing();
       advance(landing);
-      for (const std::string& warning : simulation_.watch_tables()) console_.warn(warning);
-      if (progress.step % kStepsPerWatch == 0) watch_gas();
+      warn_of(simulation_.watch_tables(), console_);
+      if (progress.step % kStepsPerWatch == 0) warn_of(simulation_.watch_gas(), console_);
       const std::vector<double> clock = clock_.latest();
       if (clock[kCheckpointDue] != 0) since_checkpoint_ = {};
       recorder_.after_step(before.time, landing, clock[kCheckpointDue] != 0);
@@ -63,10 +67,6 @@ class TimeLoop {
       if (clock[kOutOfTime] != 0) reason = "time.wall_limit";
     }
     return "";
-  }
-
-  void watch_gas() {
-    for (const std::string& warning : simulation_.watch_gas()) console_.warn(warning);
   }
 
   [[nodiscard]] Json summary(const char* status, int ranks) const {
@@ -176,13 +176,13 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
                  summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
     });
   };
-  for (const std::string& warning : simulation.watch_gas()) console.warn(warning);
+  warn_of(simulation.watch_gas(), console);
   TimeLoop loop(simulation, recorder, console, since_launch);
   try {
     const std::string stopped_by = loop.run();
-    loop.watch_gas();
+    warn_of(simulation.watch_gas(), console);
     // The last outputs may have called a table too.
-    for (const std::string& warning : simulation.watch_tables()) console.warn(warning);
+    warn_of(simulation.watch_tables(), console);
     Json summary = loop.summary(stopped_by.empty() ? "finished" : "interrupted", ranks);
     recorder.close(stopped_by.empty());
     if (simulation.settings().exact) {
@@ -220,7 +220,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
   const auto preview = [&] {
     try {
       const StepPlan first = simulation.preview();
-      for (const std::string& warning : simulation.watch_tables()) console.warn(warning);
+      warn_of(simulation.watch_tables(), console);
       return first;
     } catch (const RunError& error) {
       throw InputError(error.what());
@@ -236,7 +236,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
     team.together([&] { simulation.reserve_memory(); });
     make_way(directory, line, settings.output, resumed, console);
   }
-  for (const std::string& warning : settings.warnings) console.warn(warning);
+  warn_of(settings.warnings, console);
   if (settings.time.step &&
       settings.scheme.cfl * plan.dt * settings.grid.dimensions() > plan.hyperbolic_dt) {
     console.warn(fmt::format("{}: its Courant number is above 1/{}, so the scheme can be unstable",

@@ -130,7 +130,6 @@ void Ghosts::fill_side(const Request& request, int d, int side) {
 
 void Ghosts::mirror_at_axis(const Variables& variables, int side, const PerBlock<Box>& across,
                             int depth) {
-  if (!axis_) return;
   const int d = domain_.any().poles.away();
   const Variables sources = axis_->opposite(variables, domain_.map([&](const Block& block) {
     const int n = block.grid.cells(d);
