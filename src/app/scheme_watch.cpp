@@ -13,8 +13,6 @@ namespace {
 constexpr double kKink = 0.1;
 /// In warmer gas the heat is small beside that of the shocks that such a flow has.
 constexpr double kThermalShare = 0.01;
-/// Unstable edge fields let noise grow at a beta of 20 still, and more slowly the higher it is.
-constexpr double kStrongBeta = 100;
 
 /// The largest second difference at a smooth extremum of the velocity along d.
 Lanes kink_at(const Block& block, const State& state, const Index& at, int d) {
@@ -52,10 +50,15 @@ double largest_kink(const Block& block, const State& state) {
   return largest(most);
 }
 
+}  // namespace
+
 /// The limiter leaves a kink at each smooth extremum of the velocity, as large as the second
 /// difference there. One that is not small beside the sound speed heats the gas as a shock does.
-std::optional<std::string> watch_extrema(const Domain& domain, const States& states) {
-  if (domain.settings().scheme.reconstruction != Reconstruction::linear) return std::nullopt;
+std::optional<std::string> watch_scheme(const Domain& domain, const States& states) {
+  const Settings& settings = domain.settings();
+  if (settings.physics.frozen_fluid || !settings.physics.ideal() ||
+      settings.scheme.reconstruction != Reconstruction::linear)
+    return std::nullopt;
   const double kink =
       domain.largest([&](const Block& block) { return largest_kink(block, states[block]); })[0];
   if (kink < kKink) return std::nullopt;
@@ -64,42 +67,6 @@ std::optional<std::string> watch_extrema(const Domain& domain, const States& sta
       "velocity, and they heat the gas; for the temperature of so cold a flow, use wenoz or "
       "more cells",
       kink);
-}
-
-/// Two pairs of a solver and an edge field are unstable in an isothermal gas with a field.
-std::optional<std::string> watch_edge_field(const Domain& domain, const States& states,
-                                            const Fields& sound_squared) {
-  const SchemeSettings& scheme = domain.settings().scheme;
-  const int dimensions = domain.any().grid.dimensions();
-  const bool hlld =
-      scheme.riemann == Riemann::hlld && scheme.emf == Emf::uct_contact && dimensions == 3;
-  const bool roe = scheme.riemann == Riemann::roe && scheme.emf == Emf::uct_hlld && dimensions > 1;
-  if (!hlld && !roe) return std::nullopt;
-  const double inverse_beta = domain.largest([&](const Block& block) {
-    return largest_of(
-        block.grid.interior(),
-        [](const CellLanes& cell, const Lanes& sound) {
-          return cell.magnetic * cell.inverse_rho / sound;
-        },
-        Cells{block.grid, block.model, states[block]}, sound_squared[block]);
-  })[0];
-  if (inverse_beta * kStrongBeta < 1) return std::nullopt;
-  return fmt::format(
-      "scheme.emf: with {} and {}, noise grows by itself in an isothermal gas where a strong field "
-      "lies along "
-      "the grid, and beta falls to {:.2g} here; choose {}",
-      name_of(scheme.riemann), name_of(scheme.emf), 1 / inverse_beta,
-      hlld ? "uct_hlld" : "uct_hll");
-}
-
-}  // namespace
-
-std::optional<std::string> watch_scheme(const Domain& domain, const States& states,
-                                        const Fields& sound_squared) {
-  const PhysicsSettings& physics = domain.settings().physics;
-  if (physics.frozen_fluid) return std::nullopt;
-  return physics.ideal() ? watch_extrema(domain, states)
-                         : watch_edge_field(domain, states, sound_squared);
 }
 
 }  // namespace mhd

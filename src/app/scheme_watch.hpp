@@ -9,7 +9,6 @@
 namespace mhd {
 
 /// For states with their ghosts. Collective.
-std::optional<std::string> watch_scheme(const Domain& domain, const States& states,
-                                        const Fields& sound_squared);
+std::optional<std::string> watch_scheme(const Domain& domain, const States& states);
 
 }  // namespace mhd

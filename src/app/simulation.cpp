@@ -60,8 +60,7 @@ std::vector<std::string> Simulation::watch_gas() {
   std::vector<std::string> warnings =
       boundary_watch_.look(states_, conditions_.sound_squared(progress_.time), progress_.time);
   if (warned_of_scheme_) return warnings;
-  const std::optional<std::string> warning =
-      watch_scheme(domain_, states_, conditions_.sound_squared(progress_.time));
+  const std::optional<std::string> warning = watch_scheme(domain_, states_);
   if (warning) warnings.push_back(*warning);
   warned_of_scheme_ = warning.has_value();
   return warnings;

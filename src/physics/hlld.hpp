@@ -1,5 +1,6 @@
-// The five-wave solver of Miyoshi & Kusano (2005), and its isothermal form (Mignone 2007). The two
-// differ only in the contact; the rest follows from the same jump conditions.
+// The five-wave solver of Miyoshi & Kusano (2005). An isothermal gas takes the same waves without
+// their energy. One density across the whole fan (Mignone 2007) would push the field by the jump in
+// density instead of total pressure, which lets noise grow in three dimensions.
 #pragma once
 
 #include "physics/gas.hpp"
@@ -22,18 +23,8 @@ MHD_INLINE Contact<T> contact(const Face<T, Ideal>& face, const Fan<T>& fan) {
   const T mr = r.rho * (fan.right - r.vn);
   const T pl = total_pressure(l, face.bn);
   const T pr = total_pressure(r, face.bn);
-  if constexpr (Ideal) {
-    const T speed = ((mr * r.vn - ml * l.vn) + (pl - pr)) / (mr - ml);
-    return {speed, 0.5 * ((pl + pr) + (ml * (speed - l.vn) + mr * (speed - r.vn))), ml, mr};
-  } else {
-    // One density fills the fan, and the fluxes of mass and normal momentum are HLL's.
-    const T speed = (fan.left * mr - fan.right * ml) / (mr - ml);
-    const T from_left = pl + ml * (speed - l.vn);
-    const T from_right = pr + mr * (speed - r.vn);
-    const T lean = (fan.right + fan.left) / (fan.right - fan.left);
-    // The flux is a mean of the two sides' jump conditions, weighted as in HLL.
-    return {speed, 0.5 * ((from_left + from_right) + lean * (from_left - from_right)), ml, mr};
-  }
+  const T speed = ((mr * r.vn - ml * l.vn) + (pl - pr)) / (mr - ml);
+  return {speed, 0.5 * ((pl + pr) + (ml * (speed - l.vn) + mr * (speed - r.vn))), ml, mr};
 }
 
 /// The state between a fast wave and the Alfven wave behind it (eqs 43 to 47).

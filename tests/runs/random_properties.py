@@ -17,14 +17,11 @@ def noise_does_not_grow(mhd, seed):
 
     The weights of a scheme's own norm differ from the volumes by less than the factor allowed.
     Nothing restores what enters through `outflow`, so there the noise can push steadily. That
-    doubles it in twice the time, and the solver warns where it does more. It also warns of two
-    schemes that are unstable in an isothermal gas.
+    doubles it in twice the time, and the solver warns where it does more.
     """
     setting = Setting(seed, OPEN + CLOSED)
     run = mhd(quiet(setting, steps=1500, noise=1e-6)[0])
     stray = run.history["stray"]
-    if "scheme.emf: with" in run.err:
-        return
     if not setting.has_end("outflow"):
         assert stray.max() < 2 * stray[0]
     elif "grows by itself" not in run.err and "can drift" not in run.err:

@@ -23,6 +23,8 @@ FINDS = {
     "thin-cell-at-a-sheared-end": ("bounds_hold", 11030),
     "that-on-three-ranks": ("ranks_and_restarts_agree", 11030),
     "roe-beside-a-sink": ("bounds_hold", 11176),
+    "isothermal-roe-with-uct-hlld": ("noise_does_not_grow", 12072),
+    "isothermal-hlld-along-the-field": ("noise_does_not_grow", 12087),
 }
 
 

@@ -73,15 +73,13 @@ def test_roe_does_not_wind_up_the_field_where_dense_gas_drains_into_a_sink(mhd):
     assert np.abs(roe["B2"]).max() < 2 * np.abs(hll["B2"]).max()
 
 
-@pytest.mark.parametrize("solver, unstable, stable",
-                         [("hlld", "uct_contact", "uct_hlld"), ("roe", "uct_hlld", "uct_hll")])
-def test_an_edge_field_that_is_unstable_in_isothermal_gas_is_warned_of(mhd, solver, unstable,
-                                                                       stable):
+@pytest.mark.parametrize("emf", ["uct_contact", "uct_hll", "uct_hlld"])
+@pytest.mark.parametrize("solver", ["hlld", "roe"])
+def test_noise_decays_in_isothermal_gas_with_a_field_along_the_grid(mhd, solver, emf):
     problem = {"grid": box(8, 8, 8), "time": {"end": 1e9, "max_steps": 1000},
                "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
                "initial": {"rho": 1, "B": [0, 4, 0],
                            "v": [f"1e-6*(random({n}) - 0.5)" for n in (1, 2, 3)]},
                "output": {"history": {"every": 0}}}
-    assert f"choose {stable}" in mhd(problem, scheme(riemann=solver, emf=unstable)).err
-    run = mhd(problem, scheme(riemann=solver, emf=stable))
+    run = mhd(problem, scheme(riemann=solver, emf=emf))
     assert not run.err and run.history["kinetic"].max() <= run.history["kinetic"][0]

@@ -273,13 +273,10 @@ TYPED_TEST(HlldSolver, EdgeCoefficientsRebuildItsInductionFlux) {
 
 using IsothermalHlld = RiemannSolver<Case<Riemann::hlld, false>>;
 
-TEST_F(IsothermalHlld, HasHllFluxesOfMassAndNormalMomentum) {
-  for (int trial = 0; trial < 500; ++trial) {
-    const Problem face = any_problem();
-    const Conserved<double> expected = hll(face, outer_speeds(face));
-    ASSERT_NEAR(solve(face).mass, expected.mass, 1e-12);
-    ASSERT_NEAR(solve(face).mn, expected.mn, 1e-11);
-  }
+TEST_F(IsothermalHlld, KeepsAJumpInDensityThatTheFieldBalances) {
+  const Problem face = pose({1, 0, 0.2, 0, std::sqrt(2.28), 0, 0}, {2, 0, -0.3, 0, 0, 1, 0}, 0);
+  expect_near(exact_flux(face.right, 0), exact_flux(face.left, 0));
+  expect_near(values(solve(face)), exact_flux(face.left, 0));
 }
 
 }  // namespace
