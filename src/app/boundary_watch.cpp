@@ -16,8 +16,9 @@ namespace {
 constexpr double kThreadingShare = 1e-3;
 /// The e-folds after which the growth at an open outer end is worth a warning.
 constexpr double kGrowth = 5;
-/// Sound along a curved open end grows by an e-fold in about a third of this many times r/c.
-constexpr double kCrossings = 20;
+/// Sound along a curved open end grows by an e-fold in 3 to 7 times r/c, the faster the thinner the
+/// ring.
+constexpr double kCrossings = 5;
 
 /// The cells beside an end of the grid.
 Box last_cells(const Grid& grid, int d, int side) {

@@ -20,6 +20,8 @@ class ShearedEnds {
   [[nodiscard]] const Grid& grid() const { return block_.grid; }
   /// The time that the fluid stands for. The two ends are opposite each other at t = 0.
   void set_time(double time) { time_ = time; }
+  /// While this is set, they slide by the nearest whole number of cells.
+  void snap(bool on) { snapped_ = on; }
   /// What the gas beyond an end gains in v_y over the gas that it is an image of.
   [[nodiscard]] double boost(int side) const { return (2 * side - 1) * block_.shear_speed(); }
 
@@ -43,7 +45,8 @@ class ShearedEnds {
 
  private:
   [[nodiscard]] double cells_slid(int side) const {
-    return slides_ ? boost(side) * time_ / block_.grid.widths(1)[0] : 0;
+    const double cells = slides_ ? boost(side) * time_ / block_.grid.widths(1)[0] : 0;
+    return snapped_ ? std::round(cells) : cells;
   }
   void rebuild_fluid(const State& state, int side, const Box& ghosts) const;
 
@@ -51,6 +54,7 @@ class ShearedEnds {
   std::vector<int> sides_;
   /// Whether there is an axis to slide along; it is then storage axis 1.
   bool slides_;
+  bool snapped_ = false;
   double time_ = 0;
   Ring ring_;
   RingShift shift_;

@@ -77,6 +77,12 @@ void Ghosts::fill_scalars(const std::vector<Fields>& scalars, int depth, Keep ke
   start({States(domain_.size()), variables, 0, depth, {}, keep}).finish();
 }
 
+void Ghosts::fill_in_pairs(const Fields& values, int depth) {
+  if (shear_) shear_->snap(true);
+  fill_scalars({values}, depth);
+  if (shear_) shear_->snap(false);
+}
+
 Exchange Ghosts::start(const Request& request) {
   const Grid& grid = domain_.any().grid;
   // The pressure in the cells beside faces without area needs those, before any cell is copied.

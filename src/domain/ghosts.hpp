@@ -35,6 +35,9 @@ class Ghosts {
   enum class Keep { none, outflow, prescribed };
   /// Coefficients or flags.
   void fill_scalars(const std::vector<Fields>& scalars, int depth, Keep keep = Keep::none);
+  /// The same, but each ghost at a shear-periodic end is one whole cell, whose ghost this one is in
+  /// turn.
+  void fill_in_pairs(const Fields& values, int depth);
   /// The cells of a block whose neighbours are all there before an exchange is finished.
   [[nodiscard]] const Box& ready_cells(const Block& block) const { return ready_[block]; }
 

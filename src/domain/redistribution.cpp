@@ -40,13 +40,14 @@ Fields evaluated(const Domain& domain, const Formula& formula, const Values&... 
 }  // namespace
 
 Fields Redistribution::sum(const Fields& values, int radius) const {
-  ghosts_.fill_scalars({values}, radius);
+  ghosts_.fill_in_pairs(values, radius);
   return ghosts_.domain().map([&](const Block& block) {
     const Grid& grid = block.grid;
     const Box all = grid.grown(grid.interior(), radius);
     for (int d = 0; d < grid.dimensions(); ++d) {
       for (int side = 0; side < 2; ++side) {
-        if (grid.at_boundary(d, side) && !mirrors(grid.axis(d).sides[side].base))
+        if (grid.at_boundary(d, side) && !grid.axis(d).sheared() &&
+            !mirrors(grid.axis(d).sides[side].base))
           fill(values[block], grid.ghost_slab(all, d, side, radius), 0);
       }
     }

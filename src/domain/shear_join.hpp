@@ -14,6 +14,9 @@ class ShearJoin final : public Join {
 
   /// The time that the fluid stands for.
   void set_time(double time);
+  void snap(bool on) {
+    for (const auto& ends : ends_) ends->snap(on);
+  }
   /// Fills the ghosts of the `variables`, which are those of the states or scalars.
   void fill(const States& states, const Variables& variables, int depth);
   void agree(const Registers& registers, const FluxRule& rule) override;
