@@ -71,6 +71,7 @@ std::string describe_diffusion(const DiffusionSettings& diffusion) {
     case DiffusionMethod::rkl: return fmt::format("rkl, order {}", diffusion.order);
     case DiffusionMethod::rkg:
       return fmt::format("rkg, order {}, alpha = {}", diffusion.order, diffusion.alpha);
+    case DiffusionMethod::automatic: return fmt::format("auto, tolerance {}", diffusion.tolerance);
     default: return "expl";
   }
 }

@@ -105,6 +105,7 @@ void Recorder::prune_checkpoints() const {
 }
 
 void Recorder::write_row() {
+  simulation_.catch_up();
   const Domain& domain = simulation_.domain();
   const Progress& progress = simulation_.progress();
   const Totals sums = totals(domain, simulation_.states());
@@ -141,13 +142,16 @@ void Recorder::write_reduced(std::optional<double> before) {
     return !before || (series.every && passed(*before, *series.every));
   };
   for (Snapshots& slice : slices_) {
-    if (due(slice.series())) write_series(slice);
+    if (!due(slice.series())) continue;
+    simulation_.catch_up();
+    write_series(slice);
   }
   const Domain& domain = simulation_.domain();
   const Progress& progress = simulation_.progress();
   for (size_t n = 0; n < averages_.size(); ++n) {
     const SeriesSettings& average = settings_.output.averages[n];
     if (!due(average)) continue;
+    simulation_.catch_up();
     const int d = domain.any().grid.storage_axis(average.along);
     const std::vector<double>& faces = domain.any().grid.axis(d).faces;
     std::vector<std::vector<double>> rows;
@@ -170,7 +174,7 @@ void Recorder::write_checkpoint() {
   history_.flush();
   for (const History& average : averages_) average.flush();
   mhd::write_checkpoint(directory_.checkpoint(record_.number), simulation_.domain(),
-                        simulation_.states(), record_);
+                        simulation_.running_states(), record_);
   checkpoint_step_ = record_.progress.step;
   prune_checkpoints();
 }

@@ -104,7 +104,7 @@ class TimeLoop {
  private:
   void advance(double landing) {
     try {
-      simulation_.advance(landing);
+      warn_of(simulation_.advance(landing), console_);
     } catch (const RunError& failure) {
       std::string evidence;
       try {

@@ -37,15 +37,16 @@ void Simulation::resume(const States& states, const Progress& progress) {
 
 StateReaders Simulation::readers(SymbolSet symbols) {
   const VectorFields current = (symbols & kCurrent) != 0
-                                   ? centred_current(ghosts_, states_.pick(&State::B))
+                                   ? centred_current(ghosts_, states().pick(&State::B))
                                    : VectorFields{};
   const Fields& sound_squared = conditions_.sound_squared(progress_.time);
   return domain_.map([&](const Block& block) {
-    return state_reader(block, states_[block], sound_squared[block], current.or_none(block));
+    return state_reader(block, states()[block], sound_squared[block], current.or_none(block));
   });
 }
 
 std::map<std::string, Norms> Simulation::errors() {
+  catch_up();
   const States exact = put_on_grid(ghosts_, *settings_.exact, rule_, progress_.time);
   const StateReaders own = readers(kState);
   return mhd::errors(domain_, own, conditions_.readers(exact, progress_.time), *settings_.exact);

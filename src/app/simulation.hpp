@@ -19,13 +19,23 @@ class Simulation {
   /// Goes on from a state whose interior was read from a checkpoint.
   void resume(const States& states, const Progress& progress);
 
-  [[nodiscard]] StepPlan preview() { return stepper_.preview(states_, progress_.time); }
-  /// One step, which ends no later than `limit`.
-  void advance(double limit) { stepper_.advance(states_, progress_, limit); }
+  [[nodiscard]] StepPlan preview() { return stepper_.preview(states_, progress_); }
+  /// One step, which ends no later than `limit`. Returns the terms' new warnings.
+  std::vector<std::string> advance(double limit) {
+    caught_up_ = {};
+    stepper_.advance(states_, progress_, limit);
+    return stepper_.take_warnings();
+  }
 
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const Domain& domain() const { return domain_; }
-  [[nodiscard]] const States& states() const { return states_; }
+  /// Before output: makes up for a term that lags, in a copy of the states.
+  void catch_up() {
+    if (progress_.lag > 0 && !caught_up_) caught_up_ = stepper_.caught_up(states_, progress_);
+  }
+  [[nodiscard]] const States& states() const { return caught_up_ ? caught_up_ : states_; }
+  /// Those that the next step starts from.
+  [[nodiscard]] const States& running_states() const { return states_; }
   [[nodiscard]] const Progress& progress() const { return progress_; }
 
   /// For formulas that use these symbols.
@@ -44,7 +54,7 @@ class Simulation {
   Ghosts ghosts_;
   BoundaryConditions conditions_;
   Stepper stepper_;
-  States states_;
+  States states_, caught_up_;
   Progress progress_;
   BoundaryWatch boundary_watch_;
   bool warned_of_scheme_ = false;

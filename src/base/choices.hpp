@@ -37,7 +37,8 @@ constexpr Names<2> names_of(Basis /*tag*/) { return {"grid", "cartesian"}; }
 enum class Eos { ideal, isothermal };
 constexpr Names<2> names_of(Eos /*tag*/) { return {"ideal", "isothermal"}; }
 
-enum class Riemann { hll, hlld, roe };
+/// `three_waves` serves the predictor of the fast integrator; it has no name in a problem file.
+enum class Riemann { hll, hlld, roe, three_waves };
 constexpr Names<3> names_of(Riemann /*tag*/) { return {"hll", "hlld", "roe"}; }
 
 enum class Reconstruction { linear, wenoz, parabolic };
@@ -46,8 +47,8 @@ constexpr Names<3> names_of(Reconstruction /*tag*/) { return {"linear", "wenoz",
 enum class Limiter { van_leer, mc, minmod };
 constexpr Names<3> names_of(Limiter /*tag*/) { return {"van_leer", "mc", "minmod"}; }
 
-enum class Integrator { rk2, rk3 };
-constexpr Names<2> names_of(Integrator /*tag*/) { return {"rk2", "rk3"}; }
+enum class Integrator { rk2, rk3, fast };
+constexpr Names<3> names_of(Integrator /*tag*/) { return {"rk2", "rk3", "fast"}; }
 
 enum class Divergence { ct, glm };
 constexpr Names<2> names_of(Divergence /*tag*/) { return {"ct", "glm"}; }
@@ -56,8 +57,10 @@ constexpr Names<2> names_of(Divergence /*tag*/) { return {"ct", "glm"}; }
 enum class Emf { uct_hll, uct_hlld, uct_contact, none };
 constexpr Names<3> names_of(Emf /*tag*/) { return {"uct_hll", "uct_hlld", "uct_contact"}; }
 
-enum class DiffusionMethod { expl, sts, rkl, rkg };
-constexpr Names<4> names_of(DiffusionMethod /*tag*/) { return {"expl", "sts", "rkl", "rkg"}; }
+enum class DiffusionMethod { expl, sts, rkl, rkg, automatic };
+constexpr Names<5> names_of(DiffusionMethod /*tag*/) {
+  return {"expl", "sts", "rkl", "rkg", "auto"};
+}
 
 /// The parabolic terms, each of which may have a method of its own.
 enum class DiffusionKind { ohmic, ambipolar, viscosity, conduction };

@@ -26,11 +26,11 @@ class CentredFieldRow {
   MHD_INLINE LaneVector operator()(int i) const { return {at(0, i), at(1, i), at(2, i)}; }
   [[nodiscard]] MHD_INLINE Lanes energy(int i) const { return 0.5 * dot((*this)(i), (*this)(i)); }
 
- private:
   [[nodiscard]] MHD_INLINE Lanes at(int a, int i) const {
     return 0.5 * (load(lower_[a] + i) + load(upper_[a] + i));
   }
 
+ private:
   std::array<const double*, 3> lower_{}, upper_{};
 };
 

@@ -23,11 +23,12 @@ size_t value_count(const Box& box) {
 
 std::shared_ptr<double> allocate(size_t count, size_t offset) {
   constexpr size_t kHugePage = size_t{2} << 20U;
-  size_t bytes = (count + offset) * sizeof(double);
-  const size_t alignment = bytes >= 4 * kHugePage ? kHugePage : 64;
-  bytes = (bytes + alignment - 1) / alignment * alignment;
-  void* memory = std::aligned_alloc(alignment, bytes);
-  if (memory == nullptr) throw std::bad_alloc();
+  const size_t bytes = (count + offset) * sizeof(double);
+  // Each row of a large field lies in another small page. The rest beyond the last huge page stays
+  // in small ones, so that nothing is wasted.
+  const size_t alignment = bytes >= kHugePage ? kHugePage : 64;
+  void* memory = nullptr;
+  if (posix_memalign(&memory, alignment, bytes) != 0) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
   if (alignment == kHugePage) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif

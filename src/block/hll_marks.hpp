@@ -73,17 +73,29 @@ MHD_INLINE void mark_slanted(const Grid& grid, const Index& at, const LaneMask& 
   });
 }
 
-/// Marks the faces beside a shock along d. `rho` and `momentum` point to the cells at `at`.
+/// How fast the two neighbours of cells approach each other, times the product of their densities.
+struct Approach {
+  /// `rho` and `momentum` point to the cells.
+  MHD_INLINE Approach(const double* rho, const double* momentum, std::ptrdiff_t stride)
+      : speed(load(momentum - stride) * load(rho + stride) -
+              load(momentum + stride) * load(rho - stride)),
+        densities(load(rho - stride) * load(rho + stride)) {}
+
+  /// From a value below the square of the fast speed.
+  [[nodiscard]] MHD_INLINE LaneMask may_be_shock(const Lanes& below) const {
+    return speed * abs(speed) >= (kShockOnset * kShockOnset * below) * square(densities);
+  }
+
+  Lanes speed, densities;
+};
+
+/// Marks the faces beside a shock along d.
 MHD_INLINE void mark_shock(const Grid& grid, int d, const Index& at, const LaneMask& inside,
-                           const double* rho, const double* momentum, std::ptrdiff_t stride,
-                           const Lanes& fast, VectorField& marks) {
-  const Lanes below = load(rho - stride);
-  const Lanes above = load(rho + stride);
-  const Lanes approach = load(momentum - stride) * above - load(momentum + stride) * below;
-  const Lanes onset = kShockOnset * fast * (below * above);
-  if (const LaneMask found = inside && approach > onset; xsimd::any(found))
-    mark(grid, edge(d), at, choose(found, min(approach / onset - 1.0, Lanes(1.0)), Lanes(0.0)),
-         marks);
+                           const Approach& approach, const Lanes& fast, VectorField& marks) {
+  const Lanes onset = kShockOnset * fast * approach.densities;
+  if (const LaneMask found = inside && approach.speed > onset; xsimd::any(found))
+    mark(grid, edge(d), at,
+         choose(found, min(approach.speed / onset - 1.0, Lanes(1.0)), Lanes(0.0)), marks);
 }
 
 }  // namespace mhd

@@ -52,11 +52,13 @@ void RingShift::set_distance(const Lanes& cells) {
 }
 
 [[gnu::flatten]] void RingShift::find_outflow(const Ring& values, const LaneMask& bounded) {
-  const bool mixed = !xsimd::all(bounded);
+  const bool any_free = !xsimd::all(bounded);
+  const bool any_bounded = xsimd::any(bounded);
   for (int j = 0, n = values.cells(); j < n; ++j) {
-    FaceValues<Lanes> faces =
-        Parabolic::faces<true, Range::one_sign>(around(values, j), even_weight);
-    if (mixed) {
+    FaceValues<Lanes> faces{0.0, 0.0};
+    if (any_bounded)
+      faces = Parabolic::faces<true, Range::one_sign>(around(values, j), even_weight);
+    if (any_free) {
       const auto free = Parabolic::unlimited(around(values, j), even_weight);
       faces = {choose(bounded, faces.lower, values[j] + free.lower),
                choose(bounded, faces.upper, values[j] + free.upper)};

@@ -6,14 +6,13 @@
 #include <cmath>
 #include <limits>
 
-#include "formula/evaluator.hpp"
-
 namespace mhd {
 namespace {
 
 constexpr SymbolSet kCellValues = kState | kCurrent;
 /// Lines are cut to this length, so that a formula's intermediate values stay in the cache.
 constexpr int kLongestLine = 512;
+constexpr size_t kMostEvaluators = 48;
 
 /// Periodic images share an index, so that `random` is periodic too.
 int global_index(const Grid& grid, int d, int i) {
@@ -50,6 +49,15 @@ SymbolSet Sampler::symbols_along(int d) const {
          set_of(component(Symbol::i1, grid_.user_axis(d)));
 }
 
+Evaluator& Sampler::evaluator_of(const Formula& formula, int axis, int count) const {
+  const std::tuple key(&formula.term(), axis, count);
+  if (evaluators_.size() >= kMostEvaluators && !evaluators_.contains(key)) evaluators_.clear();
+  Evaluator& evaluator =
+      evaluators_.try_emplace(key, formula, symbols_along(axis) | kCellValues, count).first->second;
+  evaluator.forget();
+  return evaluator;
+}
+
 void Sampler::sample(const Formula& formula, const Sampling& how, const Field& out) const {
   if (how.box.empty()) return;
   // A slab of ghost cells that is thin along axis 0 is evaluated along its length.
@@ -65,7 +73,7 @@ void Sampler::sample(const Formula& formula, const Sampling& how, const Field& o
     return;
   }
   const int count = how.box.size(axis);
-  Evaluator evaluator(formula, symbols_along(axis) | kCellValues, count);
+  Evaluator& evaluator = evaluator_of(formula, axis, count);
   if (double* time = evaluator.input(Symbol::t)) *time = how.time;
   write_position(grid_, metric_, how, axis, how.box.lo[axis], count, evaluator);
   Index previous{INT32_MIN, INT32_MIN, INT32_MIN};
@@ -84,7 +92,8 @@ void Sampler::sample(const Formula& formula, const Sampling& how, const Field& o
     const double* values = evaluator.evaluate(changed);
     double* to = out.at(start);
     const std::ptrdiff_t stride = out.stride(axis);
-    for (int i = 0; i < count; ++i) to[i * stride] = values[i];
+    if (axis == 0) std::copy_n(values, count, to);
+    for (int i = 0; axis != 0 && i < count; ++i) to[i * stride] = values[i];
     if (how.require != Require::nothing) {
       const double least = least_value(how.require);
       int bad = 0;

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "block/metric.hpp"
-#include "formula/formula.hpp"
+#include "formula/evaluator.hpp"
 
 namespace mhd {
 
@@ -61,11 +63,14 @@ class Sampler {
 
  private:
   [[nodiscard]] SymbolSet symbols_along(int d) const;
+  [[nodiscard]] Evaluator& evaluator_of(const Formula& formula, int axis, int count) const;
   void report(const Formula& formula, const Sampling& how, const Index& at, double value) const;
 
   const Grid& grid_;
   const Metric& metric_;
   FaultLog& faults_;
+  /// To set one up takes longer than to run it along a boundary.
+  mutable std::map<std::tuple<const Formula::Term*, int, int>, Evaluator> evaluators_;
 };
 
 /// A formula's values on a box, evaluated again only when something that it uses has changed.

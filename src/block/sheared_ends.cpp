@@ -30,15 +30,22 @@ int first_ghost(const Grid& grid, const Variable& variable, int side, int depth)
   const Grid& grid = block.grid;
   const int first = first_ghost(grid, variable, 1 - side, depth) + (2 * side - 1) * grid.cells(0);
   const bool per_mass = variable.kind == Kind::velocity || variable.kind == Kind::tracer;
-  for_rows(grid.interior(variable.location).layer(0, 0), [&](const Index& at) {
-    for (int i = 0; i < depth; i += kLanes) {
-      const Index source = placed(at, 0, first + i);
-      Lanes value = load(variable.values.at(source));
-      if (per_mass) value /= load(state.rho.at(source));
-      if (variable.kind == Kind::energy) value = CellRow(grid, block.model, state, source)(0).p;
-      store(sheet.at(at) + slot + i, choose(first_lanes(depth - i), value, Lanes(0.0)));
-    }
-  });
+  const Box rows = grid.interior(variable.location).layer(0, 0);
+  const auto pack = [&](const auto& value) {
+    for_rows(rows, [&](const Index& at) {
+      fetch_ahead(variable.values, placed(at, 0, first));
+      for (int i = 0; i < depth; i += kLanes)
+        store(sheet.at(at) + slot + i,
+              choose(first_lanes(depth - i), value(placed(at, 0, first + i)), Lanes(0.0)));
+    });
+  };
+  if (variable.kind == Kind::energy) {
+    pack([&](const Index& at) { return CellRow(grid, block.model, state, at)(0).p; });
+  } else if (per_mass) {
+    pack([&](const Index& at) { return load(variable.values.at(at)) / load(state.rho.at(at)); });
+  } else {
+    pack([&](const Index& at) { return load(variable.values.at(at)); });
+  }
 }
 
 }  // namespace
@@ -97,10 +104,19 @@ void ShearedEnds::fill(const State& state, std::span<const Variable> variables, 
     int slot = 0;
     for (const Variable& variable : bounded_first(variables)) {
       const int first = first_ghost(grid, variable, side, depth);
-      for_rows(grid.interior(variable.location).layer(0, first), [&](const Index& at) {
-        const double* from = sheet.at(placed(in_ring(grid, at, ring_.cells()), 0, slot));
-        for (int i = 0; i < depth; ++i) variable.values.at(at)[i] = from[i];
-      });
+      const Box ghosts = grid.interior(variable.location).layer(0, first);
+      for (int k = ghosts.lo[2]; k < ghosts.hi[2]; ++k) {
+        const Index corner = placed(ghosts.lo, 2, k);
+        const Index image = placed(in_ring(grid, corner, ring_.cells()), 0, slot);
+        for (int j = 0; j < ghosts.size(1); ++j) {
+          const bool wraps = slides_ && image[1] + j == ring_.cells();
+          const double* from = sheet.at(wraps ? placed(image, 1, 0) : moved(image, 1, j));
+          fetch_ahead(variable.values, moved(corner, 1, j));
+          double* to = variable.values.at(moved(corner, 1, j));
+          to[0] = from[0];
+          for (int i = 1; i < depth; ++i) to[i] = from[i];
+        }
+      }
       slot += depth;
     }
     if (state.rho) rebuild_fluid(state, side, grid.ghost_slab(grid.interior(), 0, side, depth));

@@ -42,8 +42,8 @@ template <int Directions>
       rotates ? inverse(block.metric.scale_factor(phi, kCentre)) : Separable();
   LaneMask bad(false);
   LaneMask any_cold(false);
-  const bool slants = Directions > 1 && marks != nullptr &&
-                      (request.marks->any_shape || has_long_cells(block.grid));
+  const bool shocks = Directions > 1 && marks != nullptr;
+  const bool slants = shocks && (request.marks->any_shape || has_long_cells(block.grid));
   Lanes fastest = 0.0;
   Lanes top_speed = 0.0;
   Lanes top_spin = 0.0;
@@ -52,6 +52,7 @@ template <int Directions>
     const double* sound = model.ideal ? nullptr : sound_squared.at(start);
     const double* w = orbit ? orbit.at(start) : nullptr;
     const SeparableRow per_radius = rotates ? SeparableRow(inverse_radius, start) : SeparableRow();
+    const double to_beat = (1 - 1e-12) * largest(fastest);
     const double* rho = state.rho.at(start);
     std::array<const double*, 3> momentum{};
     std::array<SeparableRow, 3> inverse_width;
@@ -70,18 +71,33 @@ template <int Directions>
       };
       const Lanes modulus =
           model.ideal ? model.gamma * max(cell.p, Lanes(0.0)) : cell.rho * load(sound + i);
+      const auto velocity = [&](auto d) {
+        return abs(d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d]);
+      };
+      const auto approach = [&](auto d) {
+        return Approach(rho + i, momentum[d] + i, state.rho.stride(d));
+      };
+      // The square of the fast speed lies between this and its half. In most cells, that shows
+      // without a root that they neither set the step nor lie in a shock.
+      const Lanes bound = (modulus + 2.0 * cell.magnetic) * cell.inverse_rho;
+      LaneMask matters(request.inverse_width > 0);
       unroll<Directions>([&](auto d) {
-        if (inward >= 0 && inward != d) return;
+        const Lanes narrowness = inverse_width[d](i);
+        const Lanes room = to_beat - velocity(d) * narrowness;
+        matters = matters || !(room * abs(room) > bound * square(narrowness));
+        if (shocks) matters = matters || approach(d).may_be_shock(0.499 * bound);
+      });
+      const bool in_full = xsimd::any(inside && matters);
+      unroll<Directions>([&](auto d) {
+        if (!in_full || (inward >= 0 && inward != d)) return;
         const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
         const Lanes fast =
             sqrt(fast_modulus(modulus, square(cell.B[d]), across) * cell.inverse_rho);
-        const Lanes v = d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d];
-        const Lanes speed = abs(v) + fast;
+        const Lanes speed = velocity(d) + fast;
         raise(top_speed, speed);
         raise(fastest, speed * inverse_width[d](i));
-        if (Directions == 1 || marks == nullptr) return;
-        mark_shock(block.grid, d, moved(start, 0, i), inside, rho + i, momentum[d] + i,
-                   state.rho.stride(d), fast, *marks);
+        if (shocks)
+          mark_shock(block.grid, d, moved(start, 0, i), inside, approach(d), fast, *marks);
       });
       if (slants) {
         LaneVector narrowness{0.0, 0.0, 0.0};

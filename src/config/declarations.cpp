@@ -241,12 +241,22 @@ Option diffusion() {
   }
   return section("diffusion", "How diffusion is advanced")
       .with({
-          choice<DiffusionMethod>("method", "Explicit and unsplit, or a super-step")
+          choice<DiffusionMethod>(
+              "method", "Explicit and unsplit, a super-step, or the cheapest within the tolerance")
               .defaults_to("rkg"),
           section("method_for", "Terms with a method of their own").with(terms),
+          number("tolerance",
+                 "The error that auto allows, as a share of the spread of what diffuses")
+              .at_least(1e-8)
+              .at_most(0.1)
+              .defaults_to("1e-4"),
           integer("order", "Order in time of RKL and RKG").at_least(1).at_most(2).defaults_to("2"),
           number("alpha", "RKG's Gegenbauer index").above(-0.5).at_most(1000).defaults_to("10"),
           number("nu", "STS's damping").above(0).below(1).defaults_to("0.01"),
+          flag("join_halves",
+               "Take the half super-step that ends a step together with the one that starts the "
+               "next")
+              .defaults_to("false"),
           number("safety", "C_p: the share of the stability limit that is used")
               .above(0)
               .below(1)
@@ -268,9 +278,11 @@ Option scheme() {
           choice<Riemann>("riemann", "Riemann solver").defaults_to("hlld"),
           choice<Reconstruction>("reconstruction", "From cells to faces").defaults_to("linear"),
           choice<Limiter>("limiter", "Slope limiter")
-              .defaults_to("van_leer")
+              .defaults_by("mc with the fast integrator, else van_leer")
               .only("for linear reconstruction"),
-          choice<Integrator>("integrator", "Runge-Kutta scheme")
+          choice<Integrator>(
+              "integrator",
+              "Runge-Kutta scheme; fast is a midpoint step with a predictor at first order")
               .defaults_by("rk2 for linear reconstruction, else rk3"),
           choice<Divergence>("divergence", "Constrained transport, or GLM cleaning")
               .defaults_to("ct"),

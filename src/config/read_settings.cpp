@@ -25,7 +25,9 @@ void read_diffusion(const Entry& entry, Settings& settings) {
                       entry["nu"].number(),
                       entry["safety"].number(),
                       entry["max_ratio"].optional_number(),
-                      entry["overestimate"].optional_number()};
+                      entry["overestimate"].optional_number(),
+                      entry["tolerance"].number()};
+  scheme.join_halves = entry["join_halves"].flag();
   if (scheme.diffusion.overestimate.value_or(1) > 1) {
     settings.warnings.push_back(
         entry["overestimate"].origin() +
@@ -74,8 +76,12 @@ SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::
   scheme.riemann = entry["riemann"].choice<Riemann>();
   scheme.reconstruction = entry["reconstruction"].choice<Reconstruction>();
   const bool linear = scheme.reconstruction == Reconstruction::linear;
-  if (linear) scheme.limiter = entry["limiter"].choice<Limiter>();
   scheme.integrator = entry["integrator"].otherwise(linear ? "rk2" : "rk3").choice<Integrator>();
+  if (linear) {
+    scheme.limiter = entry["limiter"]
+                         .otherwise(scheme.integrator == Integrator::fast ? "mc" : "van_leer")
+                         .choice<Limiter>();
+  }
   scheme.emf = Emf::none;
   if (entry["divergence"].choice<Divergence>() == Divergence::ct) {
     const Emf suited = scheme.riemann == Riemann::hlld ? Emf::uct_contact : Emf::uct_hll;

@@ -22,6 +22,9 @@ class Evaluator {
   /// The `count` results, given which inputs were written since the last call.
   const double* evaluate(SymbolSet changed);
 
+  /// The next call takes all inputs as written.
+  void forget() { fresh_ = true; }
+
  private:
   struct Step {
     const Formula::Term* term;

@@ -20,7 +20,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, progress, series, history_step, nu
 namespace {
 
 using Json = nlohmann::json;
-constexpr int kFormatVersion = 2;
+/// Format 3 is format 2 with a term that lags, and is written only then.
+constexpr int kFormatVersion = 3;
 constexpr const char* kAdiabatName = "adiabat_ratio";
 constexpr const char* kTracersKey = "tracers";
 constexpr const char* kShearKey = "physics.shearing_box";
@@ -146,13 +147,15 @@ Json read_header(const Path& path, const Domain& domain) {
 
 void write_checkpoint(const Path& path, const Domain& domain, const States& states,
                       const RunRecord& record) {
-  Json header{
-      {"format_version", kFormatVersion}, {"run", record}, {"fixed", fixed_settings(domain)}};
+  const int version = record.progress.lag > 0 ? kFormatVersion : 2;
+  Json header{{"format_version", version}, {"run", record}, {"fixed", fixed_settings(domain)}};
   if (record.progress.floored_mass != 0) header["floored_mass"] = record.progress.floored_mass;
   header["dual_energy_cells"] = record.progress.dual_energy_cells;
   header["dual_energy_added"] = record.progress.dual_energy_added;
   if (!record.progress.table_excess.empty())
     header["outside_tables"] = record.progress.table_excess;
+  if (!record.progress.experience.empty()) header["experience"] = record.progress.experience;
+  if (record.progress.lag > 0) header["lag"] = record.progress.lag;
   Hdf5Content content;
   const std::vector<std::string> names = variable_names(domain);
   for (const Stored& variable : stored_fields(domain, states)) {
@@ -163,7 +166,7 @@ void write_checkpoint(const Path& path, const Domain& domain, const States& stat
   }
   const std::string text = header.dump(-1, ' ', true, Json::error_handler_t::replace);
   content.texts = {{"header", text}, {"header_checksum", text_checksum(text)}};
-  content.attributes = {{"/", "format_version", kFormatVersion},
+  content.attributes = {{"/", "format_version", static_cast<double>(version)},
                         {"/", "Time", record.progress.time}};
   write_hdf5(path, content, domain.communicator());
 }
@@ -200,7 +203,9 @@ RunRecord read_checkpoint(const Path& path, const Domain& domain, States& states
   record.progress.floored_mass = header.value("floored_mass", 0.0);
   record.progress.dual_energy_cells = header.value("dual_energy_cells", std::int64_t{0});
   record.progress.dual_energy_added = header.value("dual_energy_added", 0.0);
+  record.progress.lag = header.value("lag", 0.0);
   record.progress.table_excess = header.value("outside_tables", TableExcess{});
+  record.progress.experience = header.value("experience", record.progress.experience);
   return record;
 }
 

@@ -2,9 +2,12 @@
 // on the number type T, which is `double` or `Lanes`.
 #pragma once
 
-#include "base/simd.hpp"
+#include "physics/fused.hpp"
 
 namespace mhd {
+
+MHD_INLINE bool anywhere(bool condition) { return condition; }
+MHD_INLINE bool anywhere(const LaneMask& condition) { return xsimd::any(condition); }
 
 /// In the frame of a face: n is normal to it, and t and b lie in it.
 template <class T>
@@ -37,18 +40,20 @@ struct Face {
 
 template <class T>
 MHD_INLINE T total_pressure(const Primitive<T>& w, const T& bn) {
-  return w.p + 0.5 * (square(bn) + (square(w.bt) + square(w.bb)));
+  return plus_product(w.p, 0.5, square(bn) + (square(w.bt) + square(w.bb)));
 }
 
 template <class T>
 MHD_INLINE T velocity_dot_field(const Primitive<T>& w, const T& bn) {
-  return w.vn * bn + (w.vt * w.bt + w.vb * w.bb);
+  return plus_product(w.vt * w.bt + w.vb * w.bb, w.vn, bn);
 }
 
 template <class T, bool Ideal>
 MHD_INLINE T total_energy(const Primitive<T>& w, const Face<T, Ideal>& face) {
-  return w.p * face.heat_capacity + 0.5 * (w.rho * (square(w.vn) + (square(w.vt) + square(w.vb))) +
-                                           (square(face.bn) + (square(w.bt) + square(w.bb))));
+  const T speed_squared = plus_product(square(w.vt) + square(w.vb), w.vn, w.vn);
+  const T field_squared = square(face.bn) + (square(w.bt) + square(w.bb));
+  return plus_product(w.p * face.heat_capacity, 0.5,
+                      plus_product(field_squared, w.rho, speed_squared));
 }
 
 template <class T, bool Ideal>
@@ -62,12 +67,12 @@ MHD_INLINE Conserved<T> flux(const Primitive<T>& w, const T& bn, const T& pressu
                              const T& energy) {
   const T mass = w.rho * w.vn;
   return {mass,
-          mass * w.vn + pressure - square(bn),
-          mass * w.vt - bn * w.bt,
-          mass * w.vb - bn * w.bb,
+          plus_product(pressure, mass, w.vn) - square(bn),
+          minus_product(mass * w.vt, bn, w.bt),
+          minus_product(mass * w.vb, bn, w.bb),
           w.vn * w.bt - bn * w.vt,
           w.vn * w.bb - bn * w.vb,
-          (energy + pressure) * w.vn - bn * velocity_dot_field(w, bn)};
+          minus_product((energy + pressure) * w.vn, bn, velocity_dot_field(w, bn))};
 }
 
 template <class T, bool Ideal>
@@ -79,7 +84,8 @@ MHD_INLINE Conserved<T> flux(const Primitive<T>& w, const Face<T, Ideal>& face) 
 /// field. As a sum of squares it cannot come out negative where the speeds coincide.
 template <class T>
 MHD_INLINE T magnetosonic_gap(const T& sound, const T& normal, const T& tangential) {
-  return sqrt(square(normal + tangential - sound) + 4.0 * sound * tangential);
+  const T excess = normal + tangential - sound;
+  return sqrt(plus_product(4.0 * sound * tangential, excess, excess));
 }
 
 /// rho c_fast^2.
@@ -94,14 +100,20 @@ struct Fan {
   T left, right;
 };
 
-/// Miyoshi & Kusano (2005), eq. 67.
+/// Miyoshi & Kusano (2005), eq. 67, for the larger of the two fast speeds.
+template <class T, bool Ideal>
+MHD_INLINE Fan<T> fan_of(const Face<T, Ideal>& face, const T& fast) {
+  return {min(face.left.vn, face.right.vn) - fast, max(face.left.vn, face.right.vn) + fast};
+}
+
 template <class T, bool Ideal>
 MHD_INLINE Fan<T> outer_speeds(const Face<T, Ideal>& face) {
-  const auto& [l, r, bn, gamma, unused] = face;
-  const T of_left = fast_modulus<T>(gamma * l.p, square(bn), square(l.bt) + square(l.bb));
-  const T of_right = fast_modulus<T>(gamma * r.p, square(bn), square(r.bt) + square(r.bb));
-  const T fast = sqrt(max(of_left * r.rho, of_right * l.rho) / (l.rho * r.rho));
-  return {min(l.vn, r.vn) - fast, max(l.vn, r.vn) + fast};
+  const Primitive<T>& l = face.left;
+  const Primitive<T>& r = face.right;
+  const auto modulus = [&](const Primitive<T>& w) {
+    return fast_modulus<T>(face.gamma * w.p, square(face.bn), square(w.bt) + square(w.bb));
+  };
+  return fan_of<T>(face, sqrt(max(modulus(l) * r.rho, modulus(r) * l.rho) / (l.rho * r.rho)));
 }
 
 }  // namespace mhd

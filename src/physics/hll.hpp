@@ -12,7 +12,7 @@ struct HllWeights {
 
   [[nodiscard]] MHD_INLINE T flux(const T& f_left, const T& f_right, const T& u_left,
                                   const T& u_right) const {
-    return (left * f_left + right * f_right) - spread * (u_right - u_left);
+    return minus_product(left * f_left + right * f_right, spread, u_right - u_left);
   }
 };
 

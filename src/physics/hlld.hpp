@@ -15,23 +15,29 @@ struct Contact {
   T through_left, through_right;
 };
 
+/// Between these two total pressures.
 template <class T, bool Ideal>
-MHD_INLINE Contact<T> contact(const Face<T, Ideal>& face, const Fan<T>& fan) {
+MHD_INLINE Contact<T> contact(const Face<T, Ideal>& face, const Fan<T>& fan, const T& pl,
+                              const T& pr) {
   const Primitive<T>& l = face.left;
   const Primitive<T>& r = face.right;
   const T ml = l.rho * (fan.left - l.vn);
   const T mr = r.rho * (fan.right - r.vn);
-  const T pl = total_pressure(l, face.bn);
-  const T pr = total_pressure(r, face.bn);
   const T speed = ((mr * r.vn - ml * l.vn) + (pl - pr)) / (mr - ml);
-  return {speed, 0.5 * ((pl + pr) + (ml * (speed - l.vn) + mr * (speed - r.vn))), ml, mr};
+  return {speed, 0.5 * (plus_product(pl, ml, speed - l.vn) + plus_product(pr, mr, speed - r.vn)),
+          ml, mr};
+}
+
+template <class T, bool Ideal>
+MHD_INLINE Contact<T> contact(const Face<T, Ideal>& face, const Fan<T>& fan) {
+  return contact(face, fan, total_pressure(face.left, face.bn),
+                 total_pressure(face.right, face.bn));
 }
 
 /// The state between a fast wave and the Alfven wave behind it (eqs 43 to 47).
 template <class T>
 struct StarState {
-  Primitive<T> w;
-  T root_rho;
+  T vt, vb, bt, bb, root_rho;
   /// 1/(S - S_M).
   T inverse_gap;
 };
@@ -40,20 +46,21 @@ template <class T>
 MHD_INLINE StarState<T> star_state(const Primitive<T>& w, const T& bn, const T& wave,
                                    const T& through, const T& middle) {
   const T gap = wave - middle;
-  const T resonance = through * gap - square(bn);
+  const T resonance = plus_product(-square(bn), through, gap);
   // Where the two waves coincide, the tangential parts jump at the Alfven wave alone.
   const auto distinct = abs(resonance) > 1e-6 * square(bn);
   const T divisor = choose(distinct, resonance, square(bn));
   const T inverse_both = 1.0 / (gap * divisor);
   const T inverse_gap = inverse_both * divisor;
-  const T kick = choose(distinct, (middle - w.vn) * (inverse_both * gap), T(0.0));
+  const T kick = choose(distinct, (middle - w.vn) * gap, T(0.0)) * inverse_both;
   const T shear = bn * kick;
-  const T squeeze = 1.0 + through * kick;
-  const T rho = through * inverse_gap;
-  return {
-      {rho, middle, w.vt - shear * w.bt, w.vb - shear * w.bb, squeeze * w.bt, squeeze * w.bb, w.p},
-      sqrt(rho),
-      inverse_gap};
+  const T squeeze = plus_product(T(1.0), through, kick);
+  return {minus_product(w.vt, shear, w.bt),
+          minus_product(w.vb, shear, w.bb),
+          squeeze * w.bt,
+          squeeze * w.bb,
+          sqrt(through * inverse_gap),
+          inverse_gap};
 }
 
 template <class T>
@@ -92,10 +99,18 @@ MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan,
   const StarState<T>& r = region.right;
 
   const auto from_left = middle.speed >= T(0.0);
+  const auto near = [&](T StarState<T>::*part) { return choose(from_left, l.*part, r.*part); };
   const Primitive<T> outer = choose(from_left, face.left, face.right);
-  const Primitive<T> star = choose(from_left, l.w, r.w);
-  const T wave = choose(from_left, fan.left, fan.right);
-  const T root_rho = choose(from_left, l.root_rho, r.root_rho);
+  const T ahead = choose(from_left, fan.left, fan.right) - outer.vn;
+  const T inverse_gap = near(&StarState<T>::inverse_gap);
+  const T root_rho = near(&StarState<T>::root_rho);
+  const Primitive<T> star{outer.rho * ahead * inverse_gap,
+                          middle.speed,
+                          near(&StarState<T>::vt),
+                          near(&StarState<T>::vb),
+                          near(&StarState<T>::bt),
+                          near(&StarState<T>::bb),
+                          outer.p};
 
   // Between the Alfven waves (eqs 59 to 62).
   const auto between = abs(middle.speed) * root_rho < abs(bn);
@@ -103,28 +118,30 @@ MHD_INLINE Conserved<T> hlld(const Face<T, Ideal>& face, const Fan<T>& fan,
   const T share = 1.0 / (l.root_rho + r.root_rho);
   const T signed_product = sign * (l.root_rho * r.root_rho);
   const auto velocity = [&](const T& vl, const T& vr, const T& bl, const T& br) {
-    return share * ((l.root_rho * vl + r.root_rho * vr) + sign * (br - bl));
+    return share * plus_product(l.root_rho * vl + r.root_rho * vr, sign, br - bl);
   };
   const auto field = [&](const T& vl, const T& vr, const T& bl, const T& br) {
-    return share * ((l.root_rho * br + r.root_rho * bl) + signed_product * (vr - vl));
+    return share * plus_product(l.root_rho * br + r.root_rho * bl, signed_product, vr - vl);
   };
   Primitive<T> inner = star;
-  inner.vt = choose(between, velocity(l.w.vt, r.w.vt, l.w.bt, r.w.bt), star.vt);
-  inner.vb = choose(between, velocity(l.w.vb, r.w.vb, l.w.bb, r.w.bb), star.vb);
-  inner.bt = choose(between, field(l.w.vt, r.w.vt, l.w.bt, r.w.bt), star.bt);
-  inner.bb = choose(between, field(l.w.vb, r.w.vb, l.w.bb, r.w.bb), star.bb);
+  inner.vt = choose(between, velocity(l.vt, r.vt, l.bt, r.bt), star.vt);
+  inner.vb = choose(between, velocity(l.vb, r.vb, l.bb, r.bb), star.vb);
+  inner.bt = choose(between, field(l.vt, r.vt, l.bt, r.bt), star.bt);
+  inner.bb = choose(between, field(l.vb, r.vb, l.bb, r.bb), star.bb);
 
   const T outer_pressure = total_pressure(outer, bn);
   const T outer_energy = total_energy(outer, face);
   const T star_vb = velocity_dot_field(star, bn);
+  const T work = plus_product(minus_product(ahead * outer_energy, outer_pressure, outer.vn),
+                              middle.total_pressure, middle.speed);
   const T star_energy =
-      choose(from_left, l.inverse_gap, r.inverse_gap) *  // eq. 48
-      ((wave - outer.vn) * outer_energy - outer_pressure * outer.vn +
-       middle.total_pressure * middle.speed + bn * (velocity_dot_field(outer, bn) - star_vb));
-  const T inner_energy = star_energy + choose(from_left, -sign, sign) * root_rho *  // eq. 63
-                                           (star_vb - velocity_dot_field(inner, bn));
+      inverse_gap * plus_product(work, bn, velocity_dot_field(outer, bn) - star_vb);  // eq. 48
+  const T inner_energy =
+      plus_product(star_energy, choose(from_left, -sign, sign) * root_rho,  // eq. 63
+                   star_vb - velocity_dot_field(inner, bn));
 
   const auto supersonic = (fan.left >= T(0.0)) || (fan.right <= T(0.0));
+  if (!anywhere(supersonic)) return flux(inner, bn, middle.total_pressure, inner_energy);
   return flux(choose(supersonic, outer, inner), bn,
               choose(supersonic, outer_pressure, middle.total_pressure),
               choose(supersonic, outer_energy, inner_energy));

@@ -89,6 +89,10 @@ struct Linear {
     if constexpr (Kind == Limiter::van_leer && Uniform) {
       const T half = choose(product > T(0.0), product / (below + above), T(0.0));
       return {f[1] - half, f[1] + half};
+    } else if constexpr (Kind == Limiter::mc && Uniform) {
+      const T half = min(max(0.25 * (below + above), min(max(below, above), T(0.0))),
+                         max(min(below, above), T(0.0)));
+      return {f[1] - half, f[1] + half};
     } else if constexpr (Kind == Limiter::van_leer) {  // eq. 37
       slope = (w(bound_above) * below + w(bound_below) * above) *
               (product / ((square(below) + square(above)) +

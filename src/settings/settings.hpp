@@ -150,6 +150,9 @@ struct DiffusionSettings {
   int order = 0;
   double alpha = 0, nu = 0, safety = 0;
   std::optional<double> max_ratio, overestimate;
+  double tolerance = 0;
+
+  [[nodiscard]] bool automatic() const { return method == DiffusionMethod::automatic; }
 
   /// For alpha < 0, RKG's polynomial leaves [-1, 1] between its ends, so only its first lobe, which
   /// is about one explicit step long, is stable.
@@ -168,6 +171,7 @@ struct SchemeSettings {
   std::map<DiffusionKind, DiffusionMethod> method_for;
   bool orbital_advection = false;
   bool dual_energy = false;
+  bool join_halves = false;
 
   [[nodiscard]] DiffusionSettings diffusion_of(DiffusionKind term) const {
     DiffusionSettings own = diffusion;

@@ -45,6 +45,8 @@ class Adiabat {
                      bool last);
   /// Goes on from the state that was mended, now that it has its ghosts.
   void follow(const States& state);
+  /// Before a stage that keeps nothing of the heat and the debts of those before it.
+  void forget_stages() { heat_ = owed_ = {}; }
 
  private:
   [[nodiscard]] Fields adiabat_of(const States& states) const;

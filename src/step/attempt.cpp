@@ -72,24 +72,53 @@ bool Attempt::phases() {
   const double dt = request_.dt;
   const double end = request_.end;
   const std::span splits = terms_[Phase::split];
+  const double lag = request_.lag;
+  Term* const joined = terms_.joined();
+  if (joined == nullptr && catch_up() != Result::done) return false;
   if (terms_.acts_alone()) return split(*splits[0], {time, dt, end}, false);
 
   const bool moves = terms_.moves();
   for (Term* term : splits) {
-    if (!split(*term, {time, dt / 2, time}, moves && term == splits.back())) return false;
+    const Span span =
+        term == joined ? Span{time - lag, lag + dt / 2, time} : Span{time, dt / 2, time};
+    if (!split(*term, span, moves && term == splits.back())) return false;
   }
   // Field that diffuses into thin gas can raise the Alfven speed far above what set the step.
   if (!keeps_up(found_, kAllowanceBefore)) return false;
-  if (terms_.has_stages() && !flow(moves && splits.empty())) return false;
-  for (auto term = splits.rbegin(); term != splits.rend(); ++term) {
-    if (parts_.conditions.varies()) parts_.conditions.fill(states_, ghost_time_ = time + dt / 2);
-    if (!split(**term, {time + dt / 2, dt / 2, end}, moves && *term == splits.front()))
+  const bool lags = joined != nullptr && request_.may_lag;
+  tally_.lag = lags ? dt / 2 : 0;
+  const std::span closing = splits.subspan(lags ? 1 : 0);
+  if (terms_.has_stages() && !flow(moves && closing.empty())) return false;
+  for (auto term = closing.rbegin(); term != closing.rend(); ++term) {
+    if (!split(**term, {time + dt / 2, dt / 2, end}, moves && *term == closing.front()))
       return false;
   }
   return true;
 }
 
+Attempt::Result Attempt::catch_up() {
+  Term* const term = terms_.lagging();
+  const double time = request_.time;
+  const bool done = request_.lag == 0 || term == nullptr ||
+                    split(*term, {time - request_.lag, request_.lag, time}, terms_.moves());
+  return done ? Result::done : failure_;
+}
+
 bool Attempt::split(Term& term, const Span& span, bool with_rate) {
+  const int parts = term.parts(span.dt);
+  const double dt = span.dt / parts;
+  for (int n = 0; n < parts; ++n) {
+    const double start = span.time + n * dt;
+    if (parts_.conditions.varies() && ghost_time_ != start)
+      parts_.conditions.fill(states_, ghost_time_ = start);
+    const bool last = n + 1 == parts;
+    if (!split_part(term, {start, dt, last ? span.fluid_time : fluid_time_}, with_rate && last))
+      return false;
+  }
+  return true;
+}
+
+bool Attempt::split_part(Term& term, const Span& span, bool with_rate) {
   const States before = states_;
   const std::array times{fluid_time_, ghost_time_};
   for (;;) {
@@ -103,13 +132,13 @@ bool Attempt::split(Term& term, const Span& span, bool with_rate) {
     const FaultLog faults = domain_.faults();
     complete(states_, span.fluid_time, with_rate);
     const Outcome outcome = term.outcome();
-    if (outcome.verdict == Outcome::stands) {
-      tally_.stages += outcome.stages;
-      return apply_floors(before, span.fluid_time, with_rate);
-    }
+    tally_.stages += outcome.stages;
+    if (!outcome.warning.empty()) tally_.warnings.push_back(outcome.warning);
+    if (outcome.verdict == Outcome::stands) return apply_floors(before, span.fluid_time, with_rate);
     // What the boundaries' formulas made of a state that does not stand is void.
     domain_.faults() = faults;
-    if (outcome.verdict == Outcome::too_long) return false;
+    if (outcome.verdict == Outcome::inaccurate) failure_ = Result::inaccurate;
+    if (outcome.verdict != Outcome::again) return false;
     states_ = before;
     parts_.conditions.ghosts().set_shear_time(times[0]);
     parts_.conditions.fill(before, times[1]);
@@ -175,9 +204,13 @@ bool Attempt::runge_kutta(const Span& span, bool with_rate) {
   for (const Tableau& row : stages) {
     const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
     // A stage passes on only its weight of what the floors added to the stages before it.
-    tally_.floored_mass = floored_in_base + row.weight * (tally_.floored_mass - floored_in_base);
+    const bool afresh = row.kind == StageKind::corrector;
+    tally_.floored_mass =
+        floored_in_base + (afresh ? 0 : row.weight) * (tally_.floored_mass - floored_in_base);
+    if (adiabat_ && afresh) adiabat_->forget_stages();
     Stage stage = first_stage(now);
     stage.base = base;
+    stage.kind = row.kind;
     stage.weight = row.weight;
     stage.hll_marks = hll_marks;
     const bool last = &row == &stages.back();
@@ -204,13 +237,16 @@ bool Attempt::run_stage(Stage stage, double end, bool last, bool with_rate) {
     if (adiabat_)
       repairs = adiabat_->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
     if (last && terms_.moves()) parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
+    const bool corrects = stage.kind == StageKind::corrector && terms_.moves();
+    const Maxima::Later drained = corrects ? any_drained(domain_, stage) : Maxima::Later();
     complete(stage.out, end, with_rate);
     // Gas can turn cold within a stage, as when it starts to fall.
     if (settings_.scheme.dual_energy && !adiabat_ && found_.cold) {
       failure_ = Result::lacked_adiabat;
       return false;
     }
-    if (found_.physical || !terms_.moves() || round == kFallbackRounds) break;
+    const bool sound = found_.physical && !(corrects && drained[0] != 0);
+    if (sound || !terms_.moves() || round == kFallbackRounds) break;
     tally_.fallback_cells += widen_fallback(parts_.conditions.ghosts(), stage);
   }
   states_ = stage.out;
@@ -219,7 +255,7 @@ bool Attempt::run_stage(Stage stage, double end, bool last, bool with_rate) {
     found_ = parts_.inspect(states_, end, true);
     if (!keeps_up(found_, kAllowanceAfter)) return false;
   }
-  return apply_floors(stage.from, end, with_rate);
+  return apply_floors(stage.origin(), end, with_rate);
 }
 
 Rates Attempt::rates_of(const Stage& stage, std::initializer_list<Phase> phases) const {
@@ -244,7 +280,7 @@ void Attempt::compute(const Stage& stage, const Rates& rates) const {
       if (rate) add_scaled(rate, stage.weight * stage.dt, out, out, grid.interior(location));
     };
     if (!terms_.moves())
-      for_fields(block.model, keep, stage.base[block], stage.from[block], stage.out[block]);
+      for_fields(block.model, keep, stage.base[block], stage.origin()[block], stage.out[block]);
     for_fields(block.model, add, rates.sum[block], stage.out[block]);
   }
 }

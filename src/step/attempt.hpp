@@ -15,11 +15,14 @@ class Attempt {
     bool use_floors = false;
     /// Whether it carries an adiabat even if no gas is cold yet.
     bool with_adiabat = false;
+    /// By how much the lagging term is behind, and whether it may be again after the step.
+    double lag = 0;
+    bool may_lag = false;
   };
 
   /// `outrun` is for signals that have grown too fast for the step, and `lacked_adiabat` for gas
-  /// that has turned cold within a stage.
-  enum class Result { done, failed, outrun, lacked_adiabat };
+  /// that has turned cold within a stage. An `inaccurate` step is to be planned anew.
+  enum class Result { done, failed, outrun, lacked_adiabat, inaccurate };
 
   struct Tally {
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
@@ -27,12 +30,16 @@ class Attempt {
     /// Whether a floor had to mend a state that was not physical.
     bool rescued = false;
     EnergyRepairs energy_repairs{};
+    double lag = 0;
+    std::vector<std::string> warnings{};
   };
 
   /// From states with their ghosts, whose interior it leaves alone, and what was `found` in them.
   Attempt(StepParts& parts, States states, const Inspection& found, const Request& request);
 
   Result run();
+  /// Or this: only makes up for the lag.
+  Result catch_up();
 
   [[nodiscard]] const States& states() const { return states_; }
   [[nodiscard]] const Inspection& found() const { return found_; }
@@ -48,6 +55,8 @@ class Attempt {
   bool probe();
   bool phases();
   bool split(Term& term, const Span& span, bool with_rate);
+
+  bool split_part(Term& term, const Span& span, bool with_rate);
   bool flow(bool with_rate);
   bool shift(Term& term, bool first, double end, bool with_rate);
   bool runge_kutta(const Span& span, bool with_rate);

@@ -4,6 +4,40 @@
 
 namespace mhd {
 
+namespace {
+
+/// The share of the predictor's density, or of its adiabat, below which a cell counts as drained.
+constexpr double kDrained = 0.5;
+
+/// One for a drained cell that is not yet at first order, else zero. `apply` is given that formula
+/// and its values.
+template <class Apply>
+auto with_drained(const Block& block, const Stage& stage, const Apply& apply) {
+  const auto drained = [](const Lanes& rho, const Lanes& rho_middle, const Lanes& adiabat,
+                          const Lanes& adiabat_middle, const auto&... flag) {
+    return choose(rho < kDrained * rho_middle || adiabat < kDrained * adiabat_middle,
+                  (Lanes(1.0) - ... - flag), Lanes(0.0));
+  };
+  const auto with = [&](const auto&... flags) {
+    const Field& after = stage.out[block].rho;
+    const Field& middle = stage.from[block].rho;
+    const bool cold = static_cast<bool>(stage.adiabat.out);
+    return apply(drained, after, middle, cold ? stage.adiabat.out[block] : after,
+                 cold ? stage.adiabat.from[block] : middle, flags...);
+  };
+  return stage.fallback ? with(stage.fallback[block]) : with();
+}
+
+}  // namespace
+
+Maxima::Later any_drained(const Domain& domain, const Stage& stage) {
+  return domain.largest([&](const Block& block) {
+    return with_drained(block, stage, [&](const auto&... what) {
+      return largest_of(block.grid.interior(), what...);
+    });
+  });
+}
+
 std::int64_t widen_fallback(Ghosts& ghosts, Stage& stage) {
   const Domain& domain = ghosts.domain();
   const auto zeros = [](const Block& block) {
@@ -12,7 +46,14 @@ std::int64_t widen_fallback(Ghosts& ghosts, Stage& stage) {
     return values;
   };
   const Fields failed = domain.map(zeros);
-  for (const Block& block : domain) flag_unphysical(block, stage.out[block], failed[block]);
+  for (const Block& block : domain) {
+    if (stage.kind == StageKind::corrector) {
+      with_drained(block, stage, [&](const auto&... what) {
+        evaluate(block.grid.interior(), failed[block], what...);
+      });
+    }
+    flag_unphysical(block, stage.out[block], failed[block]);
+  }
   for (int d = 0; stage.fallback && d < domain.any().grid.dimensions(); ++d) {
     ghosts.fill_scalars({failed}, 1);
     for (const Block& block : domain) {

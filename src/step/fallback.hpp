@@ -10,4 +10,8 @@ namespace mhd {
 /// edge fields. Collective.
 std::int64_t widen_fallback(Ghosts& ghosts, Stage& stage);
 
+/// Collective: whether a corrector has left a cell far less mass than its predictor did. The little
+/// that remains could have any velocity, so such a cell needs the fallback too.
+Maxima::Later any_drained(const Domain& domain, const Stage& stage);
+
 }  // namespace mhd

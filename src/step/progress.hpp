@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace mhd {
 
@@ -19,6 +20,8 @@ struct Progress {
   double dt = 0;
   std::int64_t stages = 0;
   bool needed_floors = false;
+  /// By how much the term with joined halves lags behind.
+  double lag = 0;
   /// Totals. A cell counts once for each stage in which it is repaired.
   std::int64_t diffusion_stages = 0, fallback_cells = 0, floored_cells = 0, retried_steps = 0;
   /// What the density floor has added.
@@ -27,6 +30,8 @@ struct Progress {
   std::int64_t dual_energy_cells = 0;
   double dual_energy_added = 0;
   TableExcess table_excess{};
+  /// By the term's place in their list, for those that learn from their steps.
+  std::map<std::string, std::vector<double>> experience{};
 };
 
 }  // namespace mhd

@@ -13,11 +13,14 @@ namespace {
 /// A frozen fluid without a fixed step takes this many explicit steps at once, and this many steps.
 constexpr double kFrozenRatio = 10;
 constexpr double kFrozenSteps = 100;
+/// Or this many, if its one term follows its own error.
+constexpr double kWatchedSteps = 10;
 
 }  // namespace
 
-StepPlan plan_step(const Settings& settings, const Phases& terms, const States& states, double time,
-                   const SignalRates& rates, bool in_full) {
+StepPlan plan_step(const Settings& settings, Phases& terms, const States& states,
+                   const Progress& now, const SignalRates& rates, bool in_full) {
+  const double time = now.time;
   const std::optional<double>& fixed = settings.time.step;
   const bool flows = terms.moves();
   if (fixed && flows && *fixed * rates.flow > 1) {
@@ -32,7 +35,13 @@ StepPlan plan_step(const Settings& settings, const Phases& terms, const States& 
   if (fixed && flows && rates.step > rates.flow * (1 + 1e-9))
     longest = std::max(settings.scheme.cfl, *fixed * rates.flow) / rates.step;
   double explicit_rate = 0;
-  const LimitRequest request{in_full, flows || fixed ? std::nullopt : std::optional(kFrozenRatio)};
+  const auto flow_stages = static_cast<int>(stages_of(settings.scheme.integrator).size());
+  const LimitRequest request{
+      in_full, flows || fixed ? std::nullopt : std::optional(kFrozenRatio), now.step,
+      flows ? std::optional(std::min(fixed.value_or(plan.hyperbolic_dt),
+                                     settings.time.end - settings.time.start))
+            : std::nullopt,
+      flow_stages};
   std::vector<Limit> limits;
   for (const auto& term : terms.all()) {
     const Limit& limit = limits.emplace_back(term->limit(states, time, request));
@@ -41,6 +50,7 @@ StepPlan plan_step(const Settings& settings, const Phases& terms, const States& 
     longest = std::min(longest, limit.longest);
     explicit_rate += limit.explicit_rate;
   }
+  terms.sort();
   // A fixed step may pass the Courant number, but not by the help of an explicit term.
   if (explicit_rate > 0)
     longest =
@@ -49,16 +59,16 @@ StepPlan plan_step(const Settings& settings, const Phases& terms, const States& 
     plan.dt = *fixed / std::max(std::ceil(*fixed / longest), 1.0);
   } else {
     const double span = settings.time.end - settings.time.start;
-    plan.dt = std::min(longest, flows ? plan.hyperbolic_dt : span / kFrozenSteps);
+    const bool watched = terms.acts_alone() && limits[0].follows_error;
+    plan.dt = std::min(
+        longest, flows ? plan.hyperbolic_dt : span / (watched ? kWatchedSteps : kFrozenSteps));
   }
   const double dt = std::min(plan.dt, settings.time.end - time);
   for (size_t n = 0; in_full && n < limits.size(); ++n) {
     if (!limits[n].stages) continue;
-    const int halves = terms.acts_alone() ? 1 : 2;
-    plan.stages +=
-        terms.all()[n]->phase() == Phase::split
-            ? halves * limits[n].stages(dt / halves)
-            : static_cast<int>(stages_of(settings.scheme.integrator).size()) * limits[n].stages(dt);
+    const int halves = terms.acts_alone() || terms.all()[n].get() == terms.joined() ? 1 : 2;
+    plan.stages += terms.all()[n]->phase() == Phase::split ? halves * limits[n].stages(dt / halves)
+                                                           : flow_stages * limits[n].stages(dt);
   }
   return plan;
 }

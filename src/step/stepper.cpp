@@ -15,6 +15,7 @@ void count(const Attempt::Tally& done, Progress& progress) {
   progress.step += 1;
   progress.stages = done.stages;
   progress.needed_floors = done.rescued;
+  progress.lag = done.lag;
   progress.fallback_cells += done.fallback_cells;
   progress.floored_cells += done.floored_cells;
   progress.floored_mass += done.floored_mass;
@@ -40,18 +41,60 @@ void Stepper::accept(const States& states, double time) {
   }
 }
 
-StepPlan Stepper::preview(const States& states, double time) {
-  for (const auto& term : parts_.terms.all()) term->check(states, time);
+void Stepper::recall(const Progress& progress) const {
+  for (int place = 0; const auto& term : parts_.terms.all()) {
+    const auto known = progress.experience.find(std::to_string(place++));
+    term->recall(known != progress.experience.end() ? known->second : std::vector<double>{});
+  }
+}
+
+void Stepper::remember(Progress& progress) const {
+  progress.experience.clear();
+  for (int place = 0; const auto& term : parts_.terms.all()) {
+    const std::string name = std::to_string(place++);
+    if (const auto learnt = term->experience(); !learnt.empty()) progress.experience[name] = learnt;
+  }
+}
+
+StepPlan Stepper::preview(const States& states, const Progress& progress) {
+  recall(progress);
+  for (const auto& term : parts_.terms.all()) term->check(states, progress.time);
   domain_.raise_faults<InputError>();
   const StepPlan first =
-      plan_step(domain_.settings(), parts_.terms, states, time, found_.rates, true);
+      plan_step(domain_.settings(), parts_.terms, states, progress, found_.rates, true);
   domain_.raise_faults<InputError>();
   return first;
 }
 
+States Stepper::caught_up(const States& states, const Progress& progress) {
+  recall(progress);
+  for (;;) {
+    Attempt trial(parts_, states, found_,
+                  {.time = progress.time,
+                   .dt = 0,
+                   .end = progress.time,
+                   .use_floors = true,
+                   .lag = progress.lag});
+    const Attempt::Result result = trial.catch_up();
+    parts_.fill(states, progress.time);
+    domain_.raise_faults<RunError>();
+    std::ranges::copy(trial.tally().warnings, std::back_inserter(warnings_));
+    if (result == Attempt::Result::done) return trial.states();
+    if (result != Attempt::Result::inaccurate) {
+      throw RunError(
+          fmt::format("scheme.diffusion.join_halves: the last half of step {} fails; turn it off",
+                      progress.step));
+    }
+  }
+}
+
 void Stepper::advance(States& states, Progress& progress, double limit) {
   const double time = progress.time;
-  double dt = plan_step(domain_.settings(), parts_.terms, states, time, found_.rates, false).dt;
+  const auto planned = [&] {
+    return plan_step(domain_.settings(), parts_.terms, states, progress, found_.rates, false).dt;
+  };
+  recall(progress);
+  double dt = planned();
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
@@ -65,13 +108,16 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
     const double end = lands ? limit : time + dt;
     // Shorter steps did not help last time, so they are not tried again while the trouble lasts.
     const bool use_floors = progress.needed_floors || halvings >= kHalvingsBeforeFloors;
-    Attempt trial(parts_, states, found_, {time, dt, end, use_floors, with_adiabat});
+    Attempt trial(parts_, states, found_,
+                  {time, dt, end, use_floors, with_adiabat, progress.lag, !lands});
     const Attempt::Result result = trial.run();
     // A step that succeeds ends with a reduction, which has already looked for faults.
     if (result != Attempt::Result::done || faulty_.latest()[0] != 0)
       domain_.raise_faults<RunError>();
     progress.diffusion_stages += trial.tally().stages;
+    std::ranges::copy(trial.tally().warnings, std::back_inserter(warnings_));
     if (result == Attempt::Result::done) {
+      remember(progress);
       states = trial.states();
       found_ = trial.found();
       count(trial.tally(), progress);
@@ -83,6 +129,12 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
     parts_.fill(states, time);
     if (result == Attempt::Result::lacked_adiabat) {
       with_adiabat = true;
+      continue;
+    }
+    if (result == Attempt::Result::inaccurate) {
+      const double shorter = planned();
+      lands = lands && shorter >= dt;
+      dt = std::min(dt, shorter);
       continue;
     }
     // A step that was too long for its signals is no repair, and may shrink as far as it takes.

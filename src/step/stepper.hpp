@@ -17,17 +17,27 @@ class Stepper {
   /// Fills the ghosts of a state from outside, and checks it. Throws InputError.
   void accept(const States& states, double time);
   /// The next step before it is shortened to land on an output, with all its limits and stages.
-  StepPlan preview(const States& states, double time);
+  StepPlan preview(const States& states, const Progress& progress);
   /// Takes a step that ends no later than `limit`. On a RunError, `states` holds what went wrong.
   void advance(States& states, Progress& progress, double limit);
 
+  /// The states without the lag of `progress`, for output. The run goes on as if this was never
+  /// asked.
+  States caught_up(const States& states, const Progress& progress);
+  /// The terms' warnings since the last call.
+  std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
+
  private:
+  void recall(const Progress& progress) const;
+  void remember(Progress& progress) const;
+
   const Domain& domain_;
   StepParts parts_;
   /// Whether a formula has given a bad value.
   Maxima::Later faulty_;
   /// Of the state that the next step starts from.
   Inspection found_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace mhd

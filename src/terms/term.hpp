@@ -40,6 +40,11 @@ struct LimitRequest {
   bool in_full = false;
   /// How many of its explicit steps a term may take at once, unless the user has said.
   std::optional<double> ratio{};
+  /// The steps that the run has taken.
+  std::int64_t step = 0;
+  /// If the gas moves: the step that it asks for, and its stages in one.
+  std::optional<double> flow_dt{};
+  int flow_stages = 0;
 };
 
 /// How a term limits the step, beside the speeds of signals.
@@ -47,6 +52,8 @@ struct Limit {
   double longest = kNoLimit;
   /// One over the longest Euler stage that is stable. These add up, and to the signals' rate.
   double explicit_rate = 0;
+  /// Whether `longest` follows the term's error, and nothing could pass unseen within a step.
+  bool follows_error = false;
   /// For the user to see.
   double diffusion_dt = kNoLimit, whistler_dt = kNoLimit;
   /// If set: the diffusion stages that it takes each time that it acts, for that long.
@@ -55,13 +62,22 @@ struct Limit {
 
 /// What has come of a term's part of a step.
 struct Outcome {
-  enum Verdict { stands, again, too_long } verdict = stands;
+  /// After `inaccurate`, the step is planned anew.
+  enum Verdict { stands, again, too_long, inaccurate } verdict = stands;
   int stages = 0;
+  /// For the user.
+  std::string warning{};
 };
 
-/// One Runge-Kutta stage: out = base + weight ((from - base) + dt L(from)).
+/// A predictor needs L at first order only. A corrector takes nothing but L from its result.
+enum class StageKind { euler, predictor, corrector };
+
+/// One Runge-Kutta stage: out = base + weight ((origin - base) + dt L(from)).
 struct Stage {
+  [[nodiscard]] const States& origin() const { return kind == StageKind::corrector ? base : from; }
+
   States base, from, out{};
+  StageKind kind = StageKind::euler;
   double weight = 1, dt = 0, time = 0;
   /// That of the state from which the step started.
   double signal_rate = 0;
@@ -102,7 +118,13 @@ class Term {
  public:
   virtual ~Term() = default;
 
+  /// It may change with each `limit`.
   [[nodiscard]] virtual Phase phase() const = 0;
+  /// Whether it gains from taking its half at the end of a step together with the next one.
+  [[nodiscard]] virtual bool joins() const { return false; }
+  /// What it has learnt from the steps so far, and a restart has to give back.
+  [[nodiscard]] virtual std::vector<double> experience() const { return {}; }
+  virtual void recall(const std::vector<double>& /*experience*/) {}
   [[nodiscard]] virtual Driving driving() const { return {}; }
   /// Evaluates its formulas, so that bad values are found before the run starts.
   virtual void check(const States& /*states*/, double /*time*/) {}
@@ -112,7 +134,9 @@ class Term {
     return {};
   }
 
-  /// Split: the states after `dt`, which may share what the term leaves alone.
+  /// Split: into how many equal parts it cuts `dt`, each of which it is then to advance.
+  virtual int parts(double /*dt*/) { return 1; }
+  /// The states after `dt`, which may share what the term leaves alone.
   virtual States advance(const States& states, double /*time*/, double /*dt*/) { return states; }
   /// Asked only once the stepper has checked those, so that both share a reduction. After `again`,
   /// the term is given the same start once more.

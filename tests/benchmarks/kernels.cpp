@@ -69,8 +69,13 @@ void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
   const Start start(vortex(timer, scheme));
   const Block& block = start.domain.any();
   FlowSweep sweep(block, start.settings);
-  const FlowStage stage{start.states[block], start.states[block],
-                        new_state(block.grid, block.model), 1, 1e-4};
+  const FlowStage stage{start.states[block],
+                        start.states[block],
+                        new_state(block.grid, block.model),
+                        false,
+                        false,
+                        1,
+                        1e-4};
   measure(timer, start.domain.cells(), [&] { sweep.advance(stage); });
 }
 

@@ -88,8 +88,10 @@ def distant_change_waits(mhd, seed):
     far = f"(1 - max({setting.place(1)} - 0.42, 0)^2)"
     changed = {f"initial.{key}": [f"{far}*({term})" for term in problem["initial"][key]]
                for key in ("v", "A")}
-    runs = [mhd(problem), mhd(problem, changed)]
-    if all(run.summary["steps"] == 1 for run in runs):
+    runs = [mhd(problem, change, status=None) for change in ({}, changed)]
+    # Signals may speed up so much that the step is divided, or refused.
+    assert all(run.process.returncode == 0 or "is unstable" in run.message for run in runs)
+    if all(run.process.returncode == 0 and run.summary["steps"] == 1 for run in runs):
         first, second = (run.snapshot() for run in runs)
         for name in VARIABLES:
             assert np.array_equal(first[name][:16], second[name][:16]), name

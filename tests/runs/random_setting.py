@@ -9,6 +9,8 @@ OPEN = ["outflow", "fixed"]
 CLOSED = ["reflective", "equator"]
 # Lower seeds draw no Hall term, gravity, internal boundary or shearing box.
 FIRST_FULL_SEED = 10000
+# Lower seeds draw neither the fast integrator, nor the method auto, nor joined halves.
+FIRST_FAST_SEED = 20000
 
 
 class Setting:
@@ -21,6 +23,7 @@ class Setting:
         along the axis `self.mirror`.
         """
         self.random, self.full = random.Random(seed), seed >= FIRST_FULL_SEED
+        self.fast = seed >= FIRST_FAST_SEED
         self.pick, self.uniform = self.random.choice, self.random.uniform
         self.geometry = geometry or self.pick(["cartesian"] * 2 + ["cylindrical", "spherical"])
         self.axes = self.pick([[1], [1, 2], [1, 2], [1, 3], [1, 2, 3]][mirrored:])
@@ -83,6 +86,8 @@ class Setting:
         if scheme["reconstruction"] == "linear":
             scheme["limiter"] = self.pick(["van_leer", "mc", "minmod"])
             scheme["integrator"] = self.pick(["rk2", "rk3"])
+        if self.fast and self.chance(0.5):
+            scheme["integrator"] = "fast"
         if self.chance(0.2):
             scheme["divergence"] = "glm"
         elif self.chance(0.6):
@@ -161,6 +166,10 @@ class Setting:
             self.scheme["diffusion"] = {"method": self.pick(methods)}
         if physics and self.full:
             self.scheme["diffusion"]["max_ratio"] = 1000
+        if physics and self.fast and methods is METHODS:
+            if self.chance(0.5):
+                self.scheme["diffusion"] |= {"method": "auto", "tolerance": self.spread(1e-4, 0.1)}
+            self.scheme["diffusion"]["join_halves"] = self.chance(0.4)
         if self.field and self.staggered and self.extra(0.15):
             physics["hall"] = {"eta": self.pick([-1, 1]) * diffusivity() / self.field,
                                "cap": diffusivity()}

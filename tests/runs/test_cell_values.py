@@ -24,14 +24,15 @@ def test_formulas_are_taken_at_centroids(mhd, geometry, power):
 
 
 @CURVED
-@pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
-def test_a_homologous_expansion_converges_at_the_centre(mhd, geometry, power, reconstruction):
+@pytest.mark.parametrize("choice", [*(scheme(reconstruction=name) for name in RECONSTRUCTIONS),
+                                    scheme(integrator="fast")], ids=[*RECONSTRUCTIONS, "fast"])
+def test_a_homologous_expansion_converges_at_the_centre(mhd, geometry, power, choice):
     """The outer end is left out: exact ghosts beside inexact stages lower the order there."""
     problem = {"grid": {"geometry": geometry, "x1": axis(0, 1, 32, ["axis", "exact"])},
                "physics": {"eos": {"type": "isothermal", "sound_speed": 0.01}},
                "exact": {"rho": f"(1 + t)^-{power + 1}", "v": ["x1/(1 + t)", 0, 0]},
                "initial": "exact", "time": {"end": 0.5}}
-    runs = [mhd(problem, scheme(reconstruction=reconstruction), cells(n)) for n in (32, 64)]
+    runs = [mhd(problem, choice, cells(n)) for n in (32, 64)]
     assert_order(1.8, *(np.abs(run.snapshot()["rho"][:8] * 1.5**(power + 1) - 1).max()
                         for run in runs))
 

@@ -187,7 +187,7 @@ def test_noise_never_grows(mhd, name, eta, integrator):
     assert run.repairs == 0
 
 
-@pytest.mark.parametrize("integrator", ["rk2", "rk3"])
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "fast"])
 @pytest.mark.parametrize("name", ["1D", "2D", "3D"])
 def test_noise_on_a_strong_field_stays_bounded_in_moving_gas(mhd, name, integrator):
     run = mhd(NOISE[name], ROUGH, scheme(integrator=integrator), {"initial.B": [2, 1, -1]})

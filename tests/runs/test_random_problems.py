@@ -2,7 +2,7 @@
 import pytest
 
 from random_properties import PROPERTIES
-from random_setting import FIRST_FULL_SEED
+from random_setting import FIRST_FAST_SEED
 
 # Seeds that reach a narrow case, with what it is.
 FINDS = {
@@ -25,10 +25,16 @@ FINDS = {
     "roe-beside-a-sink": ("bounds_hold", 11176),
     "isothermal-roe-with-uct-hlld": ("noise_does_not_grow", 12072),
     "isothermal-hlld-along-the-field": ("noise_does_not_grow", 12087),
+    "sound-in-a-thin-open-ring": ("noise_does_not_grow", 13086),
+    "sound-around-an-open-sphere": ("noise_does_not_grow", 14028),
+    "that-with-its-centre": ("noise_does_not_grow", 14137),
+    "dye-that-leaves-through-a-sheared-end": ("bounds_hold", 14139),
+    "that-at-mach-100": ("bounds_hold", 14192),
+    "signals-that-outgrow-a-fixed-step": ("distant_change_waits", 14145),
 }
 
 
-@pytest.mark.parametrize("seed", range(FIRST_FULL_SEED, FIRST_FULL_SEED + 12))
+@pytest.mark.parametrize("seed", range(FIRST_FAST_SEED, FIRST_FAST_SEED + 12))
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_a_random_problem(mhd, name, seed):
     PROPERTIES[name](mhd, seed)

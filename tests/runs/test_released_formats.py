@@ -8,7 +8,8 @@ import pytest
 
 from run_harness import Run, assert_same
 
-FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("format*/*/"))
+STORE = Path(__file__).parents[1] / "fixtures"
+FIXTURES = sorted(STORE.glob("format[12]/*/"))
 assert FIXTURES
 each_fixture = pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
 
@@ -48,3 +49,12 @@ def test_tracers_come_back_from_a_checkpoint_and_from_a_snapshot(mhd):
     for run in (mhd(problem, flags=["--restart", fixture / "checkpoint.0000.h5"]),
                 mhd(problem, {"initial": {"file": str(stored)}, "time.end": 0})):
         np.testing.assert_allclose(dye(run.files("data.*.h5")[-1]), dye(stored), rtol=1e-14)
+
+
+def test_a_term_that_lags_in_a_checkpoint_catches_up(mhd):
+    """A faint wave of B decays at the rate of the three-point operator. The lag is 0.15 e-folds."""
+    fixture = STORE / "format3" / "lagging"
+    run = mhd(fixture / "config.yaml", {"time.max_steps": None, "output.snapshots": True},
+              flags=["--restart", fixture / "checkpoint.0000.h5"])
+    exact = 1e-6 * np.sin(2 * np.pi * run.centres(1)) * np.exp(-0.02 * (32 * np.sin(np.pi / 16))**2)
+    np.testing.assert_allclose(run.snapshot()["B2"].ravel(), exact, rtol=0.01)

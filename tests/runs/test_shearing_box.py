@@ -53,7 +53,8 @@ def assert_converges_evenly(coarse, fine, advected):
 @ORBITS
 @pytest.mark.parametrize("integrator, gas, q, lag", [
     ("rk2", "ideal", 1.5, 1e-3), ("rk3", "ideal", 1, 1e-5),
-    ("rk2", "isothermal", 1, 1e-3), ("rk3", "isothermal", 1.5, 1e-5)])
+    ("rk2", "isothermal", 1, 1e-3), ("rk3", "isothermal", 1.5, 1e-5),
+    ("fast", "ideal", 1.5, 1e-3)])
 def test_epicycles_keep_their_energy_and_frequency(mhd, advected, integrator, gas, q, lag):
     kappa = np.sqrt(4 - 2 * q)
     along = f"(v2 + {q}*x)*2/{kappa}"

@@ -6,15 +6,18 @@ from run_harness import assert_below, axis, scheme
 from run_problems import RECONSTRUCTIONS, TRANSPORTS, box
 
 
+def mach_sixty():
+    waves = ["sin(2*pi*y) + cos(2*pi*(x + 2*y))/2", "cos(2*pi*x + 1) + sin(2*pi*(2*x - y))/2"]
+    return {"grid": box(48, 48), "time": {"end": 0.03},
+            "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
+            "initial": {"rho": 1, "v": [f"60*({wave})" for wave in waves] + [0]},
+            "output": {"history": {"every": 0, "columns": {"fast": {"max": "hypot(v1, v2)"}}}}}
+
+
 @pytest.mark.parametrize("floors", [None, {"rho": 0.02}])
 @pytest.mark.parametrize("reconstruction", RECONSTRUCTIONS)
 def test_isothermal_motion_at_mach_sixty_only_decays(mhd, reconstruction, floors):
-    waves = ["sin(2*pi*y) + cos(2*pi*(x + 2*y))/2", "cos(2*pi*x + 1) + sin(2*pi*(2*x - y))/2"]
-    problem = {"grid": box(48, 48), "time": {"end": 0.03},
-               "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
-               "initial": {"rho": 1, "v": [f"60*({wave})" for wave in waves] + [0]},
-               "output": {"history": {"every": 0, "columns": {"fast": {"max": "hypot(v1, v2)"}}}}}
-    history = mhd(problem, scheme(reconstruction=reconstruction),
+    history = mhd(mach_sixty(), scheme(reconstruction=reconstruction),
                   {"physics.floors": floors}).history
     assert history["kinetic"].max() < 1.01 * history["kinetic"][0]
     # Not even an elastic bounce from gas that comes head on gives more.

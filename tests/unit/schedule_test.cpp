@@ -151,11 +151,59 @@ TEST(SuperStepper, HasItsOrderWithACoefficientThatVariesInTime) {
   }
 }
 
+TEST(SuperStepper, EstimatesTheErrorOfSlowModesAndStaysBoundedForStiffOnes) {
+  for (const DiffusionSettings& settings :
+       {method(DiffusionMethod::sts), method(DiffusionMethod::rkl), method(DiffusionMethod::rkg, 1),
+        method(DiffusionMethod::rkg)}) {
+    for (const double tau : {4.0, 30.0, 300.0}) {
+      const Schedule schedule = make_schedule(settings, stage_count(settings, tau));
+      const auto estimate = [&](double z) {
+        Decay decay([z](double) { return -z; });
+        decay.restart(0);
+        double sum = 0;
+        for (const StageWeights& weights : schedule.stages) {
+          decay.stage(weights, 0, 0);
+          sum += weights.in_error * (decay.value() - 1);
+        }
+        return sum;
+      };
+      // The next term of the series is smaller by about z.
+      const double z = -0.01;
+      const double error = amplification(schedule, z) - std::exp(z);
+      EXPECT_NEAR(estimate(z) / error, 1, 0.03);
+      EXPECT_NEAR(std::abs(error / std::pow(z, schedule.order + 1)) / schedule.error_constant, 1,
+                  0.03);
+      // An estimate from the rates would be 0.4 z or more.
+      if (settings.order == 2 && settings.method != DiffusionMethod::sts) {
+        EXPECT_LT(std::abs(estimate(-tau)), 5);
+      }
+    }
+  }
+}
+
+TEST(StepBudget, ChoosesTheFewestStagesThatAreStableAndAccurate) {
+  for (const double allowance : {1e-4, 0.3, 20.0, 1e4}) {
+    const StepBudget budget{1, allowance, 0.5};
+    for (const double span : {0.01, 0.9, 7.0, 130.0, 4000.0}) {
+      const double dt = span / budget.cheapest_parts(span).count;
+      const RkgChoice choice = budget.cheapest_stages(dt, 2);
+      const Schedule schedule = rkg_schedule(choice.alpha, 2, choice.stages);
+      EXPECT_GE(schedule.extent * (1 + 1e-12), 2 * dt);
+      EXPECT_NEAR(schedule.error_constant, error_constant(choice), 1e-9);
+      EXPECT_TRUE(budget.allows(choice, dt));
+      for (double alpha = 0.5; choice.stages > 2 && alpha < 1000; alpha *= 1.1) {
+        EXPECT_FALSE(rkg_reach(alpha, 2, choice.stages - 1) >= dt &&
+                     budget.allows({alpha, choice.stages - 1}, dt));
+      }
+    }
+  }
+}
+
 TEST(SuperStepper, RedoesAStepWhoseBoundWasPassed) {
   SuperStepper stepper(method(DiffusionMethod::rkg));
   Decay decay([](double t) { return t > 0 ? 500 : 1; });
   const std::optional<int> stages = stepper.advance(decay, 0, 1);
-  EXPECT_GT(stages.value_or(0), stepper.stages_for(500, 1));
+  EXPECT_GT(stages.value_or(0), stage_count(stepper.settings(), 1 / stepper.explicit_step(500)));
   EXPECT_LT(std::abs(decay.value()), 3);
 }
 

@@ -1,6 +1,7 @@
 #include "terms/conduction/conduction_term.hpp"
 
-#include "base/simd.hpp"
+#include "block/cell_row.hpp"
+#include "block/operators.hpp"
 #include "terms/conduction/conduction_sweep.hpp"
 #include "terms/diffusion/diffusion_term.hpp"
 
@@ -27,7 +28,7 @@ class Conduction final : public DiffusionTerm {
  public:
   Conduction(BoundaryConditions& conditions, const DiffusionSettings& settings,
              const ConductionSettings& given)
-      : DiffusionTerm(conditions, settings) {
+      : DiffusionTerm(conditions, settings, "conduction") {
     const Fields isotropic = coefficients_.add(given.isotropic);
     const Fields parallel = given.parallel ? coefficients_.add(*given.parallel) : Fields();
     sweeps_ = domain_.map([&](const Block& block) {
@@ -88,6 +89,23 @@ class Conduction final : public DiffusionTerm {
   }
 
  private:
+  [[nodiscard]] State latest(const Block& block) const override { return latest_[block]; }
+
+  void add_diffused(const Block& block, const State& state, double weight,
+                    const Field& sum) const override {
+    evaluate(
+        block.grid.interior(), sum,
+        [weight](const Lanes& before, const CellLanes& cell) {
+          return before + weight * cell.p * cell.inverse_rho;
+        },
+        sum, Cells{block.grid, block.model, state});
+  }
+
+  [[nodiscard]] double size_of_diffused(const Block& block, const State& state,
+                                        const Field& /*sound_squared*/) const override {
+    return largest_of(block.grid.interior(), std::divides<Lanes>(), state.energy, state.rho);
+  }
+
   States finish() override { return latest_; }
 
   void release() override {

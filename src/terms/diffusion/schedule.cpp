@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -24,12 +25,6 @@ int least_stages(int least, double tau, const Reach& reach) {
       "a step of {:.3g} explicit diffusion steps needs more than {} stages; limit it with "
       "scheme.diffusion.max_ratio",
       tau, kMaxStages));
-}
-
-/// 1/w_1.
-double rkg_reach(double alpha, int order, int s) {
-  return order == 1 ? s * (s + 2 * alpha) / (1 + 2 * alpha)
-                    : (s + 2 * alpha + 1) * (s - 1) / (3 + 2 * alpha);
 }
 
 /// The sum of the substeps, in closed form.
@@ -57,7 +52,51 @@ double gegenbauer_index(const DiffusionSettings& settings) {
   return settings.method == DiffusionMethod::rkl ? 0.5 : settings.alpha;
 }
 
+/// The coefficients of z, z^2 and z^3 in Y_j, for Y' = z Y and a step of 1.
+using Series = std::array<double, 3>;
+
+double determinant(const Series& a, const Series& b, const Series& c) {
+  double sum = 0;
+  for (size_t k = 0; k < 3; ++k)
+    sum += a[k] * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]);
+  return sum;
+}
+
+/// Finds the sum of three stages that has the Taylor series of the step's error, up to z^3. Like
+/// the estimate of Sommeijer, Shampine & Verwer (1998) it measures the third derivative. Theirs
+/// takes rates, and so overstates a stiff mode by its lambda dt; values stay bounded, and cost no
+/// stage.
+Schedule with_error_weights(Schedule schedule, int order) {
+  std::vector<Series> series(2);
+  for (const StageWeights& w : schedule.stages) {
+    const Series& last = series.back();
+    const Series& before = series[series.size() - 2];
+    series.push_back({w.combine(last[0], before[0], 1.0, 1.0),
+                      w.combine(last[1], before[1], last[0], 0.0),
+                      w.combine(last[2], before[2], last[1], 0.0)});
+  }
+  const Series error{0, series.back()[1] - 0.5, series.back()[2] - 1.0 / 6};
+  schedule.order = order;
+  schedule.error_constant = std::abs(error.at(order));
+  const size_t count = schedule.stages.size();
+  if (count < 3) return schedule;
+  const std::array chosen{count / 2, 4 * count / 5, count};
+  const auto of = [&](size_t n) { return series[chosen[n % 3] + 1]; };
+  for (size_t n = 0; n < 3; ++n) {
+    schedule.stages[chosen[n] - 1].in_error =
+        determinant(error, of(n + 1), of(n + 2)) / determinant(of(0), of(1), of(2));
+  }
+  return schedule;
+}
+
 }  // namespace
+
+/// This is 1/w_1.
+double rkg_reach(double alpha, int order, int stages) {
+  const double s = stages;
+  return order == 1 ? s * (s + 2 * alpha) / (1 + 2 * alpha)
+                    : (s + 2 * alpha + 1) * (s - 1) / (3 + 2 * alpha);
+}
 
 int least_rkg_stages(double alpha, int order, double tau) {
   return least_stages(3, tau, [&](int s) { return rkg_reach(alpha, order, s); });
@@ -79,7 +118,7 @@ Schedule rkg_schedule(double alpha, int order, int stages) {
     schedule.stages.push_back({mu, nu, mu * w1, -mu * w1 * (1 - b(j - 1)), time});
   }
   schedule.stages.back().time = 1;
-  return schedule;
+  return with_error_weights(schedule, order);
 }
 
 int least_sts_stages(double nu, double tau) {
@@ -101,7 +140,7 @@ Schedule sts_schedule(double nu, int stages) {
     schedule.stages.push_back({1, 0, 1 / (root * total), 0, time});
   }
   schedule.stages.back().time = 1;
-  return schedule;
+  return with_error_weights(schedule, 1);
 }
 
 int stage_count(const DiffusionSettings& settings, double tau) {

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "physics/fused.hpp"
 #include "settings/settings.hpp"
 
 namespace mhd {
@@ -14,12 +15,14 @@ struct StageWeights {
   double last = 0, before_last = 0, rate = 0, first_rate = 0;
   /// The time that Y_j stands for.
   double time = 0;
+  /// The weight of Y_j - Y_0 in the estimate of the step's error.
+  double in_error = 0;
 
   template <class T>
   [[nodiscard]] T combine(const T& of_last, const T& of_before_last, const T& of_rate,
                           const T& of_first_rate) const {
-    return (rate * of_rate + first_rate * of_first_rate) + before_last * of_before_last +
-           last * of_last;
+    const T of_rates = plus_product(rate * of_rate, first_rate, of_first_rate);
+    return plus_product(plus_product(of_rates, before_last, of_before_last), last, of_last);
   }
 };
 
@@ -27,8 +30,13 @@ struct Schedule {
   std::vector<StageWeights> stages;
   /// Stable for lambda dt up to this.
   double extent = 0;
+  /// A slow mode errs by this times (lambda dt)^(order + 1).
+  double error_constant = 0;
+  int order = 0;
 };
 
+/// How many explicit steps RKG covers.
+double rkg_reach(double alpha, int order, int stages);
 /// The fewest stages, at least 3, with which RKG covers tau explicit steps.
 int least_rkg_stages(double alpha, int order, double tau);
 /// Runge-Kutta-Gegenbauer with s stages; alpha = 1/2 is Runge-Kutta-Legendre.
@@ -38,7 +46,7 @@ int least_sts_stages(double nu, double tau);
 /// Alexiades, Amiez & Gremaud (1996).
 Schedule sts_schedule(double nu, int stages);
 
-/// For the chosen method, which is not EXPL.
+/// For STS, RKL or RKG.
 int stage_count(const DiffusionSettings& settings, double tau);
 Schedule make_schedule(const DiffusionSettings& settings, int stages);
 

@@ -10,8 +10,18 @@ double SuperStepper::explicit_step(double bound) const {
   return settings_.overestimate.value_or(1) * 2 * settings_.safety / bound;
 }
 
-int SuperStepper::stages_for(double bound, double dt) const {
-  return stage_count(settings_, dt / explicit_step(bound));
+void SuperStepper::prepare() {
+  budget_.explicit_step = explicit_step(bound_);
+  const double tau = dt_ / budget_.explicit_step;
+  estimated_ = tau >= estimate_from_;
+  if (settings_.automatic()) {
+    const auto [alpha, stages] = budget_.cheapest_stages(dt_, estimated_ ? 3 : 2);
+    schedule_ = rkg_schedule(alpha, 2, stages);
+  } else if (const int stages = stage_count(settings_, tau);
+             stages != std::ssize(schedule_.stages)) {
+    schedule_ = make_schedule(settings_, stages);
+  }
+  estimated_ = estimated_ && schedule_.stages.size() >= 3;
 }
 
 std::optional<int> SuperStepper::advance(ParabolicOperator& diffusion, double time, double dt) {
@@ -25,15 +35,21 @@ std::optional<int> SuperStepper::advance(ParabolicOperator& diffusion, double ti
 }
 
 void SuperStepper::attempt(ParabolicOperator& diffusion, double time, double dt) {
-  const int stages = stages_for(std::max(diffusion.restart(time), expected_), dt);
-  if (stages != std::ssize(schedule_.stages)) schedule_ = make_schedule(settings_, stages);
+  bound_ = std::max(diffusion.restart(time), expected_);
   dt_ = dt;
+  prepare();
+  if (estimated_) {
+    double all = 0;
+    for (const StageWeights& weights : schedule_.stages) all += weights.in_error;
+    diffusion.add_to_error(-all, true);
+  }
   double now = time;
   for (StageWeights weights : schedule_.stages) {
     weights.rate *= dt;
     weights.first_rate *= dt;
     const double next = time + weights.time * dt;
     diffusion.stage(weights, now, next);
+    if (estimated_ && weights.in_error != 0) diffusion.add_to_error(weights.in_error, false);
     now = next;
     ++computed_;
     cut_short_ = diffusion.runs_away() && !stable(diffusion.largest_bound());

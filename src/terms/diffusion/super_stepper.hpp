@@ -1,8 +1,10 @@
 // Advances any parabolic operator by one super-step.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
+#include "terms/diffusion/cheapest_step.hpp"
 #include "terms/diffusion/schedule.hpp"
 
 namespace mhd {
@@ -22,6 +24,8 @@ class ParabolicOperator {
   /// Whether an unstable stage raises the bound so fast that the next ones would overflow. The
   /// bound is then checked after every stage.
   [[nodiscard]] virtual bool runs_away() const { return false; }
+  /// For an estimate of the error: adds the latest Y_j, times a weight, to a sum that Y_0 starts.
+  virtual void add_to_error(double /*weight*/, bool /*first*/) {}
 };
 
 class SuperStepper {
@@ -31,7 +35,18 @@ class SuperStepper {
   [[nodiscard]] const DiffusionSettings& settings() const { return settings_; }
   /// The longest forward-Euler step that is used with a bound on the spectral radius.
   [[nodiscard]] double explicit_step(double bound) const;
-  [[nodiscard]] int stages_for(double bound, double dt) const;
+  /// The least bound that the last attempt was made for, and its stages.
+  [[nodiscard]] double bound() const { return bound_; }
+  [[nodiscard]] const Schedule& schedule() const { return schedule_; }
+
+  /// For the steps to come: the budget of `auto`, and from how many explicit steps on they
+  /// estimate their error.
+  void aim(const StepBudget& budget, double estimate_from) {
+    budget_ = budget;
+    estimate_from_ = estimate_from;
+  }
+  /// Whether the last attempt did.
+  [[nodiscard]] bool estimated() const { return estimated_; }
 
   /// Returns the number of stages computed, those of repeated attempts included, or nothing if
   /// no number of stages can cover the step.
@@ -50,6 +65,7 @@ class SuperStepper {
   [[nodiscard]] int computed() const { return computed_; }
 
  private:
+  void prepare();
   [[nodiscard]] bool stable(double bound) const {
     return bound * dt_ <= schedule_.extent || settings_.overestimate;
   }
@@ -59,7 +75,9 @@ class SuperStepper {
   int computed_ = 0;
   /// The bound that the attempts so far call for, and the last one's step.
   double expected_ = 0, dt_ = 0;
-  bool cut_short_ = false;
+  StepBudget budget_;
+  double bound_ = 0, estimate_from_ = HUGE_VAL;
+  bool cut_short_ = false, estimated_ = false;
 };
 
 }  // namespace mhd

@@ -17,12 +17,23 @@ enum Scratch : int {
   safe_right = safe_left + side_slot::count + kMaxCarried,
   safe_flux = safe_right + side_slot::count + kMaxCarried,
   safe_edge = safe_flux + flux_slot::count + kMaxCarried,
-  shares = safe_edge + edge_slot::count,
+  first_cells = safe_edge + edge_slot::count,
+  shares = first_cells + cell_slot::count + kMaxCarried,
   scratch_size
 };
 
 /// The most fields that the solver of one direction prefetches.
 constexpr size_t kMaxUpcoming = 16;
+
+/// Whether the faces along d shrink to nothing at an end. The error of a first-order flux would be
+/// divided by the distance from there.
+bool reaches_axis(const Block& block, int d) {
+  const AxisSettings& axis = block.grid.axis(d);
+  return std::ranges::count(axis.sides, BoundaryType::axis, &SideSettings::base) > 0 ||
+         (d == 0 && !block.metric.flat(0) && axis.faces.front() == 0);
+}
+
+Emf without_alfven_waves(Emf emf) { return emf == Emf::uct_hlld ? Emf::uct_hll : emf; }
 
 }  // namespace
 
@@ -30,14 +41,17 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
     : tile_(tile),
       walls_(tile),
       solver_(riemann_kernel(settings.scheme.riemann, tile.emf, tile.block.model.ideal)),
-      safe_solver_(riemann_kernel(Riemann::hll, tile.emf == Emf::uct_hlld ? Emf::uct_hll : tile.emf,
-                                  tile.block.model.ideal)),
+      safe_solver_(
+          riemann_kernel(Riemann::hll, without_alfven_waves(tile.emf), tile.block.model.ideal)),
+      predictor_(riemann_kernel(Riemann::three_waves, without_alfven_waves(tile.emf),
+                                tile.block.model.ideal)),
       sound_squared_(settings.physics.sound_speed.is_constant()
                          ? square(settings.physics.sound_speed.value())
                          : 0),
       scratch_(allocate(scratch_size * kPitch)) {
   using namespace cell_slot;
   for (int d = 0; d < tile.block.grid.dimensions(); ++d) {
+    reaches_axis_[d] = reaches_axis(tile.block, d);
     const int t = next(d);
     const int b = after_next(d);
     const auto field = [](int a) { return Reconstructor::Source{B + a, Range::any, edge(a)}; };
@@ -58,6 +72,8 @@ void FaceSweep::begin(const std::vector<Stream>& later) {
   for (int d = 0; d < grid.dimensions(); ++d) {
     sources_[d].resize(first_tracer_ + tile_.block.model.tracers);
     if (stage.adiabat.from) sources_[d].push_back({tile_.adiabat_value, Range::one_sign});
+    cell_slots_[d].assign(std::max<size_t>(sources_[d].size(), side_slot::bn), 0);
+    std::ranges::transform(sources_[d], cell_slots_[d].begin(), &Reconstructor::Source::slot);
   }
   std::vector<Stream> streams;
   for (const Variable& variable : stage.from.variables(tile_.block.model)) {
@@ -89,7 +105,11 @@ void FaceSweep::share_out(const std::vector<Stream>& streams) {
 void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const Grid& grid = tile_.block.grid;
   dispatch<0, 1, 2>(tile_.stage->orbit ? grid.azimuth() : 0, [&](auto azimuth) {
-    tasks.push_back({tile_.extent, primitives_lag(),
+    // Without reconstruction, the cells are read only as far as the faces.
+    const bool narrow = tile_.stage->predicts && std::ranges::count(reaches_axis_, true) == 0;
+    const Box cells =
+        narrow ? tile_.full_width(grid.grown(tile_.cells, std::max(tile_.halo, 1))) : tile_.extent;
+    tasks.push_back({cells, primitives_lag(),
                      std::bind_front(&FaceSweep::primitives<decltype(azimuth)::value>, this)});
   });
   for (int d = 0; d < grid.dimensions(); ++d) {
@@ -104,14 +124,26 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
 }
 
 template <int Azimuth>
-[[gnu::flatten]] void FaceSweep::primitives(const Index& start, int count) const {
+void FaceSweep::primitives(const Index& start, int count) const {
   const FlowStage& stage = *tile_.stage;
-  const CellRow cells(tile_.block.grid, tile_.block.model, stage.from, start);
+  convert<Azimuth>(stage.from, stage.adiabat.from, start, count, tile_.primitives.at(start));
+  if (!walls_.any()) return;
+  walls_.level_open_ends(start, count);
+  walls_.tie_ghosts(start, count);
+}
+
+template <int Azimuth>
+[[gnu::flatten]] void FaceSweep::convert(const State& state, const Field& adiabat,
+                                         const Index& start, int count, double* row) const {
+  const FlowStage& stage = *tile_.stage;
+  const CellRow cells(tile_.block.grid, tile_.block.model, state, start);
   const double* sound_squared = tile_.block.model.ideal ? nullptr : stage.sound_squared.at(start);
-  const double* psi = stage.from.psi ? stage.from.psi.at(start) : nullptr;
+  const double* psi = state.psi ? state.psi.at(start) : nullptr;
   const bool with_emf = tile_.emf == Emf::uct_contact;
   const double* orbit = Azimuth > 0 ? stage.orbit.at(start) : nullptr;
-  double* row = tile_.primitives.at(start);
+  const bool predicts = stage.predicts;
+  const double gamma = tile_.block.model.gamma;
+  const int fast_bound = tile_.fast_bound;
   for (int i = 0; i < count; i += kLanes) {
     CellLanes cell = cells(i);
     if constexpr (Azimuth > 0) cell.v[Azimuth] -= load(orbit + i);
@@ -126,34 +158,37 @@ template <int Azimuth>
       }
     });
     if (psi != nullptr) put(row + i, cell_slot::psi, load(psi + i));
+    if (!predicts) continue;
+    const Lanes sound =
+        sound_squared != nullptr ? load(sound_squared + i) : gamma * cell.p * cell.inverse_rho;
+    put(row + i, fast_bound, sqrt(sound + 2.0 * cell.magnetic * cell.inverse_rho));
   }
-  if (walls_.any()) {
-    walls_.level_open_ends(start, count);
-    walls_.tie_ghosts(start, count);
-  }
+
   int slot = tile_.first_concentration;
-  for (const Field& tracer : stage.from.tracers) {
+  for (const Field& tracer : state.tracers) {
     const double* density = tracer.at(start);
     for (int i = 0; i < count; i += kLanes)
       put(row + i, slot, load(density + i) / get(row + i, cell_slot::rho));
     ++slot;
   }
-  if (stage.adiabat.from) std::copy_n(stage.adiabat.from.at(start), count, row + slot * kPitch);
+  if (adiabat) std::copy_n(adiabat.at(start), count, row + slot * kPitch);
 }
 
 template <int D>
 void FaceSweep::faces(const Index& start, int count) const {
   const FlowStage& stage = *tile_.stage;
   double* lower = scratch(lower_states);
-  tile_.reconstruct[D](tile_.primitives, sources_[D], start, count, lower, upper_[D].at(start));
+  const bool rough = stage.predicts && !reaches_axis_[D];
+  if (!rough)
+    tile_.reconstruct[D](tile_.primitives, sources_[D], start, count, lower, upper_[D].at(start));
   if (D != 0 && start[D] < tile_.cells.lo[D]) return;
   std::array<const double*, kMaxUpcoming> ahead;
   size_t rows = 0;
   for (const Upcoming& field : upcoming_[D]) {
     ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
   }
-  const RiemannRow row{upper_[D].at(moved(start, D, -1)),
-                       lower,
+  const RiemannRow row{(rough ? tile_.primitives : upper_[D]).at(moved(start, D, -1)),
+                       rough ? tile_.primitives.at(start) : lower,
                        stage.from.B[D].at(start),
                        tile_.fluxes[D].at(start),
                        tile_.face_data[D].at(start),
@@ -163,10 +198,12 @@ void FaceSweep::faces(const Index& start, int count) const {
                        stage.cleaning_speed,
                        std::span(ahead).first(rows),
                        stage.adiabat.from ? first_tracer_ + tile_.block.model.tracers : 0,
-                       tile_.adiabat_flux};
-  solver_(row);
+                       tile_.adiabat_flux,
+                       rough ? cell_slots_[D].data() : nullptr,
+                       tile_.fast_bound};
+  (rough ? predictor_ : solver_)(row);
   complete(D, start, row);
-  if (stage.hll_marks[D] &&
+  if (!rough && stage.hll_marks[D] &&
       add_marks(stage.hll_marks[D], moved(start, D, -1), start, count, scratch(shares)))
     blend_with_hll(D, start, row, row.left, row.right);
   if (stage.fallback &&
@@ -180,7 +217,7 @@ void FaceSweep::faces(const Index& start, int count) const {
 void FaceSweep::complete(int d, const Index& start, const RiemannRow& row) const {
   if (walls_.any()) walls_.set_stress(d, start, row);
   for (int n = 0; n < row.model.tracers; ++n) {
-    const int slot = first_tracer_ + n;
+    const int slot = row.slot(first_tracer_ + n);
     for (int i = 0; i < row.count; i += kLanes) {
       const Lanes mass = get(row.flux + i, flux_slot::mass);
       put(row.flux + i, tile_.first_tracer_flux + n,
@@ -204,14 +241,24 @@ void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) cons
   }
 }
 
-void FaceSweep::redo_at_first_order(int d, const Index& start, const RiemannRow& row) const {
-  int slot = 0;
-  for (const Reconstructor::Source& source : sources_[d]) {
-    std::copy_n(tile_.primitives.at(moved(start, d, -1), source.slot), row.count,
-                scratch(safe_left + slot));
-    std::copy_n(tile_.primitives.at(start, source.slot), row.count, scratch(safe_right + slot));
-    ++slot;
+/// A corrector goes back to the cells that it started from. Only an Euler stage of those is sure
+/// not to take more out of a cell than it holds.
+void FaceSweep::redo_at_first_order(int d, const Index& start, RiemannRow row) const {
+  const FlowStage& stage = *tile_.stage;
+  for (const auto& [cells, side] :
+       {std::pair(moved(start, d, -1), safe_left), {start, safe_right}}) {
+    const double* values = stage.corrects ? scratch(first_cells) : tile_.primitives.at(cells);
+    if (stage.corrects) {
+      dispatch<0, 1, 2>(stage.orbit ? tile_.block.grid.azimuth() : 0,
+                        [&, &at = cells](auto azimuth) {
+                          convert<decltype(azimuth)::value>(stage.base, stage.adiabat.base, at,
+                                                            row.count, scratch(first_cells));
+                        });
+    }
+    for (int slot = side; const Reconstructor::Source& source : sources_[d])
+      std::copy_n(values + source.slot * kPitch, row.count, scratch(slot++));
   }
+  row.normal_field = stage.origin().B[d].at(start);
   blend_with_hll(d, start, row, scratch(safe_left), scratch(safe_right));
 }
 
@@ -226,6 +273,7 @@ void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row,
   safe.flux = scratch(safe_flux);
   safe.edge = scratch(safe_edge);
   safe.prefetch = {};
+  safe.cell_slots = nullptr;
   const int fluxes = tile_.adiabat_flux + (row.adiabat > 0 ? 1 : 0);
   for (int i = 0; i < row.count; i += kLanes) {
     if (!wanted(i)) continue;

@@ -53,6 +53,8 @@ class Flow final : public Term {
           .base = stage.base[block],
           .from = stage.from[block],
           .out = stage.out[block],
+          .predicts = stage.kind == StageKind::predictor,
+          .corrects = stage.kind == StageKind::corrector,
           .weight = stage.weight,
           .dt = stage.dt,
           .time = stage.time,

@@ -3,27 +3,31 @@
 #include "base/dispatch.hpp"
 #include "physics/edge_emf.hpp"
 #include "physics/roe.hpp"
+#include "physics/three_waves.hpp"
 #include "terms/flow/rows.hpp"
 
 namespace mhd {
 namespace {
 
+/// Where the slots of the gas and the tangential field lie.
+using Slots = std::array<int, side_slot::bn>;
+
 template <bool Ideal>
-MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, const Lanes& normal_field,
-                                        double heat_capacity) {
+MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, const Slots& slots, int i,
+                                        const Lanes& normal_field, double heat_capacity) {
   using namespace side_slot;
   Lanes sound_squared = row.sound_squared;
   if (!Ideal && row.sound_squared == 0) {
-    sound_squared = 0.5 * (get(row.left + i, p) + get(row.right + i, p));
+    sound_squared = 0.5 * (get(row.left + i, slots[p]) + get(row.right + i, slots[p]));
   }
   const auto side = [&](const double* at) -> Primitive<Lanes> {
     return {get(at, rho),
-            get(at, vn),
-            get(at, vt),
-            get(at, vb),
-            get(at, bt),
-            get(at, bb),
-            Ideal ? get(at, p) : sound_squared * get(at, rho)};
+            get(at, slots[vn]),
+            get(at, slots[vt]),
+            get(at, slots[vb]),
+            get(at, slots[bt]),
+            get(at, slots[bb]),
+            Ideal ? get(at, slots[p]) : sound_squared * get(at, rho)};
   };
   return {side(row.left + i), side(row.right + i), normal_field, Ideal ? row.model.gamma : 1,
           heat_capacity};
@@ -32,10 +36,10 @@ MHD_INLINE Face<Lanes, Ideal> load_face(const RiemannRow& row, int i, const Lane
 /// The normal field and psi form a linear system of their own (Dedner et al. 2002, eq. 42).
 MHD_INLINE Lanes solve_cleaning(const RiemannRow& row, int i) {
   const double speed = row.cleaning_speed;
-  const Lanes bl = get(row.left + i, side_slot::bn);
-  const Lanes br = get(row.right + i, side_slot::bn);
-  const Lanes pl = get(row.left + i, side_slot::psi);
-  const Lanes pr = get(row.right + i, side_slot::psi);
+  const Lanes bl = get(row.left + i, row.slot(side_slot::bn));
+  const Lanes br = get(row.right + i, row.slot(side_slot::bn));
+  const Lanes pl = get(row.left + i, row.slot(side_slot::psi));
+  const Lanes pr = get(row.right + i, row.slot(side_slot::psi));
   const Lanes normal = 0.5 * (bl + br) - (0.5 / speed) * (pr - pl);
   put(row.flux + i, flux_slot::bn, 0.5 * (pl + pr) - (0.5 * speed) * (br - bl));
   put(row.flux + i, flux_slot::psi, (speed * speed) * normal);
@@ -75,8 +79,8 @@ MHD_INLINE void store_flux(double* flux, double* induction, const Conserved<Lane
 template <Riemann Solver>
 MHD_INLINE Lanes adiabat_flux(const RiemannRow& row, int i, const Face<Lanes, true>& face,
                               const Fan<Lanes>& fan) {
-  const Lanes left = get(row.left + i, row.adiabat);
-  const Lanes right = get(row.right + i, row.adiabat);
+  const Lanes left = get(row.left + i, row.slot(row.adiabat));
+  const Lanes right = get(row.right + i, row.slot(row.adiabat));
   if constexpr (Solver == Riemann::hll)
     return hll_weights(fan).flux(left * face.left.vn, right * face.right.vn, left, right);
   const Lanes mass = get(row.flux + i, flux_slot::mass);
@@ -111,34 +115,63 @@ template <Riemann Solver, Emf Scheme, bool Ideal>
   const double* normal_field = Scheme == Emf::none ? cleaned.data() : row.normal_field;
   for (int i = 0; Scheme == Emf::none && i < row.count; i += kLanes)
     store(&cleaned[i], solve_cleaning(row, i));
-  const auto pass = [&](const auto& body) {
+  Slots slots;
+  for (int n = 0; n < side_slot::bn; ++n)
+    slots[n] = Solver == Riemann::three_waves ? row.slot(n) : n;
+  // Each long pass prefetches its quarters of the rows, so that memory is busy all the time.
+  const auto pass_with = [&](size_t first_quarter, size_t end_quarter, const auto& body) {
+    const size_t first = row.prefetch.size() * first_quarter / 4;
+    const auto streams = row.prefetch.subspan(first, row.prefetch.size() * end_quarter / 4 - first);
     for (int i = 0; i < row.count; i += kLanes) {
-      body(load_face<Ideal>(row, i, load(normal_field + i), heat_capacity), i,
+      if (first_quarter < end_quarter && i % kRowAlignment == 0) {
+        for (const double* ahead : streams) __builtin_prefetch(ahead + i, 0, 2);
+      }
+      body(load_face<Ideal>(row, slots, i, load(normal_field + i), heat_capacity), i,
            static_cast<size_t>(i) / kLanes);
     }
   };
+  const auto pass = [&](const auto& body) { pass_with(0, 0, body); };
   using Problem = Face<Lanes, Ideal>;
 
   std::array<Fan<Lanes>, kVectors> fans;
-  pass([&](const Problem& face, int i, size_t n) {
-    if (i % kRowAlignment == 0) {
-      for (const double* ahead : row.prefetch) __builtin_prefetch(ahead + i, 0, 2);
-    }
-    fans[n] = outer_speeds(face);
-  });
+  if constexpr (Solver != Riemann::three_waves)
+    pass_with(0, 1, [&](const Problem& face, int, size_t n) { fans[n] = outer_speeds(face); });
 
   double* induction = Scheme == Emf::none ? row.flux + flux_slot::induction * kPitch : row.edge;
+  const auto for_edges = [&](const Problem& face, int i, size_t n, const Lanes& mass) {
+    if constexpr (Scheme != Emf::none) store_for_edges<Scheme>(row.edge + i, face, fans[n], mass);
+  };
+  const auto finish = [&](const auto& solve) {
+    // A cheap solver leaves room in its pass for the edges.
+    constexpr bool kAtOnce = Solver == Riemann::hll || Solver == Riemann::three_waves;
+    pass_with(Solver == Riemann::hlld ? 2 : 1, 4, [&](const Problem& face, int i, size_t n) {
+      const Conserved<Lanes> flux = solve(face, n);
+      if constexpr (kAtOnce) for_edges(face, i, n, flux.mass);
+      store_flux<Ideal>(row.flux + i, induction + i, flux);
+    });
+    if constexpr (!kAtOnce)
+      pass([&](const Problem& face, int i, size_t n) {
+        for_edges(face, i, n, get(row.flux + i, flux_slot::mass));
+      });
+  };
   if constexpr (Solver == Riemann::hlld) {
     std::array<StarRegion<Lanes>, kVectors> regions;
     pass([&](const Problem& face, int, size_t n) { regions[n].middle = contact(face, fans[n]); });
-    pass([&](const Problem& face, int, size_t n) { find_star_states(face, fans[n], regions[n]); });
-    pass([&](const Problem& face, int i, size_t n) {
-      store_flux<Ideal>(row.flux + i, induction + i, hlld(face, fans[n], regions[n]));
+    pass_with(1, 2, [&](const Problem& face, int, size_t n) {
+      find_star_states(face, fans[n], regions[n]);
     });
+    finish([&](const Problem& face, size_t n) { return hlld(face, fans[n], regions[n]); });
+  } else if constexpr (Solver == Riemann::three_waves) {
+    std::array<Contact<Lanes>, kVectors> contacts;
+    pass_with(0, 1, [&](const Problem& face, int i, size_t n) {
+      fans[n] =
+          wide_fan(face, max(get(row.left + i, row.fast_slot), get(row.right + i, row.fast_slot)));
+      contacts[n] = contact_without_tension(face, fans[n]);
+    });
+    finish([&](const Problem& face, size_t n) { return three_waves(face, fans[n], contacts[n]); });
   } else {
-    pass([&](const Problem& face, int i, size_t n) {
-      store_flux<Ideal>(row.flux + i, induction + i,
-                        Solver == Riemann::hll ? hll(face, fans[n]) : bounded_roe(face, fans[n]));
+    finish([&](const Problem& face, size_t n) {
+      return Solver == Riemann::hll ? hll(face, fans[n]) : bounded_roe(face, fans[n]);
     });
   }
   if constexpr (Ideal) {
@@ -148,23 +181,19 @@ template <Riemann Solver, Emf Scheme, bool Ideal>
       });
     }
   }
-  if constexpr (Scheme != Emf::none) {
-    pass([&](const Problem& face, int i, size_t n) {
-      store_for_edges<Scheme>(row.edge + i, face, fans[n], get(row.flux + i, flux_slot::mass));
-    });
-  }
 }
 
 }  // namespace
 
 RiemannKernel riemann_kernel(Riemann solver, Emf emf, bool ideal) {
-  return dispatch<Riemann::hll, Riemann::hlld, Riemann::roe>(solver, [&](auto s) {
-    return dispatch<Emf::uct_hll, Emf::uct_hlld, Emf::uct_contact, Emf::none>(emf, [&](auto e) {
-      constexpr Riemann kSolver = decltype(s)::value;
-      constexpr Emf kScheme = decltype(e)::value;
-      return ideal ? solve_row<kSolver, kScheme, true> : solve_row<kSolver, kScheme, false>;
-    });
-  });
+  return dispatch<Riemann::hll, Riemann::hlld, Riemann::roe, Riemann::three_waves>(
+      solver, [&](auto s) {
+        return dispatch<Emf::uct_hll, Emf::uct_hlld, Emf::uct_contact, Emf::none>(emf, [&](auto e) {
+          constexpr Riemann kSolver = decltype(s)::value;
+          constexpr Emf kScheme = decltype(e)::value;
+          return ideal ? solve_row<kSolver, kScheme, true> : solve_row<kSolver, kScheme, false>;
+        });
+      });
 }
 
 }  // namespace mhd

@@ -27,6 +27,14 @@ struct RiemannRow {
   std::span<const double* const> prefetch{};
   /// If the gas carries an adiabat: its slot in the states, and in the fluxes.
   int adiabat = 0, adiabat_flux = 0;
+  /// For `three_waves`, whose two sides are rows of cells: where each slot of a side lies in them.
+  const int* cell_slots = nullptr;
+  /// And where their bound on the fast speed lies.
+  int fast_slot = 0;
+
+  [[nodiscard]] int slot(int of_side) const {
+    return cell_slots != nullptr ? cell_slots[of_side] : of_side;
+  }
 };
 
 using RiemannKernel = void (*)(const RiemannRow&);

@@ -15,13 +15,15 @@ Tile::Tile(const Block& block, const SchemeSettings& scheme, const Box& largest)
       first_tracer_flux(emf == Emf::none ? flux_slot::count : flux_slot::induction),
       adiabat_value(first_concentration + block.model.tracers),
       adiabat_flux(first_tracer_flux + block.model.tracers),
+      fast_bound(adiabat_value + (block.model.ideal ? 1 : 0)),
       cells(largest),
       extent(block.grid.grown(largest, scheme.ghosts())) {
   const int reach = scheme.ghosts() - 1;
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
   const int adiabats = block.model.ideal ? 1 : 0;
-  primitives = ring(adiabat_value + adiabats, lag(reach + std::max(reach, contact ? 2 : 1)));
+  primitives = ring(fast_bound + (scheme.integrator == Integrator::fast ? 1 : 0),
+                    lag(reach + std::max(reach, contact ? 2 : 1)));
   for (int d = 0; d < block.grid.dimensions(); ++d) {
     reconstruct.emplace_back(block, scheme, d);
     fluxes[d] = ring(adiabat_flux + adiabats, lag(0, d, 1));

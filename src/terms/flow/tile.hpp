@@ -10,10 +10,14 @@
 
 namespace mhd {
 
-/// A stage on one block: out = base + weight ((from - base) + dt L(from)). Written as an
+/// A stage on one block: out = base + weight ((origin - base) + dt L(from)). Written as an
 /// increment, so that no rounded weight multiplies a conserved total.
 struct FlowStage {
+  [[nodiscard]] const State& origin() const { return corrects ? base : from; }
+
   State base, from, out;
+  /// Whether it is the first or the second stage of the midpoint method.
+  bool predicts = false, corrects = false;
   double weight = 1, dt = 0, time = 0;
   Field sound_squared{};
   /// Of GLM's waves: their speed, and how often they cross the narrowest cell.
@@ -66,6 +70,8 @@ struct Tile {
   int first_concentration, first_tracer_flux;
   /// The same for the adiabat, which follows them.
   int adiabat_value, adiabat_flux;
+  /// Where a predictor keeps a bound on the fast speed in a row of cells.
+  int fast_bound;
   std::vector<Reconstructor> reconstruct;
   const FlowStage* stage = nullptr;
   Box cells, extent;

@@ -2,19 +2,21 @@
 
 #include "base/dispatch.hpp"
 #include "block/stencils.hpp"
+#include "physics/fused.hpp"
 
 namespace mhd {
 namespace {
 
 /// Applies a stage to a row, given minus the rate of change.
 template <class Loss>
-MHD_INLINE void advance_row(const FlowStage& stage, const double* base, const double* from,
+MHD_INLINE void advance_row(const FlowStage& stage, const double* base, const double* origin,
                             double* out, int count, const Loss& loss) {
   const double weight = stage.weight;
   const double dt = stage.dt;
   for (int i = 0; i < count; i += kLanes) {
     const Lanes start = load(base + i);
-    store(out + i, start + weight * ((load(from + i) - start) - dt * loss(i)));
+    store(out + i,
+          plus_product(start, weight, minus_product(load(origin + i) - start, dt, loss(i))));
   }
 }
 
@@ -67,16 +69,17 @@ void Update::begin() {
     }
   };
   bind(stage.base, &Balance::base);
-  bind(stage.from, &Balance::from);
+  bind(stage.origin(), &Balance::origin);
   bind(stage.out, &Balance::out);
   Balance& adiabat = balances_.back();
-  std::tie(adiabat.base, adiabat.from, adiabat.out) =
-      std::tie(stage.adiabat.base, stage.adiabat.from, stage.adiabat.out);
+  std::tie(adiabat.base, adiabat.origin, adiabat.out) =
+      std::tie(stage.adiabat.base, stage.corrects ? stage.adiabat.base : stage.adiabat.from,
+               stage.adiabat.out);
   in_use_ = std::span(balances_).first(balances_.size() - (adiabat.out ? 0 : 1));
 }
 
 void Update::end() {
-  for (Balance& balance : balances_) balance.base = balance.from = balance.out = {};
+  for (Balance& balance : balances_) balance.base = balance.origin = balance.out = {};
 }
 
 std::vector<Stream> Update::streams() const {
@@ -138,8 +141,8 @@ template <bool Uniform, int Dim>
       outflow[d] = {{balance.difference[d], start}, fluxes[d][0] + slot, fluxes[d][1] + slot};
     });
     const double* source = balance.source >= 0 ? sources_.get() + balance.source * kPitch : nullptr;
-    advance_row(*tile_.stage, balance.base.at(start), balance.from.at(start), balance.out.at(start),
-                count, [&](int i) {
+    advance_row(*tile_.stage, balance.base.at(start), balance.origin.at(start),
+                balance.out.at(start), count, [&](int i) {
                   Lanes loss = outflow[0](i);
                   unroll<Dim - 1>([&](auto d) { loss += outflow[d + 1](i); });
                   return source != nullptr ? loss - load(source + i) : loss;
@@ -153,8 +156,8 @@ template <bool Uniform, int Dim, int A>
   const CurlRow<Uniform, Dim, A> curl(
       tile_.block.metric.curl(), start,
       [&](int a, const Index& at) { return tile_.edges[a].at(at); });
-  advance_row(stage, stage.base.B[A].at(start), stage.from.B[A].at(start), stage.out.B[A].at(start),
-              count, curl);
+  advance_row(stage, stage.base.B[A].at(start), stage.origin().B[A].at(start),
+              stage.out.B[A].at(start), count, curl);
 }
 
 }  // namespace mhd

@@ -28,7 +28,7 @@ class Update {
     Index flux_slots{};
     /// Its place in the row of sources, or -1.
     int source = -1;
-    Field base{}, from{}, out{};
+    Field base{}, origin{}, out{};
   };
 
   [[nodiscard]] Index lag(AxisSet location) const {

@@ -80,7 +80,7 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
     for_each(row_in_plane(start, row.count, d, wall.at), [&](const Index& at) {
       const int i = at[0] - start[0];
       const auto inner = [&](int slot) {
-        return (wall.side == 0 ? row.right : row.left)[i + slot * kPitch];
+        return (wall.side == 0 ? row.right : row.left)[i + row.slot(slot) * kPitch];
       };
       const double normal = normal_field(tile_.block, tile_.stage->from.B, d, at);
       if (normal == 0) return;

@@ -5,6 +5,7 @@
 #include "base/dispatch.hpp"
 #include "block/cell_row.hpp"
 #include "block/operators.hpp"
+#include "block/sheets.hpp"
 #include "terms/magnetic/edge_stencils.hpp"
 
 namespace mhd {
@@ -99,9 +100,25 @@ void FieldSweep::for_shared_edges(const FieldStage& stage, const Visit& visit) c
     for (int a = 0; a < 3; ++a) {
       if (!has(plane.edges, a)) continue;
       for_each(block_.grid.interior(edge(a)).layer(plane.axis, plane.at), [&](const Index& at) {
+        fetch_ahead(stage.integral[a], at);
         visit(stage.integral[a][at], plane.values[plane.place(at, plane.slot_of(a))]);
       });
     }
+  }
+}
+
+bool FieldSweep::has_no_diffusivity() const {
+  const Box cells = block_.grid.grown(block_.grid.interior(), 1);
+  const auto size = [](const Lanes& eta) { return abs(eta); };
+  return shared_.empty() && std::ranges::max(largest_) == 0 &&
+         !(coefficients_.nonlinear && largest_of(cells, size, coefficients_.nonlinear) > 0);
+}
+
+void FieldSweep::pass_on(const FieldStage& stage) const {
+  for (int a = 0; a < 3; ++a) {
+    if (!stage.planar || a == 2) fill(stage.integral[a], block_.grid.interior(edge(a)), 0);
+    if (!same_values(stage.base[a], stage.out[a]))
+      copy(stage.base[a], stage.out[a], block_.grid.interior(face(a)));
   }
 }
 
@@ -198,6 +215,7 @@ template <bool Uniform, FieldSweep::Terms Kind>
   });
   double* out = tensors_.at(start);
   const std::ptrdiff_t ahead = stage_->from[0].stride(1);
+  const bool tensor = coefficients_.tensor;
   LaneVector largest{0.0, 0.0, 0.0};
   for (int i = 0, step = first_step(start, count); i < count; i += step, step = kLanes) {
     if constexpr (Kind != Terms::ohmic) nonlinear.prefetch(ahead + i);
@@ -212,10 +230,8 @@ template <bool Uniform, FieldSweep::Terms Kind>
       const Lanes strength = sqrt(dot(b, b));
       const Lanes eta = handedness * nonlinear(strength, i);
       store(out + i, abs(eta) * strength);
-      unroll<3>([&](auto a) {
-        store(out + (kCross + a) * kRingPitch + i, eta * b[a]);
-        note(a, kWhistlerBound * abs(eta) * strength);
-      });
+      unroll<3>([&](auto a) { store(out + (kCross + a) * kRingPitch + i, eta * b[a]); });
+      note(0, kWhistlerBound * abs(eta) * strength);
     } else if constexpr (Kind == Terms::ambipolar) {
       const LaneVector b = field(i);
       const Lanes eta = nonlinear(dot(b, b), i);
@@ -225,16 +241,18 @@ template <bool Uniform, FieldSweep::Terms Kind>
         const Lanes chi = load(ohmic[a] + i) + (along[next(a)] + along[after_next(a)]);
         store(out + a * kRingPitch + i, chi);
         store(out + (kCross + a) * kRingPitch + i, -(eta_b[next(a)] * b[after_next(a)]));
-        note(a, chi + along[a]);
+        if (a == 0 || tensor) note(a, chi + along[a]);
       });
     } else {
       unroll<3>([&](auto a) {
         store(out + a * kRingPitch + i, load(ohmic[a] + i));
-        note(a, load(ohmic[a] + i));
+        if (a == 0 || tensor) note(a, load(ohmic[a] + i));
       });
     }
   }
-  unroll<3>([&](auto a) { largest_[a] = std::max(largest_[a], mhd::largest(largest[a])); });
+  largest_[0] = std::max(largest_[0], mhd::largest(largest[0]));
+  for (int a = 1; a < 3; ++a)
+    largest_[a] = tensor ? std::max(largest_[a], mhd::largest(largest[a])) : largest_[0];
 }
 
 template <bool Uniform, int Dim, bool Planar>
@@ -273,7 +291,7 @@ template <int Dim, FieldSweep::Terms Kind, bool Planar>
     const Lanes from_b = around.template cross<kA, next(kA)>(i);
     const Lanes from_c = around.template cross<kA, after_next(kA)>(i);
     if constexpr (Kind == Terms::ambipolar)
-      return around.template diagonal<kA>(i) + 0.125 * (from_b + from_c);
+      return plus_product(around.template diagonal<kA>(i), 0.125, from_b + from_c);
     return 0.125 * (from_b - from_c) +
            (kWhistlerDamping / 2) * (around.template roughness<kA, next(kA)>(i) +
                                      around.template roughness<kA, after_next(kA)>(i));

@@ -47,6 +47,11 @@ class FieldSweep {
   /// Only finds the diffusivities of a field, for the bound.
   void measure(const VectorField& faces);
 
+  /// After that: whether the block's coefficients are zero, whatever its field.
+  [[nodiscard]] bool has_no_diffusivity() const;
+  /// For such a block, in place of `advance`.
+  void pass_on(const FieldStage& stage) const;
+
   void forget_bound() { largest_ = {}; }
   /// The weighted diffusivities of every field seen since forget_bound(), and what turns the
   /// largest of all blocks into a bound on the spectral radius.

@@ -57,7 +57,7 @@ bool leaves_plane(const Grid& grid, const VectorField& field) {
 
 MagneticDiffusion::MagneticDiffusion(BoundaryConditions& conditions,
                                      const DiffusionSettings& settings, const FieldTerms& terms)
-    : DiffusionTerm(conditions, settings, terms.hall.has_value()),
+    : DiffusionTerm(conditions, settings, "magnetic diffusion", terms.hall.has_value()),
       redistribution_(conditions.ghosts()),
       linear_(!terms.ambipolar && !terms.hall) {
   const auto coefficients = add_coefficients(domain_, terms, coefficients_);
@@ -96,7 +96,7 @@ void MagneticDiffusion::release() {
   now_ = {};
 }
 
-States MagneticDiffusion::advance(const States& states, double time, double dt) {
+States MagneticDiffusion::super_step(const States& states, double time, double dt) {
   if (outcome_.verdict != Outcome::again) stepper_.begin();
   take(states);
   stepper_.attempt(*this, time, dt);
@@ -106,7 +106,30 @@ States MagneticDiffusion::advance(const States& states, double time, double dt) 
   return result;
 }
 
-Outcome MagneticDiffusion::outcome() {
+State MagneticDiffusion::latest(const Block& block) const {
+  State state = start_[block];
+  state.B = now_[block].latest.native;
+  return state;
+}
+
+void MagneticDiffusion::add_diffused(const Block& block, const State& state, double weight,
+                                     const Field& sum) const {
+  evaluate(
+      block.grid.interior(), sum,
+      [weight](const Lanes& before, const auto&... field) {
+        return before + weight * probe(field...);
+      },
+      sum, state.B[0], state.B[1], state.B[2]);
+}
+
+double MagneticDiffusion::size_of_diffused(const Block& block, const State& state,
+                                           const Field& /*sound_squared*/) const {
+  return largest_of(
+      block.grid.interior(), [](const auto&... field) { return (abs(field) + ...); }, state.B[0],
+      state.B[1], state.B[2]);
+}
+
+Outcome MagneticDiffusion::verdict() {
   const bool settled = !heating_ || redistribution_.sufficed();
   const SuperStepper::Verdict verdict = stepper_.judge(*this);
   if (verdict == SuperStepper::Verdict::too_long) return outcome_ = {Outcome::too_long};
@@ -128,6 +151,11 @@ double MagneticDiffusion::restart(double time) {
     sweeps_[block]->forget_bound();
     sweeps_[block]->measure(now_[block].first.faces);
   }
+  idle_ = domain_.map([&](const Block& block) {
+    return static_cast<int>(block.model.staggered &&
+                            !coefficients_.uses(kTime | kField | set_of(Symbol::p)) &&
+                            sweeps_[block]->has_no_diffusivity());
+  });
   note_bound();
   const double bound = largest_bound();
   if (linear_ && !coefficients_.uses(kTime | kState)) constant_bound_ = bound;
@@ -159,8 +187,7 @@ Fields MagneticDiffusion::settled(const PerBlock<Heated>& heated, bool guess) {
 }
 
 States MagneticDiffusion::present_state(bool guess) {
-  States states = start_;
-  for (const Block& block : domain_) states[block].B = now_[block].latest.native;
+  States states = domain_.map(std::bind_front(&MagneticDiffusion::latest, this));
   if (!heating_) return states;
   const auto heated = domain_.map([&](const Block& block) {
     const Recursion& now = now_[block];
@@ -177,7 +204,12 @@ VectorFields MagneticDiffusion::sweep(PerBlock<FieldStage>& stages, bool added) 
   for (const Block& block : domain_) {
     stages[block].axis_currents = currents[block];
     stages[block].planar = planar();
-    sweeps_[block]->advance(stages[block]);
+    if (!added || idle_[block] == 0) {
+      sweeps_[block]->advance(stages[block]);
+    } else if (stages[block].weights.before_last == 0) {
+      // From the third stage on, all that a stage writes is in place already.
+      sweeps_[block]->pass_on(stages[block]);
+    }
   }
   ghosts.agree(sweeps_.pick(&FieldSweep::shared_edges));
   return domain_.map([&](const Block& block) {
@@ -196,9 +228,8 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
     if (conditions_.prescribes()) conditions_.fill(states, time, depth());
     coefficients_.refresh(changing, time, states);
   } else if (!first && coefficients_.uses(changing | kTime)) {
-    States states = start_;
-    for (const Block& block : domain_) states[block].B = now_[block].latest.native;
-    coefficients_.refresh(changing, time, states);
+    coefficients_.refresh(changing, time,
+                          domain_.map(std::bind_front(&MagneticDiffusion::latest, this)));
   }
 
   auto stages = domain_.map([&](const Block& block) {

@@ -25,10 +25,6 @@ class MagneticDiffusion final : public DiffusionTerm {
   MagneticDiffusion(BoundaryConditions& conditions, const DiffusionSettings& settings,
                     const FieldTerms& terms);
 
-  /// One attempt, of which `outcome` finds out whether it was stable and its heat settled.
-  States advance(const States& states, double time, double dt) override;
-  Outcome outcome() override;
-
   void take(const States& states) override;
   double restart(double time) override;
   void stage(const StageWeights& weights, double time, double next_time) override;
@@ -43,6 +39,14 @@ class MagneticDiffusion final : public DiffusionTerm {
     VectorField integral{}, older{}, first_emf{};
   };
 
+  /// One attempt, of which `verdict` finds out whether it was stable and its heat settled.
+  States super_step(const States& states, double time, double dt) override;
+  Outcome verdict() override;
+  [[nodiscard]] State latest(const Block& block) const override;
+  void add_diffused(const Block& block, const State& state, double weight,
+                    const Field& sum) const override;
+  [[nodiscard]] double size_of_diffused(const Block& block, const State& state,
+                                        const Field& sound_squared) const override;
   States finish() override;
   void release() override;
   void note_bound();
@@ -68,6 +72,8 @@ class MagneticDiffusion final : public DiffusionTerm {
   Fields zeros_;
   Maxima::Later out_of_plane_;
   PerBlock<Recursion> now_;
+  /// Set for the blocks that a super-step leaves as they are.
+  PerBlock<int> idle_;
 };
 
 }  // namespace mhd

@@ -1,6 +1,7 @@
 #include "terms/viscosity/viscosity_term.hpp"
 
-#include "base/simd.hpp"
+#include "block/cell_row.hpp"
+#include "block/operators.hpp"
 #include "terms/diffusion/diffusion_term.hpp"
 #include "terms/viscosity/viscous_sweep.hpp"
 
@@ -62,15 +63,15 @@ void discount_held(const Box& cells, const State& state, const ViscousStage& fre
 class Viscosity final : public DiffusionTerm {
  public:
   Viscosity(BoundaryConditions& conditions, const DiffusionSettings& settings, const Formula& nu)
-      : DiffusionTerm(conditions, settings),
+      : DiffusionTerm(conditions, settings, "viscosity"),
         nu_(coefficients_.add(nu)),
         sweeps_(domain_.make<ViscousSweep>()) {}
 
-  States advance(const States& states, double time, double dt) override {
+  States super_step(const States& states, double time, double dt) override {
     const auto step_with = [&](const States& middle, double span) {
       coefficients_.refresh(kState, time + span / 2, middle);
       nu_held_ = true;
-      return DiffusionTerm::advance(states, time, span);
+      return DiffusionTerm::super_step(states, time, span);
     };
     const SymbolSet changing =
         vector_set(Symbol::v1) | (domain_.any().model.ideal ? set_of(Symbol::p) : 0);
@@ -120,6 +121,31 @@ class Viscosity final : public DiffusionTerm {
   }
 
  private:
+  [[nodiscard]] State latest(const Block& block) const override { return now_[block].latest; }
+
+  void add_diffused(const Block& block, const State& state, double weight,
+                    const Field& sum) const override {
+    evaluate(
+        block.grid.interior(), sum,
+        [weight](const Lanes& before, const Lanes& rho, const auto&... momentum) {
+          return before + weight * probe(momentum...) / rho;
+        },
+        sum, state.rho, state.momentum[0], state.momentum[1], state.momentum[2]);
+  }
+
+  [[nodiscard]] double size_of_diffused(const Block& block, const State& state,
+                                        const Field& sound_squared) const override {
+    const Box cells = block.grid.interior();
+    const double squared = largest_of(
+        cells,
+        [](const CellLanes& cell) {
+          return (cell.p + cell.kinetic + cell.magnetic) * cell.inverse_rho;
+        },
+        Cells{block.grid, block.model, state});
+    return std::sqrt(squared +
+                     (block.model.ideal ? 0 : largest_of(cells, std::identity(), sound_squared)));
+  }
+
   States finish() override {
     States states = now_.pick(&Recursion::latest);
     if (!domain_.any().model.ideal) return states;

@@ -1,0 +1,86 @@
+#include "domain/spread.hpp"
+
+#include "block/operators.hpp"
+#include "block/order_free_sum.hpp"
+
+namespace mhd {
+namespace {
+
+/// Of the size of the values: an error below this is the round-off of the stages.
+constexpr double kRoundOff = 2e-14;
+
+/// Calls `visit(values, the lanes that are cells)`.
+template <class Visit>
+[[gnu::flatten]] void for_cells(const Domain& domain, const Fields& values, const Visit& visit) {
+  for (const Block& block : domain) {
+    const int count = block.grid.cells(0);
+    for_rows(block.grid.interior(), [&](const Index& start) {
+      const double* row = values[block].at(start);
+      for (int i = 0; i < count; i += kLanes) visit(load(row + i), first_lanes(count - i));
+    });
+  }
+}
+
+/// The highest value, and minus the lowest.
+std::array<double, 2> ends_of(const Domain& domain, const Fields& values) {
+  Lanes high = -HUGE_VAL;
+  Lanes low = HUGE_VAL;
+  for_cells(domain, values, [&](const Lanes& value, const LaneMask& inside) {
+    high = choose(inside && value > high, value, high);
+    low = choose(inside && value < low, value, low);
+  });
+  return {largest(high), largest(-low)};
+}
+
+/// This rank's two parts of the sum of `term(value)`, which is at most `most`.
+template <class Term>
+std::array<double, 2> sum_parts(const Domain& domain, const Fields& values, double most,
+                                const Term& term) {
+  OrderFreeSum sum(most, domain.cells());
+  for_cells(domain, values, [&](const Lanes& value, const LaneMask& inside) {
+    sum.add(choose(inside, term(value), Lanes(0.0)));
+  });
+  return {sum.part(0), sum.part(1)};
+}
+
+}  // namespace
+
+Spread::Spread(const Domain& domain, Fields values, Fields change, Fields error, double source)
+    : domain_(domain),
+      values_(std::move(values)),
+      change_(std::move(change)),
+      error_(std::move(error)) {
+  const auto [high, minus_low] = ends_of(domain, values_);
+  peaks_ = domain.maxima().later({high, minus_low, std::ranges::max(ends_of(domain, change_)),
+                                  std::ranges::max(ends_of(domain, error_)), source});
+}
+
+Spread::Shares Spread::shares(double change, double error, double spread) const {
+  if (!(error > kRoundOff * std::max(size(), peaks_[of_source]))) return {0, 0};
+  const double scale = std::max(spread, change);
+  return {change / scale, error / scale};
+}
+
+Spread::Shares Spread::peaks() const {
+  return shares(peaks_[of_change], peaks_[of_error], peaks_[highest] + peaks_[minus_lowest]);
+}
+
+Spread::Shares Spread::means(double least) const {
+  if (!std::isfinite(size() + peaks_[of_change] + peaks_[of_error])) return {1, 1};
+  const auto mean = [&](double first, double second) { return (first + second) / domain_.cells(); };
+  std::array total = sum_parts(domain_, values_, size(), std::identity());
+  domain_.communicator().sum(total);
+  const auto distance_from = [](double middle) {
+    return [middle](const Lanes& value) { return abs(value - middle); };
+  };
+  const std::array change = sum_parts(domain_, change_, peaks_[of_change], distance_from(0));
+  const std::array error = sum_parts(domain_, error_, peaks_[of_error], distance_from(0));
+  const std::array spread =
+      sum_parts(domain_, values_, 2 * size(), distance_from(mean(total[0], total[1])));
+  std::array sums{change[0], change[1], error[0], error[1], spread[0], spread[1]};
+  domain_.communicator().sum(sums);
+  return shares(mean(sums[0], sums[1]), mean(sums[2], sums[3]),
+                std::max(mean(sums[4], sums[5]), least * peaks_[of_source]));
+}
+
+}  // namespace mhd
