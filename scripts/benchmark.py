@@ -21,7 +21,9 @@ PROGRAM = os.environ.get("MHD", str(ROOT / "build/mhd"))
 VORTEX = str(ROOT / "configs/paper/orszag_tang.yaml")
 NO_OUTPUT = "output={snapshots: false, checkpoints: false, history: {every: 1e9}}"
 IDEAL = ["physics.ohmic=null", "parameters={}", "scheme={riemann: hlld, cfl: 0.3}"]
+FAST = ["scheme.integrator=fast"]
 PARABOLIC = ["scheme.reconstruction=parabolic"]
+QUICKEST = [*FAST, "scheme.diffusion={method: auto, join_halves: true}"]
 AMBIPOLAR = ["physics.ambipolar={gamma: 0.5, ion_density: 1}"]
 BOTH_TERMS = [*AMBIPOLAR, "physics.ohmic.eta=0.3"]
 SHELL = ["grid={geometry: spherical, x1: {range: [1, 3], cells: 128, boundary: outflow},"
@@ -71,6 +73,8 @@ def show(work: str, value: float, unit: str) -> None:
 def ideal() -> None:
     for name, overrides in [("linear, RK2, 512^2", box(512, 2, 150)),
                             ("linear, RK2, 128^3", box(128, 3, 20)),
+                            ("linear, fast, 512^2", box(512, 2, 150) + FAST),
+                            ("linear, fast, 128^3", box(128, 3, 20) + FAST),
                             ("parabolic, RK3, 512^2", box(512, 2, 80) + PARABOLIC),
                             ("parabolic, RK3, 128^3", box(128, 3, 10) + PARABOLIC),
                             ("linear, RK2, spherical 128^3", IDEAL + SHELL)]:
@@ -79,11 +83,22 @@ def ideal() -> None:
 
 def diffusion() -> None:
     show("Orszag-Tang H_Ohm, RKG, 200^2", run()["wall_seconds"], "s")
+    show("Orszag-Tang H_Ohm, fast, auto, joined halves", run(*QUICKEST)["wall_seconds"], "s")
     show("Orszag-Tang H_ad, RKG, 200^2",
          run("physics.ohmic=null", "parameters={}", *AMBIPOLAR)["wall_seconds"], "s")
     frozen = run(*box(128, 3, 1), *BOTH_TERMS, "physics.frozen_fluid=true",
                  "time={end: 0.1, step: 0.005}")
     show("One stage of one cell, both terms, 128^3, with its heating", stage_time(frozen), "ns")
+
+
+def examples() -> None:
+    """The first two units of time of each."""
+    schemes: dict[str, list[str]] = {"as it is": [], "fast, auto, joined halves": QUICKEST}
+    for name in ("dead_zone", "disc_wind"):
+        for label, overrides in schemes.items():
+            summary = run("time.end=2", *overrides,
+                          problem=str(ROOT / f"configs/examples/{name}.yaml"))
+            show(f"{name}, {label}", summary["wall_seconds"], "s")
 
 
 def terms() -> None:
@@ -194,8 +209,8 @@ def scaling() -> None:
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (ideal, diffusion, terms, least_stages, blocks, two_ranks, large,
-                          scaling)}
+             for part in (ideal, diffusion, examples, terms, least_stages, blocks, two_ranks,
+                          large, scaling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
     chosen = parser.parse_args().parts

@@ -134,3 +134,14 @@ def test_a_larger_alpha_buys_accuracy_with_stages(paper):
 def test_an_overestimate_fails_once_it_has_used_up_the_safety_factor(paper):
     row, = paper("robustness", "--case rough --cells 64 --method expl")("limits")
     assert row["last_sound"] < 1 / 0.9 < row["first_failure"] <= 1.15
+
+
+def test_the_error_of_auto_follows_its_tolerance(paper):
+    rows = paper("accuracy", "--case ambipolar --cells 24")("auto")
+    assert len(rows) == 4 and all(row["error_B"] < 2 * row["tolerance"] for row in rows)
+    assert np.all(np.diff([row["stages"] for row in rows]) > 0)
+
+
+def test_the_quick_scheme_finds_the_growth_of_the_mri(paper):
+    row, = paper("mri_large", "--case eta0.1 --cells 80")("growth")
+    assert row["rate"] == pytest.approx(row["global_theory"], rel=0.1)

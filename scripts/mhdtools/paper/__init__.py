@@ -20,6 +20,7 @@ class Benchmark(NamedTuple):
     heading: str
     function: Callable[[Bench], None]
     config: str
+    only_by_name: bool = False
 
 
 BENCHMARKS = {
@@ -29,6 +30,7 @@ BENCHMARKS = {
     "alfven": Benchmark("Alfvén waves", alfven.run, "alfven"),
     "reconnection": Benchmark("Reconnection", reconnection.run, "reconnection"),
     "mri": Benchmark("Ambipolar MRI", mri.run, "mri"),
+    "mri_large": Benchmark("Ambipolar MRI at the paper's size", mri.run_large, "mri", True),
     "gaussian": Benchmark("Gaussian diffusion", gaussian.run_cartesian, "gaussian"),
     "gaussian_spherical": Benchmark("Gaussian diffusion, spherical", gaussian.run_spherical,
                                     "gaussian_spherical"),
@@ -45,7 +47,7 @@ def reproduce(names: Sequence[str], selection: Selection, runner: Runner, report
         split_override(word)
     if selection.narrowed and len(names) != 1:
         raise ToolError("--case, --method, --cells and overrides need exactly one benchmark's name")
-    for name in names or BENCHMARKS:
-        heading, function, config = BENCHMARKS[name]
+    for name in names or [name for name, one in BENCHMARKS.items() if not one.only_by_name]:
+        heading, function, config, _ = BENCHMARKS[name]
         report.section(name, heading)
         function(Bench(config, selection, runner, report))

@@ -18,6 +18,8 @@ _QUICK = {"eta0.1": (128, 50), "eta0.5": (64, 130), "eta1": (64, 180)}
 # The span of max |B_R| / B_z that is fitted.
 _LINEAR_PHASE = (1e-3, 0.1)
 _THIN = 1 / 32
+_QUICK_SCHEME = ("scheme.integrator=fast", "scheme.cfl=0.45", "scheme.diffusion.alpha=3",
+                 "scheme.diffusion.join_halves=true")
 
 
 def thinned(problem: Problem, factor: float = _THIN) -> Problem:
@@ -49,8 +51,8 @@ def measure(result: Result) -> dict[str, Any]:
             "local_theory": disc.local_rate(height)}
 
 
-def _resized(bench: Bench, case: str, method: str) -> Problem:
-    cells = bench.cells(_QUICK[case][0], 512)
+def _resized(bench: Bench, case: str, method: str, quick: int | None = None) -> Problem:
+    cells = bench.cells(quick or _QUICK[case][0], 512)
     return bench.variant(case, method).set(f"grid.x1.cells={cells}",
                                            f"grid.x3.cells={min(cells // 2, 128)}")
 
@@ -68,16 +70,7 @@ def _growth_table(results: dict[tuple[str, str], Result]) -> list[dict[str, Any]
     return rows
 
 
-def run(bench: Bench) -> None:
-    """Without --full, only the first case with the last method goes on into saturation."""
-    cases, methods = bench.cases(), bench.methods(["expl", "rkg"])
-    problems = {(case, method): _resized(bench, case, method)
-                for case in cases for method in methods}
-    longest = (cases[0], methods[-1])
-    linear = {key: problem.set(f"time.end={_QUICK[key[0]][1]}")
-              for key, problem in problems.items()}
-    saturating = problems[longest].set(f"time.end={min(2 * _QUICK[cases[0]][1], 314)}")
-    results = bench.run(problems if bench.selection.full else {**linear, longest: saturating})
+def _report_growth(bench: Bench, results: dict[tuple[str, str], Result]) -> None:
     bench.report.table("growth", "Growth of max |B_R| near the inner edge, in units of Ω at R = 1.",
                        _growth_table(results))
     plots: dict[str, dict[str, Any]] = {}
@@ -90,6 +83,26 @@ def run(bench: Bench) -> None:
         bench.report.figure("growth", "max |B_R| near the inner edge, with the fitted rates.",
                             curve_figure(plots, xlabel="t", ylabel="max |B_R|", yscale="log"))
 
+
+def run_large(bench: Bench) -> None:
+    """The linear phase alone, on the paper's grid, with a quicker scheme than its own."""
+    _report_growth(bench, bench.run({
+        (case, method): _resized(bench, case, method, 512).set(f"time.end={_QUICK[case][1]}",
+                                                               *_QUICK_SCHEME)
+        for case in bench.cases() for method in bench.methods(["rkg"])}))
+
+
+def run(bench: Bench) -> None:
+    """Without --full, only the first case with the last method goes on into saturation."""
+    cases, methods = bench.cases(), bench.methods(["expl", "rkg"])
+    problems = {(case, method): _resized(bench, case, method)
+                for case in cases for method in methods}
+    longest = (cases[0], methods[-1])
+    linear = {key: problem.set(f"time.end={_QUICK[key[0]][1]}")
+              for key, problem in problems.items()}
+    saturating = problems[longest].set(f"time.end={min(2 * _QUICK[cases[0]][1], 314)}")
+    results = bench.run(problems if bench.selection.full else {**linear, longest: saturating})
+    _report_growth(bench, results)
     for case in cases if bench.selection.full else cases[:1]:
         if (result := results[case, methods[-1]]).finished:
             end = result.run.snapshot().time
