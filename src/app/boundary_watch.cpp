@@ -15,7 +15,7 @@ namespace {
 /// A field through a wall matters from this share of the strongest on.
 constexpr double kThreadingShare = 1e-3;
 /// The e-folds after which the growth at an open outer end is worth a warning.
-constexpr double kGrowth = 5;
+constexpr double kGrowth = 3;
 /// Sound along a curved open end grows by an e-fold in 3 to 7 times r/c, the faster the thinner the
 /// ring.
 constexpr double kCrossings = 5;

@@ -292,7 +292,9 @@ Option scheme() {
           number("cfl", "Courant number of the fastest direction")
               .above(0)
               .at_most(1)
-              .defaults_by("0.8, 0.4 and 0.3 in one, two and three dimensions"),
+              .defaults_by(
+                  "0.8, 0.4 and 0.3 in one, two and three dimensions; half for fast with wenoz or "
+                  "parabolic"),
           flag("orbital_advection",
                "Move each ring along its orbit as a whole, so that only the motion relative to it "
                "limits the step")

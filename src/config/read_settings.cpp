@@ -87,7 +87,19 @@ SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::
     const Emf suited = scheme.riemann == Riemann::hlld ? Emf::uct_contact : Emf::uct_hll;
     scheme.emf = entry["emf"].otherwise(name_of(suited)).choice<Emf>();
   }
-  scheme.cfl = entry["cfl"].otherwise(std::array{"0.8", "0.4", "0.3"}.at(dimensions - 1)).number();
+  // A step of second order amplifies waves a little, and a wide stencil damps them even less.
+  const bool undamped = !linear && scheme.integrator != Integrator::rk3;
+  const auto usual = undamped && scheme.integrator == Integrator::fast
+                         ? std::array{"0.4", "0.2", "0.15"}
+                         : std::array{"0.8", "0.4", "0.3"};
+  scheme.cfl = entry["cfl"].otherwise(usual.at(dimensions - 1)).number();
+  if (undamped && scheme.cfl * dimensions > 0.5) {
+    warnings.push_back(
+        fmt::format("scheme.integrator: with {} and {}, waves can grow by themselves "
+                    "above a Courant number of {:.2g}; "
+                    "choose rk3, or lower scheme.cfl",
+                    name_of(scheme.integrator), name_of(scheme.reconstruction), 0.5 / dimensions));
+  }
   if (scheme.cfl * dimensions > 1) {
     warnings.push_back(fmt::format("{}: above 1/{}, the scheme can be unstable in {} dimensions",
                                    entry["cfl"].origin(), dimensions, dimensions));

@@ -95,3 +95,10 @@ def test_the_figure_of_error_against_time_is_drawn(tmp_path):
     errors = [float(row["error"]) for row in csv.DictReader(printed.splitlines())]
     assert len(errors) == 20 and all(np.less(errors[1::2], errors[::2]))
     assert (tmp_path / "wave_cost.png").stat().st_size > 10000
+
+
+@pytest.mark.parametrize("integrator", ["rk2", "fast"])
+def test_a_wide_stencil_with_long_steps_of_second_order_is_warned_of(mhd, integrator):
+    choice = scheme(integrator=integrator, reconstruction="wenoz")
+    assert "waves can grow" in mhd(noise(box(8)), choice, scheme(cfl=0.8)).err
+    assert not mhd(noise(box(8)), choice, scheme(cfl=0.4)).err

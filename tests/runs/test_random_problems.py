@@ -31,6 +31,8 @@ FINDS = {
     "dye-that-leaves-through-a-sheared-end": ("bounds_hold", 14139),
     "that-at-mach-100": ("bounds_hold", 14192),
     "signals-that-outgrow-a-fixed-step": ("distant_change_waits", 14145),
+    "fast-with-a-wide-stencil": ("noise_does_not_grow", 20350),
+    "thin-ring-open-at-both-ends": ("noise_does_not_grow", 20489),
 }
 
 

@@ -51,7 +51,9 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
       scratch_(allocate(scratch_size * kPitch)) {
   using namespace cell_slot;
   for (int d = 0; d < tile.block.grid.dimensions(); ++d) {
-    reaches_axis_[d] = reaches_axis(tile.block, d);
+    // A wide stencil damps too little to hold down what a first-order predictor amplifies.
+    full_order_[d] =
+        settings.scheme.reconstruction != Reconstruction::linear || reaches_axis(tile.block, d);
     const int t = next(d);
     const int b = after_next(d);
     const auto field = [](int a) { return Reconstructor::Source{B + a, Range::any, edge(a)}; };
@@ -106,7 +108,7 @@ void FaceSweep::add_tasks(std::vector<RowTask>& tasks) {
   const Grid& grid = tile_.block.grid;
   dispatch<0, 1, 2>(tile_.stage->orbit ? grid.azimuth() : 0, [&](auto azimuth) {
     // Without reconstruction, the cells are read only as far as the faces.
-    const bool narrow = tile_.stage->predicts && std::ranges::count(reaches_axis_, true) == 0;
+    const bool narrow = tile_.stage->predicts && std::ranges::count(full_order_, true) == 0;
     const Box cells =
         narrow ? tile_.full_width(grid.grown(tile_.cells, std::max(tile_.halo, 1))) : tile_.extent;
     tasks.push_back({cells, primitives_lag(),
@@ -178,7 +180,7 @@ template <int D>
 void FaceSweep::faces(const Index& start, int count) const {
   const FlowStage& stage = *tile_.stage;
   double* lower = scratch(lower_states);
-  const bool rough = stage.predicts && !reaches_axis_[D];
+  const bool rough = stage.predicts && !full_order_[D];
   if (!rough)
     tile_.reconstruct[D](tile_.primitives, sources_[D], start, count, lower, upper_[D].at(start));
   if (D != 0 && start[D] < tile_.cells.lo[D]) return;

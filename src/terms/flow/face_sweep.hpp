@@ -42,8 +42,8 @@ class FaceSweep {
   /// The gas and the field, then the tracers from `first_tracer_` on, and the stage's adiabat.
   std::array<std::vector<Reconstructor::Source>, 3> sources_;
   int first_tracer_ = 0;
-  /// Along such an axis, a predictor is of full order too.
-  std::array<bool, 3> reaches_axis_{};
+  /// The axes along which a predictor is reconstructed and solved as any stage is.
+  std::array<bool, 3> full_order_{};
   /// The slots of the sources.
   std::array<std::vector<int>, 3> cell_slots_;
   /// The upper states wait here for the next cell along each axis.
