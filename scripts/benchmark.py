@@ -20,10 +20,10 @@ ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = os.environ.get("MHD", str(ROOT / "build/mhd"))
 VORTEX = str(ROOT / "configs/paper/orszag_tang.yaml")
 NO_OUTPUT = "output={snapshots: false, checkpoints: false, history: {every: 1e9}}"
-IDEAL = ["physics.ohmic=null", "parameters={}", "scheme={riemann: hlld, cfl: 0.3}"]
+IDEAL = ["physics.ohmic=null", "parameters={}",
+         "scheme={riemann: hlld, integrator: rk2, cfl: 0.3, diffusion: {method: rkg}}"]
 FAST = ["scheme.integrator=fast"]
-PARABOLIC = ["scheme.reconstruction=parabolic"]
-QUICKEST = [*FAST, "scheme.diffusion={method: auto, join_halves: true}"]
+PARABOLIC = ["scheme.reconstruction=parabolic", "scheme.integrator=rk3"]
 AMBIPOLAR = ["physics.ambipolar={gamma: 0.5, ion_density: 1}"]
 BOTH_TERMS = [*AMBIPOLAR, "physics.ohmic.eta=0.3"]
 SHELL = ["grid={geometry: spherical, x1: {range: [1, 3], cells: 128, boundary: outflow},"
@@ -83,7 +83,6 @@ def ideal() -> None:
 
 def diffusion() -> None:
     show("Orszag-Tang H_Ohm, RKG, 200^2", run()["wall_seconds"], "s")
-    show("Orszag-Tang H_Ohm, fast, auto, joined halves", run(*QUICKEST)["wall_seconds"], "s")
     show("Orszag-Tang H_ad, RKG, 200^2",
          run("physics.ohmic=null", "parameters={}", *AMBIPOLAR)["wall_seconds"], "s")
     frozen = run(*box(128, 3, 1), *BOTH_TERMS, "physics.frozen_fluid=true",
@@ -91,14 +90,13 @@ def diffusion() -> None:
     show("One stage of one cell, both terms, 128^3, with its heating", stage_time(frozen), "ns")
 
 
-def examples() -> None:
-    """The first two units of time of each of the first release's."""
-    schemes: dict[str, list[str]] = {"as it is": [], "fast, auto, joined halves": QUICKEST}
-    for name in ("dead_zone", "disc_wind"):
-        for label, overrides in schemes.items():
-            summary = run("time.end=2", *overrides,
-                          problem=str(ROOT / f"tests/fixtures/released_examples/{name}.yaml"))
-            show(f"{name}, {label}", summary["wall_seconds"], "s")
+def defaults() -> None:
+    """The start of each example. MHD may name another build, to compare its defaults."""
+    show("Orszag-Tang H_Ohm, default scheme", run("scheme=null")["wall_seconds"], "s")
+    for name, end in {"dead_zone": 2, "disc_wind": 6, "hall_box": 30, "planet": 2,
+                      "turbulence": 0.3, "collapse": 8.16}.items():
+        summary = run(f"time.end={end}", problem=str(ROOT / f"configs/examples/{name}.yaml"))
+        show(f"{name}, until t = {end}", summary["wall_seconds"], "s")
 
 
 def terms() -> None:
@@ -266,7 +264,7 @@ def scaling() -> None:
 
 def main() -> None:
     parts = {part.__name__: part
-             for part in (ideal, diffusion, examples, terms, least_stages, blocks, refinement,
+             for part in (ideal, diffusion, defaults, terms, least_stages, blocks, refinement,
                           gravity, two_ranks, large, scaling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")

@@ -23,7 +23,7 @@ from mhdtools.run import Snapshot
 ROOT = Path(__file__).resolve().parents[1]
 PROGRAM = os.environ.get("MHD", str(ROOT / "build/mhd"))
 WAVES = {"Fast wave": 1, "Alfven wave": 0}
-SCHEMES = {"default": "{}", "fast": "{integrator: fast}",
+SCHEMES = {"default": "{}", "rk2": "{integrator: rk2}",
            "parabolic": "{reconstruction: parabolic}", "wenoz": "{reconstruction: wenoz}",
            "parabolic, GLM": "{reconstruction: parabolic, divergence: glm}"}
 COLUMNS = ["wave", "scheme", "cells", "seconds", "error"]

@@ -9,7 +9,7 @@
 # The ideal case is that of Tomida & Stone, with too little spin for a disc. The large case has
 # cells of 0.3 au, and needs a cluster.
 #
-# case ideal: physics.ohmic=null physics.ambipolar=null physics.alfven_limit=null parameters.spin=0.03 parameters.mass_to_flux=3 parameters.n=16 parameters.levels=9 time.end=5.808
+# case ideal: physics.ohmic=null physics.ambipolar=null physics.alfven_limit=null parameters.spin=0.03 parameters.mass_to_flux=3 parameters.n=16 parameters.levels=9 time.end=5.832
 # case large: parameters.n=16 parameters.levels=10
 title: Collapse of a magnetised core
 units:
@@ -62,9 +62,6 @@ physics:
   ambipolar: {diffusivity: eta_A, cap: eta_cap}
   # Thin gas above the poles would otherwise set the step. Wider cells need less of a limit.
   alfven_limit: 2*km/unit_velocity*max(1, r*unit_length/(20*au))
-scheme:
-  integrator: fast
-  diffusion: {method: rkg, join_halves: true}
 initial:
   rho: 1.2*(1 + 3*s^2/26)^(-3/2)*(1 + ripple*(s/radius)^2*cos(2*phi))
   v: [-omega*y, omega*x, 0]

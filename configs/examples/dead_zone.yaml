@@ -96,10 +96,6 @@ physics:
   ambipolar: {diffusivity: eta_A, cap: eta_cap}
   alfven_limit: vA_limit
   floors: {rho: rho_floor}
-scheme:
-  integrator: fast
-  orbital_advection: true
-  diffusion: {method: rkg, join_halves: true}
 initial:
   rho: max(exp(-z^2/2), rho_floor)
   # The velocity includes the shear.

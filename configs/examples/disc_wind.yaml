@@ -134,9 +134,6 @@ physics:
   alfven_limit: vA_limit
   sources: {mass: trickle}
   floors: {rho: rho_floor}
-scheme:
-  integrator: fast
-  diffusion: {method: rkg, join_halves: true}
 initial:
   rho: max(rho_eq, 2*rho_axis)
   v: [0, 0, v_phi]

@@ -74,8 +74,6 @@ physics:
   hall: {eta: eta_H, cap: 100}
   ambipolar: {eta: 1/(Am*rho), cap: eta_cap}
   floors: {rho: rho_floor}
-scheme:
-  diffusion: {method: rkg}
 initial:
   rho: max(exp(-z^2/2), rho_floor)
   v: [0, -1.5*x, 0]

@@ -4,7 +4,7 @@
 #
 # Units: the side of the box, the sound speed and the mean density are 1.
 #
-# case ideal: physics.ambipolar=null scheme.diffusion=null
+# case ideal: physics.ambipolar=null
 title: Driven turbulence with ambipolar diffusion
 parameters:
   n: 48               # cells along each side
@@ -22,8 +22,6 @@ physics:
   driving: {power: power, wavenumbers: [1, 2], correlation_time: 0.2, solenoidal: 1, seed: 1}
   # The density of the ions goes as the root of that of the gas.
   ambipolar: {eta: eta_A/(B0^2*rho*sqrt(rho)), cap: eta_cap}
-scheme:
-  diffusion: {method: rkg, join_halves: true}
 initial:
   rho: 1
   B: [0, 0, B0]

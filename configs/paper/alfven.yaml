@@ -16,8 +16,10 @@ physics:
   ohmic: {eta: 0.05}
 scheme:
   riemann: roe
+  reconstruction: linear
+  integrator: rk2       # with it, the limiter is van Leer's
   cfl: 0.3
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 initial:
   rho: 1
   v: [0, 0, v0*sin(2*pi*(x + y))]

@@ -20,8 +20,10 @@ physics:
   ambipolar: {gamma: drag, ion_density: 1}
 scheme:
   riemann: roe
+  reconstruction: linear
+  integrator: rk2       # with it, the limiter is van Leer's
   cfl: 0.45
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 initial:
   rho: 1
   B: [0, 0, R < 0.9/cells]

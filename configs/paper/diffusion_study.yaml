@@ -12,6 +12,8 @@ physics:
   eos: {type: isothermal, sound_speed: 1}
   ohmic: {eta: 1}
   frozen_fluid: true
+scheme:
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 initial:
   rho: 1
   A: [0, 0, cos(y) + cos(2*x)/2]

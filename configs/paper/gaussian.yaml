@@ -19,8 +19,10 @@ physics:
   ohmic: {eta: eta}
 scheme:
   riemann: hll
+  reconstruction: linear
+  integrator: rk2       # with it, the limiter is van Leer's
   cfl: 0.4
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 exact:
   rho: 1e9
   p: 1

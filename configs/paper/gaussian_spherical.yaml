@@ -24,8 +24,10 @@ physics:
   ohmic: {eta: eta}
 scheme:
   riemann: roe
+  reconstruction: linear
+  integrator: rk2       # with it, the limiter is van Leer's
   cfl: 0.3
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 exact:
   basis: cartesian
   rho: 1e9

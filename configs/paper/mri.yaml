@@ -32,7 +32,7 @@ scheme:
   integrator: rk3
   emf: uct_contact
   cfl: 0.3
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 initial:
   rho: 1
   v: [noise*(2*random(1) - 1), v_phi, noise*(2*random(2) - 1)]

@@ -17,8 +17,10 @@ physics:
   ohmic: {eta: eta}
 scheme:
   riemann: hll
+  reconstruction: linear
+  integrator: rk2       # with it, the limiter is van Leer's
   cfl: 0.35
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 initial:
   rho: 25/9
   p: 5/3

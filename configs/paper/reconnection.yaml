@@ -16,7 +16,7 @@ scheme:
   integrator: rk3
   emf: uct_hlld
   cfl: 0.4
-  diffusion: {method: rkg, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 problem:
   name: harris_sheet
   parameters: {width: a, beta: 0.1, amplitude: 1e-3, modes: 20, seed: 1}

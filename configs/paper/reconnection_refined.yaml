@@ -14,8 +14,11 @@ physics:
   eos: {type: ideal, gamma: 5/3}
   ohmic: {eta: a/S}
 scheme:
+  riemann: hlld
+  reconstruction: linear
   integrator: fast
-  diffusion: {method: rkg, alpha: 10, join_halves: true}
+  cfl: 0.4
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang, join_halves: true}
 problem:
   name: harris_sheet
   parameters: {width: a, beta: 0.1, amplitude: 1e-3, modes: 20, seed: 1}

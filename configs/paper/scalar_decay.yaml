@@ -18,7 +18,7 @@ physics:
   ohmic: {eta: eta}
   frozen_fluid: true
 scheme:
-  diffusion: {method: rkg, order: 2, alpha: 10}
+  diffusion: {method: rkg, order: 2, alpha: 10, splitting: strang}
 exact:
   rho: 1
   B: [0, sin(4*x)*exp(-eta*k^2*t), 0]

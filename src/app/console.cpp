@@ -90,7 +90,8 @@ std::string describe_diffusion(const DiffusionSettings& diffusion) {
     case DiffusionMethod::rkl: return fmt::format("rkl, order {}", diffusion.order);
     case DiffusionMethod::rkg:
       return fmt::format("rkg, order {}, alpha = {}", diffusion.order, diffusion.alpha);
-    case DiffusionMethod::automatic: return fmt::format("auto, tolerance {}", diffusion.tolerance);
+    case DiffusionMethod::automatic:
+      return diffusion.tolerance ? fmt::format("auto, tolerance {}", *diffusion.tolerance) : "auto";
     default: return "expl";
   }
 }
@@ -182,7 +183,10 @@ std::string describe_run(const Simulation& simulation, const StepPlan& plan, int
   if (!settings.physics.frozen_fluid) line("scheme", describe_scheme(settings.scheme));
   if (settings.equilibrium) line("", "it keeps an equilibrium exactly");
   if (settings.grid.ring_average) line("", "narrow rings are averaged");
-  if (settings.physics.diffuses()) line("diffusion", describe_diffusion(settings.scheme.diffusion));
+  if (settings.physics.diffuses()) {
+    line("diffusion", describe_diffusion(settings.scheme.diffusion) +
+                          (settings.scheme.coupled ? "" : "; split by Strang's rule"));
+  }
   for (const auto& [term, method] : settings.scheme.method_for)
     line("", fmt::format("{} by {}", name_of(term), name_of(method)));
   line("time", fmt::format("{:.6g} to {:.6g}", simulation.progress().time, settings.time.end));

@@ -62,6 +62,9 @@ constexpr Names<5> names_of(DiffusionMethod /*tag*/) {
   return {"expl", "sts", "rkl", "rkg", "auto"};
 }
 
+enum class StiffSplitting { coupled, strang };
+constexpr Names<2> names_of(StiffSplitting /*tag*/) { return {"coupled", "strang"}; }
+
 /// The parabolic terms, each of which may have a method of its own.
 enum class DiffusionKind { ohmic, ambipolar, viscosity, conduction };
 constexpr Names<4> names_of(DiffusionKind /*tag*/) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/simd.hpp"
-#include "block/state.hpp"
+#include "block/block.hpp"
 
 namespace mhd {
 
@@ -45,7 +45,10 @@ struct CellLanes {
 /// Gas whose thermal energy is below this share of the total is cold.
 inline constexpr double kColdShare = 0.1;
 
-/// The pressure below which it is.
+/// The pressure of the coldest gas is kept within this share of its adiabat's.
+inline constexpr double kLeastSlack = 0.01;
+
+/// The pressure below which gas is cold.
 MHD_INLINE Lanes cold_pressure(const CellLanes& cell, double heat_capacity) {
   return (kColdShare / (1 - kColdShare) / heat_capacity) * (cell.kinetic + cell.magnetic);
 }
@@ -107,6 +110,23 @@ struct Cells {
 
 MHD_INLINE CellRow row_of(const Cells& cells, const Index& start) {
   return {cells.grid, cells.model, cells.state, start};
+}
+
+/// The same for a field at the cells' centres.
+struct Centred {
+  const Block& block;
+  const VectorField& field;
+};
+
+MHD_INLINE CentredFieldRow row_of(const Centred& values, const Index& start) {
+  return {values.block.grid, values.block.model.staggered, values.field, start};
+}
+
+/// And for a vector in cells.
+MHD_INLINE auto row_of(const VectorField& vector, const Index& start) {
+  return [rows = std::array{vector[0].at(start), vector[1].at(start), vector[2].at(start)}](int i) {
+    return LaneVector{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
+  };
 }
 
 /// Keeps the concentrations of the chosen lanes when their density changes by `factor`.

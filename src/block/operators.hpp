@@ -14,6 +14,16 @@ MHD_INLINE SeparableRow row_of(const Separable& values, const Index& start) {
   return {values, start};
 }
 
+/// A field, or a constant if that has no values.
+struct OrElse {
+  Field field;
+  double constant;
+};
+MHD_INLINE auto row_of(const OrElse& values, const Index& start) {
+  return [row = values.field ? values.field.at(start) : nullptr, constant = values.constant](
+             int i) { return row != nullptr ? load(row + i) : Lanes(constant); };
+}
+
 /// out = formula(values...) at each point of a box. The values are fields or parts of the metric.
 template <class Formula, class... Values>
 [[gnu::flatten]] void evaluate(const Box& box, const Field& out, const Formula& formula,

@@ -279,19 +279,25 @@ Option diffusion() {
       .with({
           choice<DiffusionMethod>(
               "method", "Explicit and unsplit, a super-step, or the cheapest within the tolerance")
-              .defaults_to("rkg"),
+              .defaults_by("auto; rkg if alpha or order is given"),
+          choice<StiffSplitting>(
+              "splitting",
+              "Whether diffusion, cooling, relaxation and damping are coupled to "
+              "the flow in each stage, or split from it by Strang's rule")
+              .defaults_to("coupled"),
           section("method_for", "Terms with a method of their own").with(terms),
           number("tolerance",
                  "The error that auto allows, as a share of the spread of what diffuses")
               .at_least(1e-8)
               .at_most(0.1)
-              .defaults_to("1e-4"),
+              .defaults_by(
+                  "1e-3; for a frozen fluid, a quarter of the grid's own error if that is less"),
           integer("order", "Order in time of RKL and RKG").at_least(1).at_most(2).defaults_to("2"),
           number("alpha", "RKG's Gegenbauer index").above(-0.5).at_most(1000).defaults_to("10"),
           number("nu", "STS's damping").above(0).below(1).defaults_to("0.01"),
           boolean("join_halves",
-                  "Take the half super-step that ends a step together with the one that starts the "
-                  "next")
+                  "With strang, take the half super-step that ends a step together with the one "
+                  "that starts the next")
               .defaults_to("false"),
           number("safety", "C_p: the share of the stability limit that is used")
               .above(0)
@@ -332,7 +338,7 @@ Option scheme() {
           choice<Integrator>(
               "integrator",
               "Runge-Kutta scheme; fast is a midpoint step with a predictor at first order")
-              .defaults_by("rk2 for linear reconstruction, else rk3"),
+              .defaults_by("fast for linear reconstruction, else rk3"),
           choice<Divergence>("divergence", "Constrained transport, or GLM cleaning")
               .defaults_to("ct"),
           choice<Emf>("emf", "The electric field on edges")
@@ -342,8 +348,8 @@ Option scheme() {
               .above(0)
               .at_most(1)
               .defaults_by(
-                  "0.8, 0.4 and 0.3 in one, two and three dimensions; half for fast with wenoz or "
-                  "parabolic"),
+                  "0.8, 0.4 and 0.3 in one, two and three dimensions; a quarter of that for fast "
+                  "and rk2 with wenoz or parabolic"),
           boolean(
               "orbital_advection",
               "Move each ring along its orbit as a whole, so that only the motion relative to it "

@@ -22,17 +22,35 @@
 namespace mhd {
 namespace {
 
+/// Two forced super-steps of the same field would each miss their common balance, so the more
+/// accurate method serves both terms.
+void join_field_methods(const Entry& entry, Settings& settings) {
+  SchemeSettings& scheme = settings.scheme;
+  const auto [worse, better] = std::minmax({scheme.diffusion_of(DiffusionKind::ohmic).method,
+                                            scheme.diffusion_of(DiffusionKind::ambipolar).method});
+  if (!scheme.coupled || !settings.physics.ohmic || !settings.physics.ambipolar ||
+      worse == better || worse == DiffusionMethod::expl)
+    return;
+  scheme.method_for[DiffusionKind::ohmic] = scheme.method_for[DiffusionKind::ambipolar] = better;
+  settings.warnings.push_back(
+      fmt::format("{}: coupled Ohmic and ambipolar diffusion share one super-step, so both take "
+                  "{}; to keep them apart, set scheme.diffusion.splitting to strang",
+                  entry.origin(), name_of(better)));
+}
+
 void read_diffusion(const Entry& entry, Settings& settings) {
   SchemeSettings& scheme = settings.scheme;
-  scheme.diffusion = {entry["method"].choice<DiffusionMethod>(),
+  const bool tuned = entry["alpha"].given() || entry["order"].given();
+  scheme.diffusion = {entry["method"].otherwise(tuned ? "rkg" : "auto").choice<DiffusionMethod>(),
                       static_cast<int>(entry["order"].number()),
                       entry["alpha"].number(),
                       entry["nu"].number(),
                       entry["safety"].number(),
                       entry["max_ratio"].optional_number(),
                       entry["overestimate"].optional_number(),
-                      entry["tolerance"].number()};
-  scheme.join_halves = entry["join_halves"].flag();
+                      entry["tolerance"].optional_number()};
+  scheme.coupled = entry["splitting"].choice<StiffSplitting>() == StiffSplitting::coupled;
+  scheme.join_halves = entry["join_halves"].flag() && !scheme.coupled;
   if (scheme.diffusion.overestimate.value_or(1) > 1) {
     settings.warnings.push_back(
         entry["overestimate"].origin() +
@@ -45,6 +63,7 @@ void read_diffusion(const Entry& entry, Settings& settings) {
     scheme.method_for[term] = own.choice<DiffusionMethod>();
     first_lobe = first_lobe || scheme.diffusion_of(term).only_first_lobe();
   }
+  join_field_methods(entry["method_for"], settings);
   const DiffusionSettings heat = scheme.diffusion_of(DiffusionKind::conduction);
   if (settings.physics.conduction && settings.physics.conduction->parallel && !heat.max_ratio &&
       (heat.method == DiffusionMethod::rkl || heat.method == DiffusionMethod::sts)) {
@@ -98,21 +117,10 @@ bool read_ring_average(const Entry& entry, const GridSettings& grid) {
   return ring.present();
 }
 
-/// What is split off from the flow acts on the gas alone, without the inertia of the field.
-void check_alfven_limit(const Entry& entry, Settings& settings) {
-  const PhysicsSettings& physics = settings.physics;
-  if (physics.shearing_box && settings.grid.axes[1].present() && !settings.scheme.orbital_advection)
+void check_alfven_limit(const Entry& entry, const Settings& settings) {
+  if (settings.physics.shearing_box && settings.grid.axes[1].present() &&
+      !settings.scheme.orbital_advection)
     entry.fail("in a shearing box with the axis x2, it needs scheme.orbital_advection");
-  const auto warn = [&](const char* term, const char* cure) {
-    settings.warnings.push_back(
-        fmt::format("{}: {} does not feel it, and so shifts steady states where both act; {}",
-                    entry.origin(), term, cure));
-  };
-  if (physics.viscosity &&
-      settings.scheme.diffusion_of(DiffusionKind::viscosity).method != DiffusionMethod::expl)
-    warn("super-stepped viscosity", "set scheme.diffusion.method_for.viscosity to expl");
-  if (physics.damping && physics.damping->targets[2])
-    warn("the damping of v", "keep the two apart");
 }
 
 SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::string>& warnings) {
@@ -120,7 +128,7 @@ SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::
   scheme.riemann = entry["riemann"].choice<Riemann>();
   scheme.reconstruction = entry["reconstruction"].choice<Reconstruction>();
   const bool linear = scheme.reconstruction == Reconstruction::linear;
-  scheme.integrator = entry["integrator"].otherwise(linear ? "rk2" : "rk3").choice<Integrator>();
+  scheme.integrator = entry["integrator"].otherwise(linear ? "fast" : "rk3").choice<Integrator>();
   if (linear) {
     scheme.limiter = entry["limiter"]
                          .otherwise(scheme.integrator == Integrator::fast ? "mc" : "van_leer")
@@ -131,18 +139,17 @@ SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::
     const Emf suited = scheme.riemann == Riemann::hlld ? Emf::uct_contact : Emf::uct_hll;
     scheme.emf = entry["emf"].otherwise(name_of(suited)).choice<Emf>();
   }
-  // A step of second order amplifies waves a little, and a wide stencil damps them even less.
+  // A step of second order amplifies long waves more than a wide stencil damps them, by up to cfl^9
+  // for each cell that they cross. The default holds that below a millionth.
   const bool undamped = !linear && scheme.integrator != Integrator::rk3;
-  const auto usual = undamped && scheme.integrator == Integrator::fast
-                         ? std::array{"0.4", "0.2", "0.15"}
-                         : std::array{"0.8", "0.4", "0.3"};
+  const auto usual = undamped ? std::array{"0.2", "0.1", "0.075"} : std::array{"0.8", "0.4", "0.3"};
   scheme.cfl = entry["cfl"].otherwise(usual.at(dimensions - 1)).number();
-  if (undamped && scheme.cfl * dimensions > 0.5) {
+  if (undamped && scheme.cfl * dimensions > 0.25) {
     warnings.push_back(
         fmt::format("scheme.integrator: with {} and {}, waves can grow by themselves "
                     "above a Courant number of {:.2g}; "
                     "choose rk3, or lower scheme.cfl",
-                    name_of(scheme.integrator), name_of(scheme.reconstruction), 0.5 / dimensions));
+                    name_of(scheme.integrator), name_of(scheme.reconstruction), 0.25 / dimensions));
   }
   if (scheme.cfl * dimensions > 1) {
     warnings.push_back(fmt::format("{}: above 1/{}, the scheme can be unstable in {} dimensions",

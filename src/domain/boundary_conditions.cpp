@@ -88,9 +88,11 @@ void BoundaryConditions::apply(const VectorFields& field, double time, int depth
   ghosts_.fill_field(field, time, depth);
 }
 
-void BoundaryConditions::apply_within(const States& states, const States& start, double time) {
+void BoundaryConditions::apply_within(const States& states, const States& start, double time,
+                                      bool slid) {
   const bool moves = !same_values(states[0].momentum[0], start[0].momentum[0]);
-  if (!held_ && !(moves && density_varies_)) return start_to_apply(states, time, 1).finish();
+  if (!held_ && !(moves && (density_varies_ || slid)))
+    return start_to_apply(states, time, 1).finish();
   States imposed = states;
   for (const Block& block : domain())
     unshare(block.grid, block.model, imposed[block], start[block]);

@@ -41,7 +41,8 @@ class BoundaryConditions {
   void apply(const VectorFields& field, double time, int depth);
   /// The same for one layer, within a super-step from `start`. What the term does not change, and
   /// so shares with `start`, stays. The rest gets the velocity and the pressure that are imposed.
-  void apply_within(const States& states, const States& start, double time);
+  /// It has to know whether the ends of a shearing box have slid since the start.
+  void apply_within(const States& states, const States& start, double time, bool slid);
 
  private:
   Ghosts& ghosts_;

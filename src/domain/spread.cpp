@@ -44,14 +44,17 @@ OrderFreeSum share_of(const Domain& domain, const Fields& values, double most, c
 
 }  // namespace
 
-Spread::Spread(const Domain& domain, Fields values, Fields change, Fields error, double source)
+Spread::Spread(const Domain& domain, Fields values, Fields change, Fields error, Fields push,
+               double source)
     : domain_(domain),
       values_(std::move(values)),
       change_(std::move(change)),
-      error_(std::move(error)) {
+      error_(std::move(error)),
+      push_(std::move(push)) {
   const auto [high, minus_low] = ends_of(domain, values_);
   peaks_ = domain.maxima().later({high, minus_low, std::ranges::max(ends_of(domain, change_)),
-                                  std::ranges::max(ends_of(domain, error_)), source});
+                                  std::ranges::max(ends_of(domain, error_)),
+                                  push_ ? std::ranges::max(ends_of(domain, push_)) : 0, source});
 }
 
 Spread::Shares Spread::shares(double change, double error, double spread) const {
@@ -61,7 +64,8 @@ Spread::Shares Spread::shares(double change, double error, double spread) const 
 }
 
 Spread::Shares Spread::peaks() const {
-  return shares(peaks_[of_change], peaks_[of_error], peaks_[highest] + peaks_[minus_lowest]);
+  return shares(peaks_[of_change], peaks_[of_error],
+                std::max(peaks_[highest] + peaks_[minus_lowest], peaks_[of_push]));
 }
 
 Spread::Shares Spread::means(double least) const {
@@ -72,12 +76,13 @@ Spread::Shares Spread::means(double least) const {
   const auto distance_from = [](double middle) {
     return [middle](const Lanes& value) { return abs(value - middle); };
   };
-  const std::vector<double> sums =
-      totals_of(domain_, {share_of(domain_, change_, peaks_[of_change], distance_from(0)),
-                          share_of(domain_, error_, peaks_[of_error], distance_from(0)),
-                          share_of(domain_, values_, 2 * size(), distance_from(mean))});
+  std::vector parts{share_of(domain_, change_, peaks_[of_change], distance_from(0)),
+                    share_of(domain_, error_, peaks_[of_error], distance_from(0)),
+                    share_of(domain_, values_, 2 * size(), distance_from(mean))};
+  if (push_) parts.push_back(share_of(domain_, push_, peaks_[of_push], distance_from(0)));
+  const std::vector<double> sums = totals_of(domain_, parts);
   return shares(sums[0] / cells, sums[1] / cells,
-                std::max(sums[2] / cells, least * peaks_[of_source]));
+                std::max(std::max(sums[2], sums.back()) / cells, least * peaks_[of_source]));
 }
 
 }  // namespace mhd

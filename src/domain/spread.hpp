@@ -13,8 +13,11 @@ class Spread {
     double change, error;
   };
 
-  /// `source` is the size, on this rank, of the numbers whose round-off the values have.
-  Spread(const Domain& domain, Fields values, Fields change, Fields error, double source);
+  /// `source` is the size, on this rank, of the numbers whose round-off the values have. If
+  /// the values were forced, the change that the forcing alone would make is `push`. An error is
+  /// then judged by that too, since the forcing is no more accurate.
+  Spread(const Domain& domain, Fields values, Fields change, Fields error, Fields push,
+         double source);
 
   /// The largest magnitudes over the range of the values. This shares its reduction with others.
   [[nodiscard]] Shares peaks() const;
@@ -23,13 +26,13 @@ class Spread {
   [[nodiscard]] Shares means(double least = 0) const;
 
  private:
-  enum Peak : size_t { highest, minus_lowest, of_change, of_error, of_source };
+  enum Peak : size_t { highest, minus_lowest, of_change, of_error, of_push, of_source };
 
   [[nodiscard]] double size() const { return std::max(peaks_[highest], peaks_[minus_lowest]); }
   [[nodiscard]] Shares shares(double change, double error, double spread) const;
 
   const Domain& domain_;
-  Fields values_, change_, error_;
+  Fields values_, change_, error_, push_;
   Maxima::Later peaks_;
 };
 

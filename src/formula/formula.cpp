@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace mhd {
 
@@ -50,18 +51,40 @@ Formula Formula::from(std::string origin) const {
 }
 
 Formula Formula::with(Symbol symbol, const Formula& value) const {
+  return replaced([&](const Term& leaf) { return leaf.uses == set_of(symbol); }, value);
+}
+
+Formula Formula::with_gathered(int number, const Formula& value) const {
+  return replaced([&](const Term& leaf) { return leaf.gathered == number; }, value);
+}
+
+Formula Formula::replaced(const std::function<bool(const Term&)>& chosen,
+                          const Formula& value) const {
   std::map<const Term*, Formula> done;
   const std::function<Formula(const std::shared_ptr<const Term>&)> rebuilt = [&](const auto& term) {
     if (const auto known = done.find(term.get()); known != done.end()) return known->second;
     Formula result;
     result.term_ = term;
-    if ((term->uses & set_of(symbol)) == 0 || term->gathered >= 0) return result;
-    if (!term->operation) return value;
+    if (!term->operation) return chosen(*term) ? value : result;
     std::vector<Formula> arguments;
-    for (const auto& argument : term->arguments) arguments.push_back(rebuilt(argument));
-    return done[term.get()] = Formula(term->operation, arguments);
+    bool changed = false;
+    for (const auto& argument : term->arguments)
+      changed = arguments.emplace_back(rebuilt(argument)).term_ != argument || changed;
+    return done[term.get()] = changed ? Formula(term->operation, arguments) : result;
   };
   return rebuilt(term_).from(origin_);
+}
+
+std::vector<Formula> Formula::parts_that_use(SymbolSet symbols) const {
+  std::vector<Formula> parts;
+  std::set<const Term*> seen;
+  const std::function<void(const std::shared_ptr<const Term>&)> visit = [&](const auto& term) {
+    if (!term->operation || !seen.insert(term.get()).second) return;
+    if (term->uses == symbols) parts.emplace_back().term_ = term;
+    std::ranges::for_each(term->arguments, visit);
+  };
+  visit(term_);
+  return parts;
 }
 
 }  // namespace mhd

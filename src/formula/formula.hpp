@@ -94,8 +94,16 @@ class Formula {
   [[nodiscard]] Formula from(std::string origin) const;
   /// The same formula, with `value` wherever it has the symbol.
   [[nodiscard]] Formula with(Symbol symbol, const Formula& value) const;
+  /// The same for the gathered value of that number.
+  [[nodiscard]] Formula with_gathered(int number, const Formula& value) const;
+  /// Its operations that use these symbols and no others, each once.
+  [[nodiscard]] std::vector<Formula> parts_that_use(SymbolSet symbols) const;
 
  private:
+  /// With `value` for each of its symbols and gathered values that is `chosen`.
+  [[nodiscard]] Formula replaced(const std::function<bool(const Term&)>& chosen,
+                                 const Formula& value) const;
+
   std::shared_ptr<const Term> term_;
   std::string origin_;
 };

@@ -7,6 +7,29 @@
 
 namespace mhd {
 
+/// A bound on a cell's fast speed that takes no root at a face. The speed across the field would be
+/// one too, but is up to 41% too high along it. The predictor would then reverse the shortest waves
+/// in long steps, and the corrector would amplify them. This one is at most 24% too high.
+template <class T>
+struct FastBound {
+  /// The normal field of a face can exceed that of its cell, so the bound keeps its least value.
+  [[nodiscard]] MHD_INLINE T along(const T& normal_field) const {
+    return max(minus_product(across, slowing, square(normal_field)), 0.875 * across);
+  }
+
+  T across, slowing;
+};
+
+/// With S = c^2 + v_A^2, the fast speed is at most sqrt(S) (1 - c^2 v_An^2 / (2 S^2)).
+template <class T>
+MHD_INLINE FastBound<T> fast_bound_of(const T& sound_squared, const T& field_squared,
+                                      const T& inverse_rho) {
+  const T sum = plus_product(sound_squared, field_squared, inverse_rho);
+  const T across = sqrt(sum);
+  const T inverse = 1.0 / sum;
+  return {across, (0.5 * sound_squared * inverse) * (across * inverse) * inverse_rho};
+}
+
 /// A fan that holds the face itself. At a supersonic face, the jump conditions then give the upwind
 /// flux. `fast` is a bound on the fast speed of both sides.
 template <class T, bool Ideal>
@@ -39,10 +62,14 @@ MHD_INLINE Conserved<T> three_waves(const Face<T, Ideal>& face, const Fan<T>& fa
   const T inverse = 1.0 / (middle.through_right - middle.through_left);
   const T of_left = -middle.through_left * inverse;
   const T of_right = middle.through_right * inverse;
-  const T vt = of_left * l.vt + of_right * r.vt;
-  const T vb = of_left * l.vb + of_right * r.vb;
-  const T stress_t = bn * (of_right * l.bt + of_left * r.bt);
-  const T stress_b = bn * (of_right * l.bb + of_left * r.bb);
+  // Alfven waves that the predictor did not damp would grow in long steps. They are damped by the
+  // share of the fast speed that they have, which the thinner side can bear.
+  const T yielding = bn * inverse;
+  const T drag = yielding * min(l.rho, r.rho);
+  const T vt = (of_left * l.vt + of_right * r.vt) + yielding * (r.bt - l.bt);
+  const T vb = (of_left * l.vb + of_right * r.vb) + yielding * (r.bb - l.bb);
+  const T stress_t = bn * ((of_right * l.bt + of_left * r.bt) + drag * (r.vt - l.vt));
+  const T stress_b = bn * ((of_right * l.bb + of_left * r.bb) + drag * (r.vb - l.vb));
 
   const T field_squared = square(outer.bt) + square(outer.bb);
   const T speed_squared = plus_product(square(outer.vt) + square(outer.vb), outer.vn, outer.vn);

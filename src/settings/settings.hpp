@@ -125,6 +125,10 @@ struct GridSettings {
 struct Sources {
   Formula mass, energy;
   VectorFormula momentum;
+
+  [[nodiscard]] SymbolSet symbols() const {
+    return mass.symbols() | symbols_of(momentum) | energy.symbols();
+  }
 };
 
 /// Of the ambipolar or the Hall term, whose diffusivity is eta B^2 or eta |B|.
@@ -211,10 +215,13 @@ struct DiffusionSettings {
   DiffusionMethod method{};
   int order = 0;
   double alpha = 0, nu = 0, safety = 0;
-  std::optional<double> max_ratio, overestimate;
-  double tolerance = 0;
+  std::optional<double> max_ratio, overestimate, tolerance;
 
   [[nodiscard]] bool automatic() const { return method == DiffusionMethod::automatic; }
+  [[nodiscard]] bool first_order() const {
+    return method == DiffusionMethod::sts ||
+           (order == 1 && (method == DiffusionMethod::rkl || method == DiffusionMethod::rkg));
+  }
 
   /// For alpha < 0, RKG's polynomial leaves [-1, 1] between its ends, so only its first lobe, which
   /// is about one explicit step long, is stable.
@@ -243,6 +250,8 @@ struct SchemeSettings {
   HallSettings hall;
   bool orbital_advection = false;
   bool dual_energy = false;
+  /// Whether stiff terms are coupled to the flow, and not split from it.
+  bool coupled = false;
   bool join_halves = false;
 
   [[nodiscard]] DiffusionSettings diffusion_of(DiffusionKind term) const {

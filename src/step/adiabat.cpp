@@ -1,5 +1,6 @@
 #include "step/adiabat.hpp"
 
+#include "block/operators.hpp"
 #include "domain/order_free_sums.hpp"
 #include "domain/redistribution.hpp"
 #include "step/adiabat_band.hpp"
@@ -7,7 +8,11 @@
 namespace mhd {
 
 Adiabat::Adiabat(Ghosts& ghosts, const States& start)
-    : ghosts_(ghosts), domain_(ghosts.domain()), base_(adiabat_of(start)), now_(base_) {}
+    : ghosts_(ghosts),
+      domain_(ghosts.domain()),
+      base_(adiabat_of(start)),
+      now_(base_),
+      previous_(base_) {}
 
 Fields Adiabat::adiabat_of(const States& states) const {
   if (states[0].adiabat_ratio)
@@ -15,8 +20,9 @@ Fields Adiabat::adiabat_of(const States& states) const {
   return domain_.map([&](const Block& block) { return mhd::adiabat_of(block, states[block]); });
 }
 
-void Adiabat::follow(const States& state) {
-  now_ = adiabat_of(state);
+void Adiabat::follow(const States& state, const States& forced) {
+  previous_ = adiabat_of(state);
+  now_ = forced ? adiabat_of(forced) : previous_;
   owed_ = std::exchange(borrowed_, {});
 }
 
@@ -27,10 +33,27 @@ void Adiabat::add_heat(const States& from, const States& rates, double weight, d
   });
 }
 
-EnergyRepairs Adiabat::mend(const States* from, States& out, const Fields& moved, double weight,
-                            bool last) {
+/// dp = gamma A^(gamma - 1) dA, to first order in the difference of the two adiabats A.
+void Adiabat::weigh_fluxes(const Stage& stage) const {
+  if (!stage.unforced) return;
+  const Fields& origin = stage.kind == StageKind::corrector ? base_ : previous_;
+  const auto weighed = [weight = stage.weight, exponent = domain_.any().model.gamma - 1](
+                           const Lanes& out, const Lanes& base, const Lanes& first,
+                           const Lanes& forced, const Lanes& unforced) {
+    const Lanes excess = exponent * (forced - unforced) / max(forced, unforced);
+    return out + excess * ((out - base) - weight * (first - base));
+  };
+  for (const Block& block : domain_) {
+    const Field& out = stage.adiabat.out[block];
+    evaluate(block.grid.interior(), out, weighed, out, base_[block], origin[block], now_[block],
+             previous_[block]);
+  }
+}
+
+EnergyRepairs Adiabat::mend(const Stage* stage, States& out, const Fields& moved) {
+  const bool last = stage == nullptr || stage->last;
   const Fields energy = out.pick(&State::energy);
-  if (owed_) add_scaled(domain_, owed_, -weight, energy, energy);
+  if (owed_ && stage != nullptr) add_scaled(domain_, owed_, -stage->weight, energy, energy);
   auto bands = domain_.map([&](const Block& block) {
     return AdiabatBand(block, out[block], moved[block], heat_.or_none(block));
   });
@@ -45,8 +68,8 @@ EnergyRepairs Adiabat::mend(const States* from, States& out, const Fields& moved
   }
   double changed = 0;
   const Fields added = domain_.map([&](const Block& block) {
-    Field gain = bands[block].clamp(from != nullptr ? &(*from)[block] : nullptr, now_[block],
-                                    out[block], last);
+    Field gain = bands[block].clamp(stage != nullptr ? &stage->from[block] : nullptr, now_[block],
+                                    out[block], last, !last && stage->kind == StageKind::predictor);
     changed += bands[block].cells_outside();
     return gain;
   });

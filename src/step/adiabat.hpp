@@ -22,18 +22,23 @@ class Adiabat {
   /// At the start of the move, and with ghosts for the state of the last `follow`.
   [[nodiscard]] const Fields& base() const { return base_; }
   [[nodiscard]] const Fields& now() const { return now_; }
+  /// The same without what stiff terms have done to that state.
+  [[nodiscard]] const Fields& previous() const { return previous_; }
 
   /// Before a stage of this weight, from `from`, in which more terms change the state at `rates`.
   void add_heat(const States& from, const States& rates, double weight, double dt);
   /// Mends the energy of `out`, in which the gas has the adiabat `moved`, and sets its ratio. An
   /// Euler stage errs at second order in the step, so the stages before the last only borrow what
-  /// they lack. May be called again for a new try at the same stage. The state that it starts
-  /// `from`
-  /// tells where the gas can have been heated; a shift has none, and heats nothing.
-  EnergyRepairs mend(const States* from, States& out, const Fields& moved, double weight,
-                     bool last);
-  /// Goes on from the state that was mended, now that it has its ghosts.
-  void follow(const States& state);
+  /// they lack. May be called again for a new try at the same stage. The state that the
+  /// `stage` starts from tells where the gas can have been heated. A shift is no stage, and heats
+  /// nothing.
+  EnergyRepairs mend(const Stage* stage, States& out, const Fields& moved);
+  /// Before that, for a stage whose fluxes come from gas that stiff terms have heated or cooled.
+  /// The adiabat that they bring is then worth another pressure than in the gas that gets it.
+  void weigh_fluxes(const Stage& stage) const;
+  /// Goes on from the state that was mended, now that it has its ghosts. `forced` may have no
+  /// values, or is what the stiff terms have made of that.
+  void follow(const States& state, const States& forced);
   /// Before a stage that keeps nothing of the heat and the debts of those before it.
   void forget_stages() { heat_ = owed_ = {}; }
 
@@ -42,7 +47,7 @@ class Adiabat {
 
   Ghosts& ghosts_;
   const Domain& domain_;
-  Fields base_, now_;
+  Fields base_, now_, previous_;
   /// If they have values: the pressure that terms beside the flow have added in this move, and the
   /// energy that the stage before and this one have borrowed.
   Fields heat_, owed_, borrowed_;

@@ -8,7 +8,6 @@ namespace {
 
 /// The band narrows with the thermal share of the energy, from `kColdShare` on.
 constexpr double kMostSlack = 0.5;
-constexpr double kLeastSlack = 0.01;
 /// The band has an upper end only where it is narrower than this.
 constexpr double kSlackWithUpperEnd = 0.05;
 /// A flow is smooth where the squares of its third differences are below this share of the first
@@ -164,7 +163,7 @@ Field AdiabatBand::balance(const State& state) const {
 }
 
 [[gnu::flatten]] Field AdiabatBand::clamp(const State* from, const Field& adiabat, State& out,
-                                          bool last) {
+                                          bool last, bool predicts) {
   const Grid& grid = block_.grid;
   const double capacity = block_.model.heat_capacity();
   out.adiabat_ratio = grid.field();
@@ -178,7 +177,7 @@ Field AdiabatBand::balance(const State& state) const {
       Lanes slack = slack_of(cell, expected, capacity);
       const Lanes least = load(least_.at(at));
       const LaneMask banded = least > Lanes(0.0);
-      const LaneMask above = LaneMask(last) && banded && cell.p > expected;
+      const LaneMask above = LaneMask(last || predicts) && banded && cell.p > expected;
       LaneMask unheated = above && slack < Lanes(kSlackWithUpperEnd);
       const LaneMask suspect = unheated || (above && cell.p > (1.0 + kLeastSlack) * expected);
       if (from != nullptr && xsimd::any(suspect)) {
@@ -187,7 +186,7 @@ Field AdiabatBand::balance(const State& state) const {
         slack = choose(suspect && smooth && capacity * expected < motion, kLeastSlack, slack);
         unheated = above && smooth && slack < Lanes(kSlackWithUpperEnd);
       }
-      const Lanes most = max((1.0 + slack) * expected, least);
+      const Lanes most = max((1.0 + (last ? slack : Lanes(kMostSlack))) * expected, least);
       const LaneMask high = unheated && cell.p > most;
       const LaneMask failed = high || (banded && cell.p < least);
       const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);

@@ -22,9 +22,9 @@ class AdiabatBand {
   /// The energy that each cell has above its adiabat, or less what it lacks to reach the band.
   [[nodiscard]] Field balance(const State& state) const;
   /// Moves the state's energy into the band and sets its ratio. Returns the energy that this adds.
-  /// The upper end only holds in the `last` stage, where `from`, which has the `adiabat`, shows no
-  /// cause for heat.
-  Field clamp(const State* from, const Field& adiabat, State& out, bool last);
+  /// The upper end only holds in the `last` stage and in one that `predicts`, where `from`, which
+  /// has the `adiabat`, shows no cause for heat.
+  Field clamp(const State* from, const Field& adiabat, State& out, bool last, bool predicts);
   /// How many were below the band at first, or above it in the end.
   [[nodiscard]] double cells_outside() const { return outside_; }
 

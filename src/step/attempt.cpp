@@ -4,7 +4,6 @@
 
 #include "block/operators.hpp"
 #include "step/fallback.hpp"
-#include "step/runge_kutta.hpp"
 
 namespace mhd {
 namespace {
@@ -16,8 +15,6 @@ constexpr double kAllowanceBefore = 1.25;
 constexpr double kAllowanceAfter = 1.5;
 /// Beyond a Courant number of 1, only this much.
 constexpr double kLeastAllowance = 1.1;
-/// What depends on the time is looked at this often in a run, or more.
-constexpr double kProbesPerRun = 256;
 
 }  // namespace
 
@@ -113,17 +110,19 @@ bool Attempt::split(Term& term, const Span& span, bool with_rate) {
     if (parts_.conditions.varies() && ghost_time_ != start)
       parts_.conditions.fill(states_, ghost_time_ = start);
     const bool last = n + 1 == parts;
-    if (!split_part(term, {start, dt, last ? span.fluid_time : fluid_time_}, with_rate && last))
+    Forcing unforced{.inertia = parts_.inertia_for(term, states_, start + dt / 2)};
+    if (!advance(term, {start, dt, last ? span.fluid_time : fluid_time_}, unforced,
+                 with_rate && last))
       return false;
   }
   return true;
 }
 
-bool Attempt::split_part(Term& term, const Span& span, bool with_rate) {
+bool Attempt::advance(Term& term, const Span& span, Forcing& forcing, bool with_rate) {
   const States before = states_;
   const std::array times{fluid_time_, ghost_time_};
   for (;;) {
-    states_ = term.advance(before, span.time, span.dt);
+    states_ = term.advance(before, span.time, span.dt, forcing);
     // The internal boundary and the floors write to fields that the term left alone, and that so
     // far are shared with the state from which a retry starts.
     if (parts_.conditions.holds() || parts_.floors.given() || request_.use_floors) {
@@ -137,6 +136,10 @@ bool Attempt::split_part(Term& term, const Span& span, bool with_rate) {
     if (!outcome.warning.empty()) tally_.warnings.push_back(outcome.warning);
     if (outcome.verdict == Outcome::stands) {
       tally_.energy_repairs += outcome.repairs;
+      if (forcing.forced() && !found_.physical) {
+        failure_ = Result::unbalanced;
+        return false;
+      }
       return apply_floors(before, span.fluid_time, with_rate);
     }
     // What the boundaries' formulas made of a state that does not stand is void.
@@ -173,7 +176,7 @@ bool Attempt::shift(Term& term, bool first, double end, bool with_rate) {
       std::max(tally_.tracer_excess, parts_.tracer_bounds.restore(before, before, states_));
   if (adiabat_)
     tally_.energy_repairs +=
-        adiabat_->mend(nullptr, states_, term.carry(adiabat_->base(), request_.dt), 1, true);
+        adiabat_->mend(nullptr, states_, term.carry(adiabat_->base(), request_.dt));
   complete(states_, end, with_rate);
   return apply_floors(before, end, with_rate);
 }
@@ -193,36 +196,46 @@ Stage Attempt::trial_stage(double time) const {
 }
 
 bool Attempt::runge_kutta(const Span& span, bool with_rate) {
+  const bool couples = terms_.has(Phase::stiff);
+  if (couples && !begin_coupling(span.dt > 0)) return false;
   const std::span stages = stages_of(settings_.scheme.integrator);
   const States base = states_;
   const VectorFields hll_marks = found_.hll_marks;
   fill_marks(parts_.conditions.ghosts(), hll_marks);
   begin_move();
   const double floored_in_base = tally_.floored_mass;
-  double now = span.time;
+  States unforced;
+  double share = 0;
+  const auto time_at = [&](double at) {
+    return at == 1 ? span.fluid_time : span.time + at * span.dt;
+  };
   for (const Tableau& row : stages) {
-    const double reached = row.reached == 1 ? span.fluid_time : span.time + row.reached * span.dt;
     // A stage passes on only its weight of what the floors added to the stages before it.
     const bool afresh = row.kind == StageKind::corrector;
     tally_.floored_mass =
         floored_in_base + (afresh ? 0 : row.weight) * (tally_.floored_mass - floored_in_base);
     if (adiabat_ && afresh) adiabat_->forget_stages();
-    Stage stage = trial_stage(now);
+    Stage stage = trial_stage(time_at(share));
     stage.base = base;
+    stage.unforced = std::exchange(unforced, {});
     stage.kind = row.kind;
     stage.weight = row.weight;
     stage.hll_marks = hll_marks;
     stage.number = static_cast<int>(&row - stages.data());
     const bool last = stage.last = &row == &stages.back();
     parts_.prepare(stage);
-    if (!run_stage(std::move(stage), reached, with_rate && last)) return false;
-    if (adiabat_ && !last) adiabat_->follow(states_);
-    now = reached;
+    if (!run_stage(stage, time_at(row.reached), with_rate && last && !couples)) return false;
+    const States moved = states_;
+    if (couples && !couple(stage, share, row.reached, with_rate && last)) return false;
+    if (couples) unforced = moved;
+    if (adiabat_ && !last) adiabat_->follow(moved, couples ? states_ : States());
+    share = row.reached;
   }
+  coupling_.reset();
   return true;
 }
 
-bool Attempt::run_stage(Stage stage, double end, bool with_rate) {
+bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
   const bool last = stage.last;
   const Rates rates = rates_of(stage, {Phase::rates, Phase::sources});
   tally_.stages += rates.diffusion_stages;
@@ -232,15 +245,17 @@ bool Attempt::run_stage(Stage stage, double end, bool with_rate) {
   if (rates.share > 1) return false;
   stage.out = domain_.states();
   if (adiabat_) {
-    stage.adiabat = {adiabat_->base(), adiabat_->now(), domain_.fields()};
+    stage.adiabat = {adiabat_->base(), adiabat_->now(), domain_.fields(), adiabat_->previous()};
     adiabat_->add_heat(stage.from, rates.sum, stage.weight, stage.dt);
   }
   EnergyRepairs repairs;
   TracerExcess excess;
   for (int round = 0;; ++round) {
     compute(stage, rates);
-    if (adiabat_)
-      repairs = adiabat_->mend(&stage.from, stage.out, stage.adiabat.out, stage.weight, last);
+    if (adiabat_) {
+      adiabat_->weigh_fluxes(stage);
+      repairs = adiabat_->mend(&stage, stage.out, stage.adiabat.out);
+    }
     if (last && terms_.moves())
       excess = parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
     const bool corrects = stage.kind == StageKind::corrector && terms_.moves();
@@ -258,6 +273,10 @@ bool Attempt::run_stage(Stage stage, double end, bool with_rate) {
   states_ = stage.out;
   tally_.energy_repairs += repairs;
   tally_.tracer_excess = std::max(tally_.tracer_excess, excess);
+  // Stiff terms can have sped up the signals, as when a field diffuses into thin gas.
+  if (!found_.physical && stage.unforced &&
+      !keeps_up(parts_.inspect(stage.from, stage.time, true), kAllowanceAfter))
+    return false;
   if (!found_.physical && parts_.drivers.any) {
     found_ = parts_.inspect(states_, end, true);
     if (!keeps_up(found_, kAllowanceAfter)) return false;
@@ -273,7 +292,7 @@ Rates Attempt::rates_of(const Stage& stage, std::initializer_list<Phase> phases)
   return rates;
 }
 
-void Attempt::compute(const Stage& stage, const Rates& rates) const {
+void Attempt::compute(const Stage& stage, const Rates& rates) {
   for (Term* term : terms_[Phase::sweep]) term->sweep(stage);
   for (const Block& block : domain_) {
     const Grid& grid = block.grid;
@@ -292,9 +311,13 @@ void Attempt::compute(const Stage& stage, const Rates& rates) const {
   }
   if (parts_.equilibrium) parts_.equilibrium->subtract(stage);
   // What follows looks at the pressure, also beside the axis.
-  if (stage.adiabat.out || settings_.grid.ring_average)
+  if (stage.adiabat.out || settings_.grid.ring_average || stage.unforced)
     parts_.conditions.ghosts().set_faces_without_area(stage.out);
+  const bool lends = stage.unforced && stage.out[0].energy;
+  if (lends && terms_.has(StiffOrder::field)) coupling_->lend_for_field(stage);
   for (const auto& term : terms_.all()) term->amend(stage);
+  if (lends && (terms_.has(StiffOrder::local_motion) || terms_.has(StiffOrder::motion)))
+    coupling_->lend_for_motion(stage);
 }
 
 void Attempt::complete(const States& states, double time, bool with_rate) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "step/adiabat.hpp"
+#include "step/coupling.hpp"
 #include "step/parts.hpp"
 
 namespace mhd {
@@ -18,11 +19,14 @@ class Attempt {
     /// By how much the lagging term is behind, and whether it may be again after the step.
     double lag = 0;
     bool may_lag = false;
+    /// Whether it starts from the initial state.
+    bool first = false;
   };
 
   /// `outrun` is for signals that have grown too fast for the step, and `lacked_adiabat` for gas
-  /// that has turned cold within a stage. An `inaccurate` step is to be planned anew.
-  enum class Result { done, failed, outrun, lacked_adiabat, inaccurate };
+  /// that has turned cold within a stage. An `inaccurate` step is to be planned anew. One that is
+  /// `unbalanced` is to be taken with the stiff terms split off.
+  enum class Result { done, failed, outrun, lacked_adiabat, inaccurate, unbalanced };
 
   struct Tally {
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
@@ -56,19 +60,23 @@ class Attempt {
   bool probe();
   bool phases();
   bool split(Term& term, const Span& span, bool with_rate);
-
-  bool split_part(Term& term, const Span& span, bool with_rate);
+  bool advance(Term& term, const Span& span, Forcing& forcing, bool with_rate);
   bool flow(bool with_rate);
   bool shift(Term& term, bool first, double end, bool with_rate);
   bool runge_kutta(const Span& span, bool with_rate);
-  bool run_stage(Stage stage, double end, bool with_rate);
+  bool run_stage(Stage& stage, double end, bool with_rate);
+  bool begin_coupling(bool slides);
+  /// `from` and `reached` are the shares of the step that the stage's `from` and its result stand
+  /// for.
+  bool couple(const Stage& stage, double from, double reached, bool with_rate);
+  bool finish_whistlers(const Stage& stage, double from);
   bool keeps_up(const Inspection& found, double allowance);
   bool apply_floors(const States& before, double time, bool with_rate);
 
   void begin_move();
   [[nodiscard]] Stage trial_stage(double time) const;
   [[nodiscard]] Rates rates_of(const Stage& stage, std::initializer_list<Phase> phases) const;
-  void compute(const Stage& stage, const Rates& rates) const;
+  void compute(const Stage& stage, const Rates& rates);
   void complete(const States& states, double time, bool with_rate);
 
   StepParts& parts_;
@@ -84,6 +92,7 @@ class Attempt {
   /// Of the states. The marks are the last that were sought.
   Inspection found_;
   std::optional<Adiabat> adiabat_;
+  std::optional<StiffCoupling> coupling_;
   /// The part of the rates' repairs that the last stage has kept.
   double added_in_stages_ = 0;
   Result failure_ = Result::failed;

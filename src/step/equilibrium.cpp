@@ -60,7 +60,8 @@ Equilibrium::Equilibrium(const StepParts& parts)
               .hll_marks = found.hll_marks};
   if (settings.scheme.dual_energy) {
     adiabat_ = Adiabat(ghosts, states_).base();
-    stage.adiabat = {stage.base.pick(&State::rho), adiabat_, adiabat_error_ = domain_.fields()};
+    stage.adiabat = {stage.base.pick(&State::rho), adiabat_, adiabat_error_ = domain_.fields(),
+                     adiabat_};
   }
   for (Term* shift : parts.terms[Phase::shift]) refuse_shifted(*shift, 1 / signal_rate_);
   parts.prepare(stage);

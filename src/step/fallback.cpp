@@ -20,10 +20,10 @@ auto with_drained(const Block& block, const Stage& stage, const Apply& apply) {
   };
   const auto with = [&](const auto&... flags) {
     const Field& after = stage.out[block].rho;
-    const Field& middle = stage.from[block].rho;
+    const Field& middle = stage.previous()[block].rho;
     const bool cold = static_cast<bool>(stage.adiabat.out);
     return apply(drained, after, middle, cold ? stage.adiabat.out[block] : after,
-                 cold ? stage.adiabat.from[block] : middle, flags...);
+                 cold ? stage.adiabat.previous[block] : middle, flags...);
   };
   return stage.fallback ? with(stage.fallback[block]) : with();
 }

@@ -7,6 +7,15 @@ void StepParts::prepare(Stage& stage) const {
   if (equilibrium) equilibrium->describe(stage);
 }
 
+Fields StepParts::inertia_for(const Term& term, const States& states, double time) const {
+  const StiffOrder order = term.stiff_order();
+  if (order != StiffOrder::local_motion && order != StiffOrder::motion) return {};
+  for (const auto& other : terms.all()) {
+    if (Fields inertia = other->inertia(states, time)) return inertia;
+  }
+  return {};
+}
+
 void StepParts::fill(const States& states, double time) const {
   conditions.ghosts().set_shear_time(time);
   conditions.fill(states, time);
@@ -19,8 +28,13 @@ Inspection StepParts::inspect(const States& states, double time, bool with_rate)
 
 Inspection StepParts::complete(const States& states, double time, bool with_rate) const {
   conditions.ghosts().set_shear_time(time);
+  FaultLog& faults = conditions.domain().faults();
+  const FaultLog before = faults;
   Exchange ghosts = conditions.start_to_apply(states, time);
-  return inspect(states, time, with_rate, ghosts);
+  Inspection found = inspect(states, time, with_rate, ghosts);
+  // What the boundaries' formulas make of cells that are yet to be repaired is void.
+  if (!found.physical) faults = before;
+  return found;
 }
 
 Inspection StepParts::inspect(const States& states, double time, bool with_rate,

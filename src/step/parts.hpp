@@ -6,6 +6,7 @@
 #include "step/floors.hpp"
 #include "step/inspection.hpp"
 #include "step/phases.hpp"
+#include "step/timed_sources.hpp"
 #include "step/tracer_bounds.hpp"
 
 namespace mhd {
@@ -15,12 +16,15 @@ struct StepParts {
   explicit StepParts(BoundaryConditions& conditions)
       : conditions(conditions),
         terms(conditions),
+        timed_sources(conditions),
         floors(conditions.domain()),
         drivers(influence_of(conditions.domain().settings(), terms.all())),
         tracer_bounds(conditions.ghosts(), drivers.feeds, terms.has(Phase::shift)) {}
 
   /// Adds what the terms and the equilibrium have for a stage.
   void prepare(Stage& stage) const;
+  /// What the terms add to the density where a force acts, if they do and `term` needs it.
+  [[nodiscard]] Fields inertia_for(const Term& term, const States& states, double time) const;
   /// Fills the ghosts of a state that stands for this time.
   void fill(const States& states, double time) const;
   /// Checks a state that has its ghosts.
@@ -30,6 +34,7 @@ struct StepParts {
 
   BoundaryConditions& conditions;
   Phases terms;
+  TimedSources timed_sources;
   Floors floors;
   Influence drivers;
   TracerBounds tracer_bounds;

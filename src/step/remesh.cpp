@@ -44,7 +44,7 @@ void mend(Ghosts& ghosts, States& states, const Fields& pressure, Progress& prog
         },
         pressure[block]);
   }
-  const EnergyRepairs repairs = Adiabat(ghosts, states).mend(nullptr, states, pressure, 1, true);
+  const EnergyRepairs repairs = Adiabat(ghosts, states).mend(nullptr, states, pressure);
   progress.dual_energy_cells += repairs.cells;
   progress.dual_energy_added += repairs.energy;
   for (State& state : states) state.adiabat_ratio = dual_energy ? state.adiabat_ratio : Field();

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "step/runge_kutta.hpp"
 
 namespace mhd {
 namespace {
@@ -18,8 +17,10 @@ constexpr double kWatchedSteps = 10;
 
 }  // namespace
 
-StepPlan plan_step(const Settings& settings, Phases& terms, const States& states,
-                   const Progress& now, const SignalRates& rates, bool in_full) {
+StepPlan plan_step(StepParts& parts, const States& states, const Progress& now,
+                   const SignalRates& rates, bool in_full) {
+  const Settings& settings = parts.conditions.domain().settings();
+  Phases& terms = parts.terms;
   const double time = now.time;
   const std::optional<double>& fixed = settings.time.step;
   const bool flows = terms.moves();
@@ -35,7 +36,8 @@ StepPlan plan_step(const Settings& settings, Phases& terms, const States& states
   if (fixed && flows && rates.step > rates.flow * (1 + 1e-9))
     longest = std::max(settings.scheme.cfl, *fixed * rates.flow) / rates.step;
   double explicit_rate = 0;
-  const auto flow_stages = static_cast<int>(stages_of(settings.scheme.integrator).size());
+  const std::span tableau = stages_of(settings.scheme.integrator);
+  const auto flow_stages = static_cast<int>(tableau.size());
   const LimitRequest request{
       in_full, flows || fixed ? std::nullopt : std::optional(kFrozenRatio), now.step,
       flows ? std::optional(std::min(fixed.value_or(plan.hyperbolic_dt),
@@ -62,13 +64,25 @@ StepPlan plan_step(const Settings& settings, Phases& terms, const States& states
     const bool watched = terms.acts_alone() && limits[0].follows_error;
     plan.dt = std::min(
         longest, flows ? plan.hyperbolic_dt : span / (watched ? kWatchedSteps : kFrozenSteps));
+    const double wanted = std::min(plan.dt, settings.time.end - time);
+    const double resolved = parts.timed_sources.longest(states, time, wanted, rates.step);
+    if (resolved < wanted) plan.dt = resolved;
   }
   const double dt = std::min(plan.dt, settings.time.end - time);
   for (size_t n = 0; in_full && n < limits.size(); ++n) {
     if (!limits[n].stages) continue;
-    const int halves = terms.acts_alone() || terms.all()[n].get() == terms.joined() ? 1 : 2;
-    plan.stages += terms.all()[n]->phase() == Phase::split ? halves * limits[n].stages(dt / halves)
-                                                           : flow_stages * limits[n].stages(dt);
+    const Term* term = terms.all()[n].get();
+    if (terms.is_coupled(term)) {
+      for (const Tableau& row : tableau) {
+        plan.stages += limits[n].stages(row.reached * dt,
+                                        &row == &tableau.back() ? Solve::last : Solve::inner);
+      }
+    } else if (term->phase() == Phase::split) {
+      const int halves = terms.acts_alone() || term == terms.joined() ? 1 : 2;
+      plan.stages += halves * limits[n].stages(dt / halves, Solve::split);
+    } else {
+      plan.stages += flow_stages * limits[n].stages(dt, Solve::split);
+    }
   }
   return plan;
 }

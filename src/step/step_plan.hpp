@@ -3,7 +3,7 @@
 
 #include <limits>
 
-#include "step/phases.hpp"
+#include "step/parts.hpp"
 #include "step/progress.hpp"
 
 namespace mhd {
@@ -19,7 +19,7 @@ struct StepPlan {
 /// Collective: the next step before it is shortened to land on an output. Unless `in_full`, it
 /// leaves out the stages, and the limits of terms that cannot shorten it. Throws RunError for a
 /// fixed step that is unstable.
-StepPlan plan_step(const Settings& settings, Phases& terms, const States& states,
-                   const Progress& now, const SignalRates& rates, bool in_full);
+StepPlan plan_step(StepParts& parts, const States& states, const Progress& now,
+                   const SignalRates& rates, bool in_full);
 
 }  // namespace mhd

@@ -13,7 +13,6 @@ constexpr int kHalvings = 8;
 
 void count(const Attempt::Tally& done, Progress& progress) {
   progress.step += 1;
-  progress.stages = done.stages;
   progress.needed_floors = done.rescued;
   progress.lag = done.lag;
   progress.fallback_cells += done.fallback_cells;
@@ -75,8 +74,7 @@ StepPlan Stepper::preview(const States& states, const Progress& progress) {
   recall(progress);
   for (const auto& term : parts_.terms.all()) term->check(states, progress.time);
   domain_.raise_faults<InputError>();
-  const StepPlan first =
-      plan_step(domain_.settings(), parts_.terms, states, progress, found_.rates, true);
+  const StepPlan first = plan_step(parts_, states, progress, found_.rates, true);
   domain_.raise_faults<InputError>();
   return first;
 }
@@ -105,9 +103,7 @@ States Stepper::caught_up(const States& states, const Progress& progress) {
 
 void Stepper::advance(States& states, Progress& progress, double limit) {
   const double time = progress.time;
-  const auto planned = [&] {
-    return plan_step(domain_.settings(), parts_.terms, states, progress, found_.rates, false).dt;
-  };
+  const auto planned = [&] { return plan_step(parts_, states, progress, found_.rates, false).dt; };
   recall(progress);
   double dt = planned();
   // Round-off in the sum of many equal steps must not leave a sliver before the limit.
@@ -115,6 +111,8 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
   if (lands) dt = limit - time;
 
   bool with_adiabat = false;
+  bool apart = false;
+  const std::int64_t earlier_stages = progress.diffusion_stages;
   for (int halvings = 0;;) {
     if (!(time + dt > time)) {
       throw RunError(fmt::format(
@@ -123,8 +121,10 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
     const double end = lands ? limit : time + dt;
     // Shorter steps did not help last time, so they are not tried again while the trouble lasts.
     const bool use_floors = progress.needed_floors || halvings >= kHalvingsBeforeFloors;
-    Attempt trial(parts_, states, found_,
-                  {time, dt, end, use_floors, with_adiabat, progress.lag, !lands});
+    if (apart) parts_.terms.sort(true);
+    Attempt trial(
+        parts_, states, found_,
+        {time, dt, end, use_floors, with_adiabat, progress.lag, !lands, progress.step == 0});
     const Attempt::Result result = trial.run();
     // A step that succeeds ends with a reduction, which has already looked for faults.
     if (result != Attempt::Result::done || faulty_.latest()[0] != 0)
@@ -138,14 +138,20 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
       count(trial.tally(), progress);
       warn_of(trial.tally().tracer_excess, end);
       progress.cell_steps += static_cast<std::int64_t>(domain_.cells());
+      progress.stages = progress.diffusion_stages - earlier_stages;
       progress.time = end;
       progress.dt = dt;
-      progress.retried_steps += halvings > 0 ? 1 : 0;
+      progress.retried_steps += halvings > 0 || (apart && progress.step > 1) ? 1 : 0;
       return;
     }
     parts_.fill(states, time);
     if (result == Attempt::Result::lacked_adiabat) {
       with_adiabat = true;
+      continue;
+    }
+    // A term that is split off starts from a physical state, and so keeps it.
+    if (result == Attempt::Result::unbalanced) {
+      apart = true;
       continue;
     }
     if (result == Attempt::Result::inaccurate) {
@@ -162,6 +168,7 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
                                  what.empty() ? "diffusion outran the step" : what,
                                  progress.step + 1, time, dt));
     }
+    apart = apart || result == Attempt::Result::failed;
     dt /= 2;
     lands = false;
   }

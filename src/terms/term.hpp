@@ -4,9 +4,12 @@
 //
 //     split      half a step of each such term
 //       shift    half a step
-//         Runge-Kutta stages: rates, sources, sweep
+//         Runge-Kutta stages: rates, sources, sweep; then stiff, as terms/forcing.hpp describes
 //       shift    half a step
 //     split      half a step of each, in reverse
+//
+// A stiff term gives its phase as `split`. The step moves it into the stages, unless the user has
+// asked for Strang's splitting.
 //
 // A term does its work block by block, in kernels that do not communicate, and asks the domain for
 // ghosts and agreements between them. So every function here is collective. A state that it is
@@ -17,12 +20,14 @@
 
 #include "block/state_check.hpp"
 #include "domain/boundary_conditions.hpp"
+#include "physics/runge_kutta.hpp"
+#include "terms/forcing.hpp"
 
 namespace mhd {
 
 struct Bodies;
 
-enum class Phase { split, shift, rates, sources, sweep };
+enum class Phase { split, shift, rates, sources, sweep, stiff };
 
 /// What a term needs of each block. Memory is counted in fields of the block's size.
 struct Needs {
@@ -59,7 +64,7 @@ struct Limit {
   /// For the user to see.
   double diffusion_dt = kNoLimit, whistler_dt = kNoLimit;
   /// If set: the diffusion stages that it takes each time that it acts, for that long.
-  std::function<int(double dt)> stages{};
+  std::function<int(double dt, Solve solve)> stages{};
 };
 
 /// What was added to the total energy, so that cold gas keeps its pressure.
@@ -83,14 +88,17 @@ struct Outcome {
   EnergyRepairs repairs{};
 };
 
-/// A predictor needs L at first order only. A corrector takes nothing but L from its result.
-enum class StageKind { euler, predictor, corrector };
-
 /// One Runge-Kutta stage: out = base + weight ((origin - base) + dt L(from)).
 struct Stage {
-  [[nodiscard]] const States& origin() const { return kind == StageKind::corrector ? base : from; }
+  [[nodiscard]] const States& previous() const { return unforced ? unforced : from; }
+  [[nodiscard]] const States& origin() const {
+    return kind == StageKind::corrector ? base : previous();
+  }
 
   States base, from, out{};
+  /// If it has values: `from` without what the stiff terms have done to it, with its ghosts. Each
+  /// stage goes on from that, since they start anew in each.
+  States unforced{};
   StageKind kind = StageKind::euler;
   double weight = 1, dt = 0, time = 0;
   /// Its place in the step, from 0. A trial, whose result is not kept, has -1.
@@ -103,14 +111,16 @@ struct Stage {
   /// ghosts.
   Fields orbit{}, fallback{};
   VectorFields hll_marks{};
-  /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
+  /// If it has values: p^(1/gamma) in those states, which the gas then carries too.
   struct {
-    Fields base, from, out;
+    Fields base, from, out, previous;
   } adiabat{};
   /// If they have values: the equilibrium and its adiabat, and the inertia B^2/c^2 of the field.
   /// All have ghosts.
   States steady{};
   Fields steady_adiabat{}, inertia{};
+  /// With that: the part of it that acts on each cell.
+  Fields cell_inertia{};
   /// If they have values: where the sweep leaves the mass fluxes through the faces.
   VectorFields mass_flux{};
 };
@@ -145,6 +155,9 @@ class Term {
 
   /// It may change with each `limit`.
   [[nodiscard]] virtual Phase phase() const = 0;
+  [[nodiscard]] virtual StiffOrder stiff_order() const { return StiffOrder::none; }
+  /// Whether it is the Hall term, which turns the field without diffusing it.
+  [[nodiscard]] virtual bool dispersive() const { return false; }
   /// Whether it gains from taking its half at the end of a step together with the next one.
   [[nodiscard]] virtual bool joins() const { return false; }
   /// What it has learnt from the steps so far, and a restart has to give back.
@@ -155,19 +168,31 @@ class Term {
   virtual void take_bodies(const Bodies& /*bodies*/, double /*time*/) {}
   virtual void give_bodies(Bodies& /*bodies*/) const {}
   [[nodiscard]] virtual Influence influence() const { return {}; }
-  /// Evaluates its formulas, so that bad values are found before the run starts.
-  virtual void check(const States& /*states*/, double /*time*/) {}
+  /// Evaluates its formulas, so that bad values are found before the run starts. A local term does
+  /// that in a step of no length.
+  virtual void check(const States& states, double time) {
+    const StiffOrder order = stiff_order();
+    Forcing none;
+    if (order == StiffOrder::local_motion || order == StiffOrder::local_heat)
+      advance(states, time, 0, none);
+  }
   /// Says how the speeds of signals are to be found. Only a shift gets the states' ghosts.
   virtual void describe_signals(const States& /*states*/, double /*time*/,
                                 PerBlock<RateRequest>& /*requests*/) {}
   virtual Limit limit(const States& /*states*/, double /*time*/, const LimitRequest& /*request*/) {
     return {};
   }
+  /// What it adds to the density of each cell where a force acts, if anything.
+  virtual Fields inertia(const States& /*states*/, double /*time*/) { return {}; }
 
   /// Split: into how many equal parts it cuts `dt`, each of which it is then to advance.
   virtual int parts(double /*dt*/) { return 1; }
-  /// The states after `dt`, which may share what the term leaves alone.
-  virtual States advance(const States& states, double /*time*/, double /*dt*/) { return states; }
+  /// Split and stiff: the states with the term's change over `dt`. They may share what it leaves
+  /// alone. A local term lowers the forcing's yields.
+  virtual States advance(const States& states, double /*time*/, double /*dt*/,
+                         Forcing& /*forcing*/) {
+    return states;
+  }
   /// Asked only once the stepper has checked those, so that both share a reduction. After `again`,
   /// the term is given the same start once more.
   virtual Outcome outcome() { return {}; }
@@ -179,6 +204,8 @@ class Term {
   virtual States shift(const States& states, double /*dt*/, bool /*first*/) { return states; }
   /// The same move for one more density.
   virtual Fields carry(const Fields& density, double /*dt*/) { return density; }
+  /// The rate at which the shear of that move winds up the field.
+  virtual VectorFields winding(const States& /*states*/) { return {}; }
 
   /// Any term: before each Runge-Kutta stage, and once its result has all rates. A stage that needs
   /// a repair is computed and amended again.

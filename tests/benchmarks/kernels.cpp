@@ -72,6 +72,7 @@ void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
   FlowSweep sweep(block, start.settings);
   const FlowStage stage{start.states[block],
                         start.states[block],
+                        start.states[block],
                         new_state(block.grid, block.model),
                         false,
                         false,

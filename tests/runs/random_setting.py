@@ -21,6 +21,9 @@ FIRST_DISC_SEED = 40000
 FIRST_STEADY_SEED = 50000
 # From here on they may also have a barotropic gas, self-gravity, bodies, sinks and random forcing.
 FIRST_CLOUD_SEED = 60000
+# From here on diffusion is up to 100 times stiffer, and may be split by Strang's rule. Problems may
+# also have relaxation, and sources that are stiff or sudden.
+FIRST_STIFF_SEED = 70000
 
 
 class Setting:
@@ -56,6 +59,7 @@ class Setting:
             self.scheme["ring_average"] = True
             self.lines[self.azimuth]["cells"] *= self.pick([1, 2, 3])
         self.cloud = seed >= FIRST_CLOUD_SEED
+        self.stiff = seed >= FIRST_STIFF_SEED
         self.barotropic = self.cloud and self.chance(0.3)
         self.gamma = 1 if self.barotropic else self.gamma
 
@@ -181,6 +185,7 @@ class Setting:
         """Some diffusion terms, of up to `most` times a signal's speed across the least cell."""
         def diffusivity():
             return self.spread(0.003, most) * speed * self.least_width()
+        most *= self.spread(1, 100) if self.stiff and methods is METHODS else 1
         physics = {}
         if self.field and self.chance(0.25):
             physics["ohmic"] = {"eta": diffusivity()}
@@ -199,7 +204,10 @@ class Setting:
             if self.chance(0.5):
                 self.scheme["diffusion"] |= {"method": "auto", "tolerance": self.spread(1e-4, 0.1)}
             self.scheme["diffusion"]["join_halves"] = self.chance(0.4)
+        if physics and self.stiff and self.chance(0.2):
+            self.scheme["diffusion"]["splitting"] = "strang"
         if self.field and self.staggered and self.extra(0.15):
+            most = min(most, 3.0)
             physics["hall"] = {"eta": self.pick([-1, 1]) * diffusivity() / self.field,
                                "cap": diffusivity()}
         return physics

@@ -166,6 +166,18 @@ def disc_terms(setting, physics):
         setting.depth += 2 * physics["rotating_frame"]["omega"]**2
 
 
+def stiff_terms(setting, physics):
+    """Relaxation toward cold gas, and a drag that may last for only a moment."""
+    rate = (1 + setting.mach + setting.field) / setting.least_width()
+    if setting.gamma > 1 and setting.chance(0.5):
+        physics["relaxation"] = {"temperature": 1 / setting.contrast,
+                                 "time": setting.spread(1e-4, 100) / rate}
+    if setting.chance(0.3):
+        drag = repr(setting.spread(0.01, 10) * rate)
+        drag += setting.pick(["", f"*(abs({rate!r}*t - 0.7) < 0.01)"])
+        physics["sources"] = {"momentum": [f"-{drag}*rho*v{a}" for a in (1, 2, 3)]}
+
+
 def drive(setting, problem):
     """Adds what acts on the gas from outside, and changes its totals."""
     physics = problem["physics"]
@@ -189,6 +201,8 @@ def drive(setting, problem):
         attract(setting, problem)
         add_bodies(setting, problem)
         stir(setting, problem)
+    if setting.stiff:
+        stiff_terms(setting, physics)
     return problem
 
 

@@ -55,7 +55,8 @@ def test_waves_have_the_limited_speed(mhd, kind, field, flow):
 
 
 def test_a_distant_limit_changes_nothing(mhd):
-    problem = noise(box(9, 8), end=0.05)
+    """With any limit, the predictor of the fast integrator is of full order."""
+    problem = noise(box(9, 8), end=0.05) | {"scheme": {"integrator": "rk2"}}
     assert_same(mhd(problem).snapshot(), mhd(problem, {"physics.alfven_limit": 1e9}).snapshot(),
                 1e-12)
 
@@ -121,7 +122,3 @@ def test_it_adds_no_mass_to_thin_gas(mhd, problem, solver):
 def test_bad_input(mhd, changes, words):
     message = mhd(wave("fast", 8), changes, status=2).message
     assert all(word in message for word in words), message
-
-
-def test_split_viscosity_is_warned_of(mhd):
-    assert "does not feel it" in mhd(wave("fast", 8), {"physics.viscosity.nu": 0.1}).err

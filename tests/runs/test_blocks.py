@@ -84,12 +84,14 @@ def test_the_blocks_of_a_rank_share_one_message_for_each_peer(mhd):
     assert messages(64) == messages(2)
 
 
-def test_a_step_with_both_terms_takes_six_reductions(mhd):
+@pytest.mark.parametrize("splitting", ["strang", "coupled"])
+def test_a_step_with_both_terms_takes_six_reductions(mhd, splitting):
     """The first steps find out how far the heat has to be shared."""
     problem = noise(box(12, 12, 12), 1) | {"output": {"history": {"every": 1e9}}}
 
     def reductions(steps):
-        run = mhd(problem, NON_IDEAL, {"time.max_steps": steps, "time.end": 1e9}, ranks=2)
+        run = mhd(problem, NON_IDEAL, {"time.max_steps": steps, "time.end": 1e9},
+                  {"scheme.diffusion": {"method": "rkg", "splitting": splitting}}, ranks=2)
         return steps * run.summary["per_step_on_rank_0"]["reductions"]
     assert reductions(13) - reductions(3) == pytest.approx(6 * 10)
 

@@ -86,7 +86,8 @@ def test_the_energy_of_gas_and_bodies_converges(mhd):
     assert_order(1.8, *errors)
 
 
-@pytest.mark.parametrize("choices", [{}, scheme(integrator="rk3"), scheme(orbital_advection=True)],
+@pytest.mark.parametrize("choices", [scheme(integrator="rk2"), scheme(integrator="rk3"),
+                                     scheme(integrator="rk2", orbital_advection=True)],
                          ids=["rk2", "rk3", "orbital_advection"])
 def test_the_coupling_is_of_second_order_in_time(mhd, choices):
     problem = {"grid": box(1, 16, "outflow", 1) | {"x2": axis(-1, 1, 16)}, "physics": isothermal(),

@@ -97,7 +97,8 @@ def test_a_map_leaves_other_variables_to_its_base(mhd):
 
 def test_a_diode_lets_no_gas_in(mhd):
     problem = stream({"v": ["-abs(v1)", "v2", "v3"]})
-    run = mhd(problem, {"exact": None, "initial": {"rho": 1, "p": 1, "v": [0.2, 0, 0]}})
+    run = mhd(problem, {"exact": None, "initial": {"rho": 1, "p": 1, "v": [0.2, 0, 0]},
+                        "scheme.integrator": "rk2"})
     assert run.history["mass"][-1] == pytest.approx(1 - 0.2 * 0.4, abs=2e-3)
 
 

@@ -17,13 +17,22 @@ def blast(pressure):
 
 @pytest.mark.parametrize("solver, reconstruction", list(zip(SOLVERS, RECONSTRUCTIONS)))
 def test_a_blast_does_not_cool_its_surroundings(mhd, solver, reconstruction):
-    run = mhd(blast(0.01), scheme(riemann=solver, reconstruction=reconstruction))
+    integrator = "rk2" if reconstruction == "linear" else "rk3"
+    run = mhd(blast(0.01),
+              scheme(riemann=solver, reconstruction=reconstruction, integrator=integrator))
     # The density and the adiabat are reconstructed apart, which leaves a truncation error.
     assert run.history["low"].min() > 0.9 * 0.01
     assert run.summary["floored_cells"] == 0 < run.summary["dual_energy_cells"]
     energy = run.history["energy"]
     assert energy[-1] - energy[0] == pytest.approx(run.summary["dual_energy_added"], abs=1e-11)
     assert_below(1e-3, run.drift("energy"))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_fast_integrator_keeps_half_of_it_at_the_least(mhd, solver):
+    """A cell with less is repaired."""
+    run = mhd(blast(0.01), scheme(riemann=solver))
+    assert run.history["low"].min() > 0.5 * 0.01 and run.summary["floored_cells"] == 0
 
 
 def test_without_the_adiabat_that_blast_needs_floors(mhd):
@@ -47,13 +56,16 @@ def test_smooth_flow_at_mach_ten_thousand_stays_on_its_adiabat(mhd):
     assert 0.98e-8 < history["low"].min() and history["high"].max() < 1.02e-8
 
 
+@pytest.mark.parametrize("integrator", ["rk2", "fast"])
 @pytest.mark.parametrize("pressure", [1e-8, 1e-5, 1e-4, 1e-3, 1e-2])
-def test_linear_keeps_the_adiabat_of_a_sine_wave_or_warns(mhd, pressure):
-    run = mhd({"grid": box(128), "time": {"end": 0.08},
+def test_linear_keeps_the_adiabat_of_a_sine_wave_or_warns(mhd, pressure, integrator):
+    """The fast integrator heats less, so that its warning can come early."""
+    run = mhd({"grid": box(128), "time": {"end": 0.08}, "scheme": {"integrator": integrator},
                "initial": {"rho": 1, "p": pressure, "v": ["3 + sin(2*pi*x)", 0, 0]},
                "output": {"history": {"columns": ENTROPY}}})
     warned = "use wenoz" in run.err
-    assert warned == (run.history["high"].max() > 1.5 * pressure)
+    heated = run.history["high"].max() > 1.5 * pressure
+    assert warned == heated or (warned and integrator == "fast")
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

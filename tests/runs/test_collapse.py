@@ -42,7 +42,7 @@ def test_the_cloud_has_its_mass_and_its_flux(mhd):
 @pytest.mark.long
 def test_the_ideal_collapse_raises_its_field_as_athenas_does(mhd):
     """With half as many cells in a Jeans length as that run has."""
-    run = mhd(EXAMPLE, flags=[*case("ideal"), "parameters.n=8", "time.end=5.7"])
+    run = mhd(EXAMPLE, flags=[*case("ideal"), "parameters.n=8", "time.end=5.72"])
     found = draw(run, "--beside", PEER)
     assert found["field at 1e-16 g/cm^3, mhd"] == pytest.approx(
         found["field at 1e-16 g/cm^3, Athena++"], rel=0.1)

@@ -42,6 +42,7 @@ def test_order_in_time_with_a_changing_resistivity(mhd, name):
 
 def test_order_in_time_when_the_resistivity_follows_the_sound_speed(mhd):
     changes = GASES["isothermal"] | {"physics.eos.sound_speed": "1 + t", "physics.ohmic.eta": "p"}
+    changes |= method("rkg")
     exact = np.exp(-eigenvalue(512) * (1.5**3 - 1) / 3)
     assert_order(1.85, *(abs(field_gain(mhd(sine(512), changes, {"time.step": step})) - exact)
                          for step in (0.05, 0.025)))

@@ -27,10 +27,10 @@ def test_oblique_waves_have_second_order(mhd, transport, solver, reconstruction)
 
 @pytest.mark.parametrize("gas", [EVERY_WAVE, EVERY_WAVE | ISOTHERMAL | {"parameters.entropy": 0}],
                          ids=GASES)
-def test_it_is_more_accurate_than_the_default(mhd, gas):
-    fast, default = (mhd("linear_waves", gas, SHORT, change, cells(64, 32)).error()
-                     for change in (FAST, {}))
-    assert_below(default, fast)
+def test_it_is_more_accurate_than_rk2(mhd, gas):
+    fast, rk2 = (mhd("linear_waves", gas, SHORT, change, cells(64, 32)).error()
+                 for change in ({}, scheme(integrator="rk2")))
+    assert_below(rk2, fast)
 
 
 @pytest.mark.parametrize("name", ["expl", "rkg"])
@@ -100,5 +100,19 @@ def test_the_figure_of_error_against_time_is_drawn(tmp_path):
 @pytest.mark.parametrize("integrator", ["rk2", "fast"])
 def test_a_wide_stencil_with_long_steps_of_second_order_is_warned_of(mhd, integrator):
     choice = scheme(integrator=integrator, reconstruction="wenoz")
-    assert "waves can grow" in mhd(noise(box(8)), choice, scheme(cfl=0.8)).err
-    assert not mhd(noise(box(8)), choice, scheme(cfl=0.4)).err
+    assert "waves can grow" in mhd(noise(box(8)), choice, scheme(cfl=0.4)).err
+    assert not mhd(noise(box(8)), choice).err
+
+
+@pytest.mark.parametrize("gas", GASES)
+@pytest.mark.parametrize("counts, field", [
+    ((32,), [1, 0, 0]), ((32,), [1.2, 0.1, 0]), ((12, 16), [0, 1, 0]), ((8, 8, 8), [0.6] * 3),
+    ((6, 6, 8), [0, 0, 1])], ids=str)
+def test_noise_fades_where_sound_and_alfven_waves_are_as_fast(mhd, counts, field, gas):
+    """There a bound on the fast speed is furthest from the speed that sets the step."""
+    problem = {"grid": box(*counts), "time": {"end": 1e9, "max_steps": 500},
+               "initial": {"rho": 1, "p": 0.6, "B": field,
+                           "v": [f"1e-6*(random({n}) - 0.5)" for n in (1, 2, 3)]},
+               "output": {"history": {"every": 0}}}
+    kinetic = mhd(problem, GASES[gas]).history["kinetic"]
+    assert kinetic[1:].max() < kinetic[0]

@@ -81,7 +81,7 @@ def test_only_an_aligned_field_revives_the_midplane(mhd, tmp_path):
     cases = [shlex.split(line)[3:] for line in EXAMPLE.read_text().splitlines()
              if line.startswith("# case ")]
     coarse = {"parameters.n": 3, "parameters.height": 5, "parameters.seed": 1,
-              "time.end": "4*orbit"}
+              "time.end": "4*orbit", "scheme.integrator": "rk2"}
     aligned, *others = runs = [mhd(EXAMPLE, coarse, flags=case) for case in [[], *cases]]
     assert len(others) == 2
     for run in runs:

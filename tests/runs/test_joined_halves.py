@@ -5,7 +5,8 @@ import pytest
 from run_harness import assert_order, assert_same, cells
 from run_problems import assert_identical, box, final_state, method, noise
 
-JOINED = {"scheme.diffusion.join_halves": True}
+APART = {"scheme.diffusion.splitting": "strang", "scheme.diffusion.method": "rkg"}
+JOINED = APART | {"scheme.diffusion.join_halves": True}
 EVERY_TERM = {"physics": {"ohmic": {"eta": 0.3}, "viscosity": {"nu": 0.1},
                           "relaxation": {"temperature": 1, "time": 0.1}}}
 # An Alfven wave that is damped by equal resistivity and viscosity, and driven at its ends.
@@ -22,7 +23,7 @@ def test_every_row_of_the_history_has_second_order(mhd):
 
 
 def test_boundaries_that_change_keep_their_time(mhd):
-    joined, apart = (mhd(DAMPED, change, cells(128)) for change in (JOINED, {}))
+    joined, apart = (mhd(DAMPED, change, cells(128)) for change in (JOINED, APART))
     assert joined.history["off"].max() < 1.5 * apart.history["off"].max()
 
 
@@ -47,9 +48,18 @@ def test_output_ranks_and_restarts_change_no_bit(mhd, name):
 def test_a_restart_without_them_makes_up_for_the_lag(mhd):
     problem = DAMPED | {"grid": box(32)}
     stopped = mhd(problem, JOINED, {"time.max_steps": 1})
-    resumed = mhd(problem, flags=["--restart"], into=stopped.directory)
+    resumed = mhd(problem, APART, flags=["--restart"], into=stopped.directory)
     # Only the next step's length differs, by the square of the wave's amplitude.
-    assert_same(resumed.snapshot(), mhd(problem).snapshot(), 1e-15)
+    assert_same(resumed.snapshot(), mhd(problem, APART).snapshot(), 1e-15)
+
+
+def test_so_does_a_coupled_one(mhd):
+    """The lag alone would leave an error of 3% of the wave."""
+    problem = DAMPED | {"grid": box(32)}
+    resumed = [mhd(problem, flags=["--restart"],
+                   into=mhd(problem, first, {"time.max_steps": 1}).directory)
+               for first in (JOINED, APART)]
+    assert_same(*(run.snapshot() for run in resumed), 1e-11)
 
 
 @pytest.mark.parametrize("name", ["sts", "rkg"])

@@ -61,7 +61,8 @@ def gap(first, second):
     ("ring", 16, 0.5, NON_IDEAL | {"physics.viscosity.nu": 0.003, "grid.x1.spacing": "log"}),
 ], ids=[*GRIDS, "glm", "wenoz", "diffusing"])
 def test_both_ways_converge_together_and_conserve(mhd, name, count, end, changes):
-    gaps = []
+    """The grids are too coarse for the fast integrator to show its order."""
+    gaps, changes = [], scheme(integrator="rk2") | changes
     for n in (count, 2 * count):
         problem = disc(GRIDS[name](n), end)
         run = mhd(problem, changes)
@@ -78,7 +79,8 @@ def test_both_ways_converge_together_and_conserve(mhd, name, count, end, changes
     {"acceleration": ["-4*R/(1 + 4*R^2)^1.5", "sin(phi - t)*sin(pi*(R - 0.4)/0.6)^2/20", 0]},
 ], ids=["planet", "force"])
 def test_a_rotating_pull_acts_alike_both_ways(mhd, gas, gravity):
-    gaps = [gap(*[mhd(disc(GRIDS["ring"](n), 0.5), GASES[gas], {"physics.gravity": gravity}, way)
+    gaps = [gap(*[mhd(disc(GRIDS["ring"](n), 0.5), GASES[gas], {"physics.gravity": gravity}, way,
+                      scheme(integrator="rk2"))
                   for way in ({}, PLAIN)]) for n in (32, 64)]
     assert_order(1.7, *gaps)
 

@@ -62,6 +62,7 @@ def test_every_mix_runs_on_one_and_two_ranks(mhd, gas, term, name):
 
 def test_64_ranks(mhd):
     problem = noise(box(9, 13, 11), steps=1)
+    problem["scheme"] = {"diffusion": {"method": "rkg", "splitting": "strang"}}
     many = mhd(problem, NON_IDEAL, ranks=64)
     assert "idle" not in many.err and final_state(many) == final_state(mhd(problem, NON_IDEAL))
     # One for each of 26 neighbours, in each stage and in the few exchanges between the stages.

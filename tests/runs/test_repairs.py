@@ -14,7 +14,8 @@ from run_problems import GASES, RECONSTRUCTIONS, SOLVERS, box, noise, torn
 def test_near_vacuum(mhd, gas, solver, reconstruction):
     problem = {"grid": {"x1": axis(-1, 1, 128)}, "time": {"end": 0.05},
                "initial": {"rho": 1, "p": 0.45, "v": ["if(x < 0, -8, 8)", 0, 0], "B": [0, 0.5, 0]}}
-    run = mhd(problem, GASES[gas], scheme(riemann=solver, reconstruction=reconstruction))
+    run = mhd(problem, GASES[gas], scheme(riemann=solver, reconstruction=reconstruction),
+              scheme(integrator="rk2") if reconstruction == "linear" else {})
     state = run.snapshot()
     assert 0 < state["rho"].min() < 0.01 and state["p"].min() > 0
     assert run.drift("mass") < 1e-13

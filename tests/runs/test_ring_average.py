@@ -134,9 +134,16 @@ def test_noise_does_not_grow(mhd, field, changes):
 ], ids=["ohmic", "ambipolar", "rough-hall", "hall"])
 @pytest.mark.parametrize("name", GRIDS)
 def test_a_rough_field_only_decays(mhd, name, changes):
-    run = mhd(closed_noise(GRIDS[name], 150), RINGS, FROZEN, changes, {"initial.p": 10})
+    run = mhd(closed_noise(GRIDS[name], 150), RINGS, FROZEN, changes,
+              {"initial.p": 10, "scheme.diffusion.method": "rkg"})
     magnetic = run.history["magnetic"]
     assert magnetic[1:].max() < magnetic[0] and magnetic[-1] <= magnetic[75] and run.repairs == 0
+
+
+def test_auto_shortens_a_first_step_in_which_the_field_would_run_away(mhd):
+    run = mhd(closed_noise(GRIDS["disc"], 150), RINGS, FROZEN,
+              {"initial.p": 10, "physics.ambipolar.eta": "10^(-6*(x > 0))"})
+    assert np.diff(run.history["magnetic"]).max() < 0 and run.repairs == 0
 
 
 @pytest.mark.parametrize("state", [

@@ -112,8 +112,9 @@ def test_a_net_radial_field_winds_up(mhd, advected):
 
 @ORBITS
 @pytest.mark.parametrize("eta, end, changes", [
-    (0, 1.2, {}), (0.02, 1.2, {}), (0.02, 1.2, method("expl")), (0.5, 0.2, {}),
-    (0, 1.2, TRANSPORTS["glm"])], ids=["ideal", "rkg", "expl", "stiff", "glm"])
+    (0, 1.2, {}), (0.02, 1.2, method("rkg")), (0.02, 1.2, method("expl")),
+    (0.5, 0.2, method("rkg")), (0, 1.2, TRANSPORTS["glm"])],
+    ids=["ideal", "rkg", "expl", "stiff", "glm"])
 def test_magnetic_shearing_wave(mhd, advected, eta, end, changes):
     kx = KY * (1.5 * end - 1)
     size = 1e-6 * np.exp(-eta * ((kx**3 + KY**3) / (4.5 * KY) + KY**2 * end))
@@ -150,7 +151,7 @@ def test_vortical_shearing_wave(mhd, advected, nu, kappa):
     _, vx, vy, _ = 1e-6 * vortical_wave(nu, kappa, end)
     terms = {"physics.viscosity.nu": nu, "physics.conduction.kappa": kappa} if nu else {}
     runs = [mhd(calm(patch(n, n), end, v=[wave, f"{wave} - 1.5*x", 0]), terms,
-                scheme(orbital_advection=advected)) for n in (32, 64)]
+                scheme(orbital_advection=advected, integrator="rk2")) for n in (32, 64)]
     assert_converges_evenly(
         *[errors_by_radius(run, KY * (1.5 * end - 1), v1=vx, v2=vy) for run in runs], advected)
 
@@ -171,8 +172,12 @@ def test_strong_waves_are_the_same_with_and_without_orbital_advection(mhd):
 @pytest.mark.parametrize("gravity", [None, {"acceleration": [0, 0, 0]}], ids=["tide", "added"])
 @pytest.mark.parametrize("around", [None, 6])
 def test_no_radius_is_special(mhd, gas, gravity, around):
-    """The far box moves a whole cell along its orbit in each half step, which is exact."""
+    """The far box moves a whole cell along its orbit in each half step, which is exact.
+
+    Its gas counts as cold, so the entropy would bound its pressure and not the other's.
+    """
     problem = stirred(patch(8, around, 5))
+    problem["scheme"] = {"dual_energy": False} if gas == "ideal" else {}
     here, there = [mhd(problem, GASES[gas], {"time.step": 1 / 72, "physics.gravity": gravity,
                                              "grid.x1.range": [x - 0.5, x + 0.5]}).snapshot()
                    for x in (0, 16)]

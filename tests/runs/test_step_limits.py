@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from run_harness import assert_below, axis
+from run_harness import assert_below, assert_order, axis, cells
 
 PULSE = "if(t > 0.31, if(t < 0.33, 1, 0), 0)"
 
@@ -21,12 +21,22 @@ def test_a_jet_enters_cold_gas_behind_the_strong_shock_that_it_drives(mhd):
     assert run.history["mass"][-1] == pytest.approx(2, rel=0.01)
 
 
+def harmonic_well():
+    return cold_line("exact", physics={"gravity": {"potential": "(x - 0.5)^2/2"}},
+                     exact={"rho": "1/cos(t)", "p": "1e-8/cos(t)^(5/3)",
+                            "v": ["-(x - 0.5)*tan(t)", 0, 0]},
+                     initial="exact", time={"end": 1})
+
+
+def test_the_fall_converges_with_the_fast_integrator(mhd):
+    """The first steps, from rest, shrink only as the root of the cells, and err by their cube."""
+    runs = [mhd(harmonic_well(), cells(n)) for n in (100, 400)]
+    assert_order(2 * 1.4, *(run.error("rho") for run in runs))
+    assert runs[1].repairs == 0
+
+
 def test_cold_gas_falls_together_in_a_harmonic_well(mhd):
-    problem = cold_line("exact", physics={"gravity": {"potential": "(x - 0.5)^2/2"}},
-                        exact={"rho": "1/cos(t)", "p": "1e-8/cos(t)^(5/3)",
-                               "v": ["-(x - 0.5)*tan(t)", 0, 0]},
-                        initial="exact", time={"end": 1})
-    run = mhd(problem)
+    run = mhd(harmonic_well(), {"scheme.integrator": "rk2"})
     assert_below(2e-3, run.error("rho"))
     assert run.repairs == 0
     # The gas from the ends has the first step's error, which the exact ghosts lack, as a kink.

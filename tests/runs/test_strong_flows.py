@@ -139,3 +139,15 @@ def test_a_supersonic_clump_crosses_averaged_rings(mhd):
     clump = "1 + 20*exp(-((x + 0.2 - t)^2 + (y - 0.05)^2)/0.04)"
     assert_order(1, *(wind_across_the_axis(mhd, count, 4, clump, {"ring_average": True})
                       for count in (16, 32)))
+
+
+@pytest.mark.parametrize("choice", [{}, scheme(integrator="rk2"), scheme(reconstruction="wenoz"),
+                                    scheme(reconstruction="parabolic")], ids=str)
+@pytest.mark.parametrize("mach", [7, 30])
+def test_a_strong_isothermal_shock_leaves_the_wall(mhd, mach, choice):
+    """It runs at the speed s for which s (s + M) = 1, and compresses by 1/s^2."""
+    speed = float(np.hypot(mach, 2) - mach) / 2
+    run = mhd({"grid": box(50, boundary=["reflective", "fixed"]), "time": {"end": 0.4 / speed},
+               "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
+               "initial": {"rho": 1, "v": [-mach, 0, 0]}}, choice)
+    assert run.snapshot()["rho"][3:15].mean() * speed**2 == pytest.approx(1, rel=0.03)

@@ -30,7 +30,8 @@ def placed(order, counts):
                     "B": vector(0.5, 0.4, 0.3),
                     "A": vector(*(f"{hand}*{term}/9" for term in
                                   ("sin(b + c)", "cos(a + c + 1)", "sin(a + 2*b)")))},
-        "time": {"end": 0.02, "step": 0.004}}
+        # The method auto judges a vector's error along one fixed direction.
+        "scheme": {"diffusion": {"method": "rkg"}}, "time": {"end": 0.02, "step": 0.004}}
 
 
 def in_own_axes(run, order):

@@ -147,3 +147,11 @@ def test_the_error_of_auto_follows_its_tolerance(paper):
 def test_the_quick_scheme_finds_the_growth_of_the_mri(paper):
     row, = paper("mri_large", "--case eta0.1 --cells 80")("growth")
     assert row["rate"] == pytest.approx(row["global_theory"], rel=0.1)
+
+
+def test_the_coupled_step_brakes_at_the_right_rate_and_the_split_does_not(paper):
+    rows = paper("splitting", "--method rkg")("rates")
+    assert max(row["error"] for row in rows if row["splitting"] == "coupled") < 0.01
+    split = {row["stiffness"]: row["rate_over_exact"] for row in rows
+             if row["splitting"] == "strang"}
+    assert split[3.5] == pytest.approx(1.75 / np.tanh(1.75), rel=0.03)

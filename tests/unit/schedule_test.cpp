@@ -51,7 +51,7 @@ double amplification(const Schedule& schedule, double z) {
 }
 
 DiffusionSettings method(DiffusionMethod kind, int order = 2, double alpha = 10) {
-  return {kind, order, alpha, 0.01, 0.9, {}, {}};
+  return {kind, order, alpha, 0.01, 0.9, {}, {}, {}};
 }
 
 TEST(Rkg, MatchesValuesFromExactArithmetic) {

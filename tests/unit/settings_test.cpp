@@ -44,7 +44,9 @@ TEST(Settings, AnEmptiedSectionIsWrittenAsItIsReadBack) {
 TEST(Settings, DefaultsSuitTheOtherChoices) {
   const SchemeSettings plain = problem({}).scheme;
   EXPECT_EQ(std::tuple(plain.integrator, plain.emf, plain.cfl),
-            std::tuple(Integrator::rk2, Emf::uct_contact, 0.8));
+            std::tuple(Integrator::fast, Emf::uct_contact, 0.8));
+  EXPECT_TRUE(plain.coupled && plain.diffusion.automatic());
+  EXPECT_EQ(problem({"scheme.diffusion.alpha=3"}).scheme.diffusion.method, DiffusionMethod::rkg);
   const SchemeSettings other = problem({"scheme={riemann: Roe, reconstruction: WENOZ}",
                                         "grid.x3={range: [0, 1], cells: 2, boundary: outflow}"})
                                    .scheme;

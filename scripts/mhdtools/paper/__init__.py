@@ -1,4 +1,4 @@
-"""mhd-tools paper: the benchmarks of Mattia et al., and two studies of the methods."""
+"""mhd-tools paper: the benchmarks of Mattia et al., and three studies of the methods."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from ..problem import split_override
 from ..report import Report
 from ..runner import Runner
 from . import (accuracy, alfven, barenblatt, gaussian, mri, orszag_tang, reconnection, robustness,
-               scalar_decay, stability)
+               scalar_decay, splitting, stability)
 from .bench import Bench, Selection
 
 __all__ = ["BENCHMARKS", "Selection", "reproduce"]
@@ -37,6 +37,7 @@ BENCHMARKS = {
     "barenblatt": Benchmark("Barenblatt solution", barenblatt.run, "barenblatt"),
     "accuracy": Benchmark("Error against cost", accuracy.run, "diffusion_study"),
     "robustness": Benchmark("Overestimating the explicit step", robustness.run, "diffusion_study"),
+    "splitting": Benchmark("Split against coupled", splitting.run, "braking"),
 }
 
 

@@ -20,25 +20,34 @@ namespace {
   return inertia;
 }
 
+/// A cell needs the inertia of its faces, whose dissipation acts on it.
+[[gnu::flatten]] Field felt_in_cells(const Grid& grid, const Field& inertia) {
+  Field felt = grid.field();
+  for_rows(grid.interior(), [&](const Index& start) {
+    const double* own = inertia.at(start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      Lanes beside = 0.0;
+      for (int d = 0; d < grid.dimensions(); ++d)
+        beside += load(own + i - inertia.stride(d)) + load(own + i + inertia.stride(d));
+      store(felt.at(start) + i,
+            max(load(own + i), 0.5 * load(own + i) + (0.25 / grid.dimensions()) * beside));
+    }
+  });
+  return felt;
+}
+
 /// The stage has changed rho v by what (rho + inertia) v should change by, and the energy by what
 /// the field's motion has gained too.
 [[gnu::flatten]] void share_with_field(const Block& block, const Stage& stage) {
   const Grid& grid = block.grid;
-  const Field& inertia = stage.inertia[block];
   const State& base = stage.base[block];
   const State& origin = stage.origin()[block];
   const State& out = stage.out[block];
   const double weight = stage.weight;
   for_rows(grid.interior(), [&](const Index& start) {
-    const double* own = inertia.at(start);
     for (int i = 0; i < grid.cells(0); i += kLanes) {
       const auto value = [&](const Field& field) { return load(field.at(start) + i); };
-      // A cell needs the inertia of its faces, whose dissipation acts on it.
-      Lanes beside = 0.0;
-      for (int d = 0; d < grid.dimensions(); ++d)
-        beside += load(own + i - inertia.stride(d)) + load(own + i + inertia.stride(d));
-      const Lanes added =
-          max(load(own + i), 0.5 * load(own + i) + (0.25 / grid.dimensions()) * beside);
+      const Lanes added = value(stage.cell_inertia[block]);
       const Lanes rho = value(out.rho);
       const std::array inverse{1.0 / value(base.rho), 1.0 / value(origin.rho), 1.0 / (rho + added)};
       Lanes gain = 0.0;
@@ -68,10 +77,11 @@ class AlfvenLimit final : public Term {
     for (const Block& block : domain_) requests[block].light_squared = squared[block];
   }
 
+  Fields inertia(const States& states, double time) override { return felt(own(states, time)); }
+
   void prepare(Stage& stage) override {
-    const Fields& squared = light_.squared(stage.time);
-    stage.inertia = domain_.map(
-        [&](const Block& block) { return inertia_of(block, stage.from[block].B, squared[block]); });
+    stage.inertia = own(stage.from, stage.time);
+    stage.cell_inertia = felt(stage.inertia);
   }
 
   void amend(const Stage& stage) override {
@@ -79,11 +89,22 @@ class AlfvenLimit final : public Term {
   }
 
  private:
+  Fields own(const States& states, double time) {
+    const Fields& squared = light_.squared(time);
+    return domain_.map(
+        [&](const Block& block) { return inertia_of(block, states[block].B, squared[block]); });
+  }
+
+  [[nodiscard]] Fields felt(const Fields& inertia) const {
+    return domain_.map(
+        [&](const Block& block) { return felt_in_cells(block.grid, inertia[block]); });
+  }
+
   const Domain& domain_;
   GivenSpeed light_;
 };
 
-Needs needs(const Settings& settings) { return {.fields = settings.physics.alfven_limit ? 2 : 0}; }
+Needs needs(const Settings& settings) { return {.fields = settings.physics.alfven_limit ? 4 : 0}; }
 
 void add(BoundaryConditions& conditions, Terms& terms) {
   if (const auto& light = conditions.domain().settings().physics.alfven_limit)

@@ -43,17 +43,17 @@ Field ConductionSweep::temperature_of(const State& state) const {
 }
 
 /// No direction conducts better than the field's.
-double ConductionSweep::bound(const State& state, bool start) {
+double ConductionSweep::bound(const State& state, const Field& inertia, bool start) {
   if (start && block_.rings.any())
     cutoff_ =
-        where_even(block_.grid, block_.rings.cutoff(kCentre), {state.rho, temperature_of(state)});
+        where_even(block_.grid, block_.rings.cutoff(kCentre), {inertia, temperature_of(state)});
   const auto most = [&](const Index& start, int count, double* out) {
     for (int i = 0; i < count; i += kLanes) {
       const Lanes kappa = load(isotropic_.at(start) + i);
       store(out + i, parallel_ ? kappa + load(parallel_.at(start) + i) : kappa);
     }
   };
-  return sweep_.largest_rate(most, state.rho, 0, cutoff_);
+  return sweep_.largest_rate(most, inertia, 0, cutoff_);
 }
 
 void ConductionSweep::run(const State& state, const Take& take) {

@@ -16,9 +16,9 @@ class ConductionSweep {
   /// The conductivities have a layer of ghosts. `parallel` may have no values.
   ConductionSweep(const Block& block, Field isotropic, Field parallel);
 
-  /// This block's bound on the spectral radius, for a heat capacity of one. At the `start` of a
-  /// super-step, it also chooses the rings that are filtered.
-  double bound(const State& state, bool start);
+  /// This block's bound on the spectral radius, for a heat capacity of `inertia`. At the `start` of
+  /// a super-step, it also chooses the rings that are filtered.
+  double bound(const State& state, const Field& inertia, bool start);
   /// Hands over the rate of change of the state's energy, row by row.
   void run(const State& state, const Take& take);
   [[nodiscard]] const Register& shared_fluxes() const { return sweep_.shared(); }

@@ -11,15 +11,21 @@ namespace {
 /// The energies of Y_0, Y_{j-1} and Y_{j-2}, and the rate at Y_0.
 struct Recursion {
   Field base, last, before_last, first_rate;
+  /// If they have values: what the energy gets of conduction's rate, and the forcing's rate.
+  Field mobility, push;
 
-  void apply(const StageWeights& w, const Index& at, int count, const double* rates,
+  void apply(const StageWeights& w, bool first, const Index& at, int count, const double* rates,
              const Field& out) const {
     const std::array rows{base.at(at), last.at(at), before_last.at(at), first_rate.at(at)};
+    const auto share = row_of(OrElse{mobility, 1}, at);
+    const auto forcing = row_of(OrElse{push, 0}, at);
     double* to = out.at(at);
     for (int i = 0; i < count; i += kLanes) {
+      const Lanes rate = share(i) * load(rates + i) + forcing(i);
+      if (first) store(rows[3] + i, rate);
       const Lanes zero = load(rows[0] + i);
-      store(to + i, zero + w.combine(load(rows[1] + i) - zero, load(rows[2] + i) - zero,
-                                     load(rates + i), load(rows[3] + i)));
+      store(to + i, zero + w.combine(load(rows[1] + i) - zero, load(rows[2] + i) - zero, rate,
+                                     load(rows[3] + i)));
     }
   }
 };
@@ -36,8 +42,12 @@ class Conduction final : public DiffusionTerm {
     });
   }
 
+  [[nodiscard]] StiffOrder stiff_order() const override { return StiffOrder::heat; }
+
   double restart(double time) override {
     latest_ = start_;
+    slide(time);
+    inertia_ = inertia_of(start_, mobility_);
     older_ = first_rate_ = {};
     largest_ = 0;
     coefficients_.refresh(kState, time, latest_);
@@ -60,11 +70,14 @@ class Conduction final : public DiffusionTerm {
     const States whole = domain_.settings().grid.ring_average ? rates(0) : States();
     for (const Block& block : domain_) {
       const Field& base = start_[block].energy;
-      const Recursion fields{base, latest_[block].energy, older_ ? older_[block] : base,
-                             first_rate_[block]};
+      const Recursion fields{base,
+                             latest_[block].energy,
+                             older_ ? older_[block] : base,
+                             first_rate_[block],
+                             mobility_.or_none(block),
+                             push_.or_none(block)};
       const auto take = [&, w = weights](const Index& at, int count, const double* rates) {
-        if (first) std::copy_n(rates, count, fields.first_rate.at(at));
-        fields.apply(w, at, count, rates, out[block]);
+        fields.apply(w, first, at, count, rates, out[block]);
       };
       if (whole) {
         for_rows(block.grid.interior(), [&](const Index& at) {
@@ -76,13 +89,15 @@ class Conduction final : public DiffusionTerm {
     }
     if (!whole) {
       correct([&](const Block& block, const Index& at, double rate) {
+        if (mobility_) rate *= mobility_[block][at];
         if (first) first_rate_[block][at] += rate;
         out[block][at] += weights.rate * rate;
       });
     }
     older_ = first ? Fields() : latest_.pick(&State::energy);
     for (const Block& block : domain_) latest_[block].energy = out[block];
-    conditions_.apply_within(latest_, start_, next_time);
+    slide(next_time);
+    conditions_.apply_within(latest_, start_, next_time, forcing_->slides);
   }
 
   States rates(double /*dt*/) override {
@@ -117,17 +132,70 @@ class Conduction final : public DiffusionTerm {
     return largest_of(block.grid.interior(), std::divides<Lanes>(), state.energy, state.rho);
   }
 
-  States finish() override { return latest_; }
+  /// It is the temperature that goes from the start's toward that of the given states.
+  States first_states(double time, double dt, int /*parts*/) override {
+    if (!forced()) return given_;
+    States first = own_middle();
+    const double capacity = domain_.any().model.heat_capacity();
+    unheated_ = domain_.fields();
+    push_ = domain_.fields();
+    mobility_ = domain_.fields();
+    for (const Block& block : domain_) {
+      const Box cells = block.grid.interior();
+      const auto gas = [&](const States& states) {
+        return Cells{block.grid, block.model, states[block]};
+      };
+      const auto energy_at = [capacity](const Lanes& energy, const CellLanes& own,
+                                        const CellLanes& other) {
+        return energy + capacity * (other.p * (own.rho / other.rho) - own.p);
+      };
+      const Field& energy = first[block].energy;
+      evaluate(cells, unheated_[block], energy_at, energy, gas(first), gas(given_));
+      evaluate(block.grid.grown(cells, 1), energy, energy_at, energy, gas(first),
+               gas(forcing_->start));
+      evaluate(
+          cells, push_[block],
+          [dt](const Lanes& to, const Lanes& from) { return (to - from) / dt; }, unheated_[block],
+          energy);
+      evaluate(
+          cells, mobility_[block],
+          [](const Lanes& own, const Lanes& rho, const Lanes& yield) { return yield * own / rho; },
+          first[block].rho, given_[block].rho, OrElse{forcing_->heat_yield.or_none(block), 1});
+    }
+    fill_first(first, time);
+    return first;
+  }
+
+  States next_states() override { return latest_; }
+
+  /// The flow of a hot spot that has long spread out can take more than is left there. An inner
+  /// stage then keeps the given pressure.
+  States finish() override {
+    if (!forced()) return latest_;
+    const auto heated = [inner = forcing_->solve == Solve::inner](
+                            const Lanes& given, const Lanes& rho, const Lanes& energy,
+                            const Lanes& unheated, const CellLanes& cell) {
+      return choose(LaneMask(inner) && cell.p <= Lanes(0.0), given,
+                    given + (energy - unheated) * (rho / cell.rho));
+    };
+    States states = given_;
+    for (const Block& block : domain_) {
+      evaluate(block.grid.interior(), states[block].energy = block.grid.field(), heated,
+               given_[block].energy, given_[block].rho, latest_[block].energy, unheated_[block],
+               Cells{block.grid, block.model, latest_[block]});
+    }
+    return states;
+  }
 
   void release() override {
     DiffusionTerm::release();
     latest_ = {};
-    older_ = first_rate_ = {};
+    older_ = first_rate_ = inertia_ = mobility_ = push_ = unheated_ = {};
   }
 
   void measure(bool start) {
     for (const Block& block : domain_)
-      largest_ = std::max(largest_, sweeps_[block]->bound(latest_[block], start));
+      largest_ = std::max(largest_, sweeps_[block]->bound(latest_[block], inertia_[block], start));
     bound_ = domain_.maxima().later({largest_});
   }
 
@@ -147,13 +215,16 @@ class Conduction final : public DiffusionTerm {
   /// Y_{j-1}; the energy of Y_{j-2}, and the rate at Y_0.
   States latest_;
   Fields older_, first_rate_;
+  /// The density that takes up the heat. In a forced super-step also: the rest of a Recursion, and
+  /// the energy that the forcing alone would lead to.
+  Fields inertia_, mobility_, push_, unheated_;
 };
 
 Needs needs(const Settings& settings) {
   if (!settings.physics.conduction) return {};
   Needs own =
       diffusion_needs(settings, settings.scheme.diffusion_of(DiffusionKind::conduction).method);
-  own.fields = 3;
+  own.fields = 3 + (settings.scheme.coupled ? settings.variables() : 0);
   return own;
 }
 

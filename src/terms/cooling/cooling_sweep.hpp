@@ -3,6 +3,11 @@
 // As in Townsend (2009), a cell marches in its pressure and not in time. Over each short stretch of
 // pressure the rate is taken as linear, and the time that the stretch takes is exact for that. So
 // no step is too long, and no cell passes a pressure at which the rate vanishes.
+//
+// The forcing is a part of that rate. But it also changes the density and all else that the formula
+// sees, so a forced cell marches twice: in the gas of the start, and in that of the end. The two
+// temperatures are mixed as in the exact solution for a linear rate. Slow cooling takes their mean,
+// and fast cooling the second.
 #pragma once
 
 #include "block/block.hpp"
@@ -11,26 +16,61 @@ namespace mhd {
 
 class CoolingSweep {
  public:
-  CoolingSweep(const Block& block, const PhysicsSettings& physics);
+  /// What the formula sees, but for the pressure.
+  struct View {
+    StateReader reader;
+    double time;
+  };
 
-  /// The state after `dt`. It shares all but its energy, which lacks ghosts. The formula sees
-  /// `time`, and all but the pressure of `reader`.
-  State advance(const State& state, const StateReader& reader, double time, double dt);
+  CoolingSweep(const Block& block, Formula rate, const PhysicsSettings& physics);
+
+  /// The state after `dt`. It shares all but its energy, which lacks ghosts.
+  State advance(const State& state, const View& view, double dt);
+  /// The same if the forcing takes the temperature from that of `start` to that of `state`. The two
+  /// `yields`, before and after it, may have no values.
+  State advance(const State& start, const State& state, const std::array<View, 2>& views, double dt,
+                const std::array<Field, 2>& yields);
   /// Whether a cell without a floor has lost all of its heat in that.
   [[nodiscard]] bool exhausted() const { return exhausted_; }
 
  private:
-  /// The rows of one row's march.
-  enum Row : int { pressure, fall, trial, trial_fall, time_left, stretch, least, rows };
+  /// The rows of one row's march. `forced` is the pressure that the forcing alone leads to, at the
+  /// rate `push`; `share` is that of the cooling which counts. The march adds up what it has
+  /// `dropped`, and the `lifetimes` for which a change of the pressure would have decayed. Where
+  /// the `activity` is zero, the formula always was.
+  enum Row : int {
+    pressure,
+    fall,
+    trial,
+    trial_fall,
+    time_left,
+    stretch,
+    least,
+    forced,
+    push,
+    share,
+    first_fall,
+    dropped,
+    lifetimes,
+    activity,
+    first_temperature,
+    rows
+  };
 
   [[nodiscard]] double* row(Row which) const { return rows_.at({0, which, 0}); }
+  /// In the row of `gas` from `at`, for a forcing from the temperature of `start` to that of `end`.
+  void march(const Index& at, const State& gas, const State& start, const State& end,
+             const View& view, double dt, const Field& yield);
   /// Sets how fast the pressures of one row fall.
   void evaluate(Sampling how, Row pressures, Row falls) const;
   /// Whether any cell has time left.
   bool choose_trials(int count) const;
   void follow_trials(int count);
+  /// Gives a row of `out` the pressures of the march.
+  void write(const Index& at, const State& state, const Field& out) const;
 
   const Block& block_;
+  Formula rate_;
   const PhysicsSettings& physics_;
   Field rows_;
   bool exhausted_ = false;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "terms/carried.hpp"
 #include "terms/cooling/cooling_sweep.hpp"
 
 namespace mhd {
@@ -13,21 +14,15 @@ class Cooling final : public Term {
       : conditions_(conditions),
         domain_(conditions.domain()),
         rate_(rate),
-        sweeps_(domain_.make<CoolingSweep>(domain_.settings().physics)) {}
+        sweeps_(domain_.make<CoolingSweep>(carried(domain_.settings(), rate),
+                                           domain_.settings().physics)) {}
 
   [[nodiscard]] Phase phase() const override { return Phase::split; }
-  void check(const States& states, double time) override { advance(states, time, 0); }
+  [[nodiscard]] StiffOrder stiff_order() const override { return StiffOrder::local_heat; }
 
-  States advance(const States& states, double time, double dt) override {
-    const auto cooled = [&](const States& seen, double span) {
-      const StateReaders readers = conditions_.readers(seen, time + span / 2, rate_.symbols());
-      return domain_.map([&](const Block& block) {
-        return sweeps_[block]->advance(states[block], readers[block], time + span / 2, span);
-      });
-    };
-    // What is gathered from the pressure of other cells is that of the middle of the step.
-    const bool coupled = rate_.uses(kGathered) && rate_.uses(set_of(Symbol::p));
-    States result = cooled(coupled ? cooled(states, dt / 2) : states, dt);
+  States advance(const States& states, double time, double dt, Forcing& forcing) override {
+    States result =
+        forcing.forced() ? forced(states, time, dt, forcing) : split(states, time, dt, forcing);
     exhausted_ =
         domain_.largest([&](const Block& block) { return flag(sweeps_[block]->exhausted()); });
     return result;
@@ -42,6 +37,40 @@ class Cooling final : public Term {
   }
 
  private:
+  /// Whether the rate needs the pressure of other cells, which then comes from a first try.
+  [[nodiscard]] bool gathers_pressure() const {
+    return rate_.uses(kGathered) && rate_.uses(set_of(Symbol::p));
+  }
+
+  States split(const States& states, double time, double dt, const Forcing& forcing) {
+    const auto cooled = [&](const States& middle, double span) {
+      const StateReaders readers =
+          carried_readers(conditions_, middle, time + span / 2, rate_.symbols(), forcing);
+      return domain_.map([&](const Block& block) {
+        return sweeps_[block]->advance(states[block], {readers[block], time + span / 2}, span);
+      });
+    };
+    return cooled(gathers_pressure() ? cooled(states, dt / 2) : states, dt);
+  }
+
+  States forced(const States& states, double time, double dt, Forcing& forcing) {
+    const Fields yield = domain_.fields();
+    const auto cooled = [&](const States& end) {
+      const std::array readers{
+          carried_readers(conditions_, forcing.start, time, rate_.symbols(), forcing),
+          carried_readers(conditions_, end, time + dt, rate_.symbols(), forcing)};
+      return domain_.map([&](const Block& block) {
+        return sweeps_[block]->advance(
+            forcing.start[block], states[block],
+            {{{readers[0][block], time}, {readers[1][block], time + dt}}}, dt,
+            {forcing.heat_yield.or_none(block), yield[block]});
+      });
+    };
+    States result = cooled(gathers_pressure() ? cooled(states) : states);
+    forcing.heat_yield = yield;
+    return result;
+  }
+
   BoundaryConditions& conditions_;
   const Domain& domain_;
   const Formula& rate_;
@@ -50,7 +79,7 @@ class Cooling final : public Term {
   bool warned_ = false;
 };
 
-Needs needs(const Settings& settings) { return {.fields = settings.physics.cooling ? 2 : 0}; }
+Needs needs(const Settings& settings) { return {.fields = settings.physics.cooling ? 3 : 0}; }
 
 void add(BoundaryConditions& conditions, Terms& terms) {
   if (const auto& rate = conditions.domain().settings().physics.cooling)

@@ -1,6 +1,7 @@
 #include "terms/damping/damping_sweep.hpp"
 
 #include "block/cell_row.hpp"
+#include "block/operators.hpp"
 #include "physics/approach.hpp"
 
 namespace mhd {
@@ -24,10 +25,10 @@ void DampingTargets::sample(const StateReader& reader, double time) {
   }
 }
 
-[[gnu::flatten]] State damped(const Block& block, const State& state, const DampingTargets& first,
-                              const DampingTargets& last, double dt) {
+[[gnu::flatten]] State damped(const Block& block, const DampingStep& step,
+                              const DampingTargets& first, const DampingTargets& last) {
   const Box cells = block.grid.interior();
-  State result = state;
+  State result = step.state;
   const auto own_copy = [&](Field& field) {
     if (!field) return;
     const Field shared = std::exchange(field, block.grid.field());
@@ -37,27 +38,46 @@ void DampingTargets::sample(const StateReader& reader, double time) {
   own_copy(result.energy);
   std::ranges::for_each(result.momentum, own_copy);
   std::ranges::for_each(result.tracers, own_copy);
+  if (step.damped) fill(step.damped, cells, 0);
+  for (const Field& yield : {step.motion_yield, step.heat_yield}) {
+    if (yield) fill(yield, cells, 1);
+  }
   for_rows(cells, [&](const Index& start) {
+    const CellRow before(block.grid, block.model, step.start, start);
     const CellRow row(block.grid, block.model, result, start);
     for (int i = 0; i < cells.size(0); i += kLanes) {
       const Index at = moved(start, 0, i);
-      const Lanes lifetimes = (dt / 2) * (load(first.rate.at(at)) + load(last.rate.at(at)));
+      const Lanes lifetimes = (step.dt / 2) * (load(first.rate.at(at)) + load(last.rate.at(at)));
       const LaneMask chosen = first_lanes(cells.size(0) - i) && lifetimes > Lanes(0.0);
       if (!xsimd::any(chosen)) continue;
-      const Relaxing shares(lifetimes);
+      const CellLanes old = before(i);
       CellLanes cell = row(i);
-      const auto damp = [&](size_t n, Lanes& value) {
+      const Relaxing shares(lifetimes);
+      const auto damp = [&](size_t n, const Relaxing& by, const Lanes& from, Lanes& value) {
         if (!first.values[n]) return;
-        // As a sum of positive parts, which keeps a target that is far below the value.
-        value = (1.0 - shares.gap) * value +
-                (shares.gap - shares.drift) * load(first.values[n].at(at)) +
-                shares.drift * load(last.values[n].at(at));
+        const std::array target{load(first.values[n].at(at)), load(last.values[n].at(at))};
+        const Lanes near = by.of(from, value, target[0], target[1]);
+        value = n < 2 ? kept_positive(near, value, target[0], target[1]) : near;
       };
-      damp(0, cell.rho);
-      damp(1, cell.p);
-      for (size_t a = 0; a < 3; ++a) damp(2 + a, cell.v[a]);
+      const Lanes forced_rho = cell.rho;
+      damp(0, shares, old.rho, cell.rho);
+      damp(1, shares, old.p, cell.p);
+      // The forcing and the drag bring momentum. By the product rule, it counts for the velocity as
+      // if the density were this.
+      const Lanes carrier = 0.5 * (forced_rho + cell.rho) + row_of(OrElse{step.inertia, 0}, at)(0);
+      const Relaxing slowed(lifetimes * (0.5 * (old.rho + cell.rho) / carrier));
+      for (size_t a = 0; a < 3; ++a) {
+        cell.v[a] += (cell.v[a] - old.v[a]) * (0.5 * (forced_rho - cell.rho) / carrier);
+        damp(2 + a, slowed, old.v[a], cell.v[a]);
+      }
       row.write(i, chosen, cell);
       scale_tracers(result, at, chosen, cell.rho * cell.inverse_rho);
+      if (step.damped) store(step.damped.at(at), lifetimes);
+      if (step.motion_yield) {
+        store(step.motion_yield.at(at), (step.holds_motion ? slowed.yield : Lanes(1.0)) *
+                                            (1.0 + 0.5 * (cell.rho - forced_rho) / carrier));
+      }
+      if (step.heat_yield) store(step.heat_yield.at(at), shares.yield);
     }
   });
   return result;

@@ -23,9 +23,22 @@ class DampingTargets {
   std::array<std::optional<CachedSample>, 5> samples_;
 };
 
-/// The state after `dt`, without ghosts. It shares its field, and the tracers keep their
-/// concentration.
-State damped(const Block& block, const State& state, const DampingTargets& first,
-             const DampingTargets& last, double dt);
+/// A step of damping on a block. Each field may have no values.
+struct DampingStep {
+  /// The forcing takes the gas from the first to the second.
+  State start, state;
+  double dt = 0;
+  /// What the field adds to the density where a force acts.
+  Field inertia{};
+  /// Where it leaves the lifetimes of v, and the yields of v and of p.
+  Field damped{}, motion_yield{}, heat_yield{};
+  /// Whether a force moves v away from its targets. If not, v yields in full.
+  bool holds_motion = false;
+};
+
+/// The state after the step, without ghosts. It shares its field, and the tracers keep
+/// their concentration.
+State damped(const Block& block, const DampingStep& step, const DampingTargets& first,
+             const DampingTargets& last);
 
 }  // namespace mhd

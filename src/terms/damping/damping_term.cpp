@@ -1,5 +1,6 @@
 #include "terms/damping/damping_term.hpp"
 
+#include "terms/carried.hpp"
 #include "terms/damping/damping_sweep.hpp"
 
 namespace mhd {
@@ -8,34 +9,68 @@ namespace {
 class Damping final : public Term {
  public:
   Damping(BoundaryConditions& conditions, const DampingSettings& settings)
-      : conditions_(conditions), domain_(conditions.domain()), symbols_(settings.rate.symbols()) {
+      : conditions_(conditions),
+        domain_(conditions.domain()),
+        settings_(settings),
+        symbols_(settings.rate.symbols()) {
     for (const auto& target : settings.targets) symbols_ |= target.value_or(0).symbols();
-    for (auto& end : ends_) end = domain_.make<DampingTargets>(settings);
+    DampingSettings own = settings;
+    own.rate = carried(domain_.settings(), own.rate);
+    for (auto& target : own.targets) {
+      if (target) target = carried(domain_.settings(), *target);
+    }
+    for (auto& end : ends_) end = domain_.make<DampingTargets>(own);
   }
 
   [[nodiscard]] Phase phase() const override { return Phase::split; }
-  void check(const States& states, double time) override { advance(states, time, 0); }
+  [[nodiscard]] StiffOrder stiff_order() const override { return StiffOrder::local_motion; }
 
-  /// Formulas of the state get their last values from a first try.
-  States advance(const States& states, double time, double dt) override {
+  /// Formulas of the state get their last values from a first try, in which they see what the
+  /// forcing alone leads to. A target that follows the gas, like its mean, then does not hold it.
+  States advance(const States& states, double time, double dt, Forcing& forcing) override {
+    const States& start = forcing.forced() ? forcing.start : states;
+    if (forcing.forced()) make_yields(forcing);
     const auto look = [&](size_t end, const States& seen, double when) {
-      const StateReaders readers = conditions_.readers(seen, when, symbols_);
+      const StateReaders readers = carried_readers(conditions_, seen, when, symbols_, forcing);
       for (const Block& block : domain_) ends_.at(end)[block]->sample(readers[block], when);
     };
     const auto toward = [&](size_t end) {
       return domain_.map([&](const Block& block) {
-        return damped(block, states[block], *ends_[0][block], *ends_.at(end)[block], dt);
+        return damped(block,
+                      {start[block], states[block], dt, forcing.inertia.or_none(block),
+                       forcing.damped.or_none(block), forcing.motion_yield.or_none(block),
+                       forcing.heat_yield.or_none(block), holds_motion()},
+                      *ends_[0][block], *ends_.at(end)[block]);
       });
     };
-    look(0, states, time);
-    if ((symbols_ & (kState | kTime)) == 0) return toward(0);
-    look(1, (symbols_ & kState) != 0 ? toward(0) : states, time + dt);
+    look(0, start, time);
+    const SymbolSet passing = forcing.orbit ? position_along(domain_.settings().grid.azimuth()) : 0;
+    if ((symbols_ & (kState | kTime | passing)) == 0) return toward(0);
+    if ((symbols_ & kState) == 0 || forcing.forced()) look(1, states, time + dt);
+    if ((symbols_ & kState) != 0) look(1, toward(forcing.forced() ? 1 : 0), time + dt);
     return toward(1);
   }
 
  private:
+  /// Whether the targets of v stay where they are when the gas is pushed.
+  [[nodiscard]] bool holds_motion() const {
+    return std::all_of(
+        settings_.targets.begin() + 2, settings_.targets.end(),
+        [](const auto& target) { return target && !target->uses(vector_set(Symbol::v1)); });
+  }
+
+  void make_yields(Forcing& forcing) const {
+    const PhysicsSettings& physics = domain_.settings().physics;
+    const auto& targets = settings_.targets;
+    if (targets[1] && !targets[1]->uses(set_of(Symbol::p))) forcing.heat_yield = domain_.fields();
+    if (!physics.viscosity || !(targets[0] || targets[2])) return;
+    forcing.damped = domain_.fields();
+    forcing.motion_yield = domain_.fields();
+  }
+
   BoundaryConditions& conditions_;
   const Domain& domain_;
+  const DampingSettings& settings_;
   SymbolSet symbols_;
   /// At the start and at the end of a step.
   std::array<PerBlock<std::unique_ptr<DampingTargets>>, 2> ends_;

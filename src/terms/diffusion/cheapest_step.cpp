@@ -9,8 +9,6 @@ namespace mhd {
 namespace {
 
 constexpr double kMostAlpha = 1000;
-/// Round-off grows with the square of the stages, and has to stay below any tolerance.
-constexpr int kMostStages = 1000;
 /// In stages of diffusion: what a super-step takes besides, for its heat and its check; what a
 /// stage of the flow takes; and what an explicit term adds to that.
 constexpr double kWorkAroundStages = 2;

@@ -8,6 +8,9 @@
 
 namespace mhd {
 
+/// Round-off grows with the square of the stages, and has to stay below any tolerance.
+inline constexpr int kMostStages = 1000;
+
 struct RkgChoice {
   double alpha;
   int stages;

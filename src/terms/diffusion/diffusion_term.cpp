@@ -2,11 +2,18 @@
 
 #include <fmt/format.h>
 
+#include "block/state_changes.hpp"
+#include "domain/evaluated.hpp"
+#include "domain/order_free_sums.hpp"
+#include "terms/diffusion/cold_debts.hpp"
+
 namespace mhd {
 namespace {
 
 /// Of the size of what diffuses. A warning takes what varies by less than this for a seed of noise.
 constexpr double kNoise = 1e-5;
+/// Keeps the inertia of a cell that does not yield at all finite.
+constexpr double kLeastMobility = 1e-30;
 
 }  // namespace
 
@@ -15,7 +22,10 @@ Needs diffusion_needs(const Settings& settings, DiffusionMethod method) {
   Needs needs{.ghosts = staggered ? 1 : 2};
   if (method == DiffusionMethod::expl || method == DiffusionMethod::automatic)
     needs.while_in_stage = 6;
-  if (method != DiffusionMethod::expl) needs.while_split = staggered ? 9 : 15;
+  // A forced super-step also keeps the flow's result, the push and the loans.
+  const bool forced = settings.scheme.coupled && !settings.physics.frozen_fluid;
+  if (method != DiffusionMethod::expl)
+    needs.while_split = staggered ? (forced ? 23 : 9) : (forced ? 32 : 15);
   return needs;
 }
 
@@ -35,7 +45,10 @@ Limit DiffusionTerm::limit(const States& states, double time, const LimitRequest
   Limit found;
   if (settings.automatic()) {
     found = automatic_limit(request);
-    if (explicit_ && !anew) measure();
+    if (explicit_ && !anew) {
+      measure();
+      found = automatic_limit(request);
+    }
   } else if (!anew) {
     return {};
   }
@@ -45,16 +58,18 @@ Limit DiffusionTerm::limit(const States& states, double time, const LimitRequest
   if (ratio) found.longest = std::min(found.longest, *ratio * step);
   if (explicit_) found.explicit_rate = 1 / step;
   if (dispersive_ || !request.in_full) return found;
-  found.stages = [&, step](double dt) {
+  found.stages = [&, step](double dt, Solve solve) {
     if (explicit_) return 1;
-    if (!settings.automatic()) return stage_count(settings, dt / step);
-    const int count = control_.budget().cheapest_parts(dt).count;
-    return count * control_.budget().cheapest_stages(dt / count, 3).stages;
+    const int count = parts_of(dt, solve, false);
+    const double tau = dt / count / step;
+    if (solve == Solve::inner) return count * rough_stage_count(tau, 1);
+    return count * (settings.automatic() ? control_.budget().cheapest_stages(dt / count, 3).stages
+                                         : stage_count(settings, tau));
   };
   return found;
 }
 
-/// Beside a flow, the term cuts its halves into parts. Otherwise it sets the step.
+/// Beside a flow, the term cuts its time into parts. Otherwise it sets the step.
 Limit DiffusionTerm::automatic_limit(const LimitRequest& request) {
   explicit_ = request.flow_dt && control_.estimate_from(step_, *request.flow_dt) > 0 &&
               control_.budget().explicit_is_cheaper(*request.flow_dt, request.flow_stages);
@@ -64,10 +79,18 @@ Limit DiffusionTerm::automatic_limit(const LimitRequest& request) {
       .follows_error = !conditions_.varies() && !conditions_.holds() && !coefficients_.uses(kTime)};
 }
 
-int DiffusionTerm::parts(double dt) {
-  const bool cuts = stepper_.settings().automatic() && !domain_.settings().physics.frozen_fluid;
-  return parts_left_ = cuts ? control_.budget().cheapest_parts(dt).count : 1;
+/// A step of first order can reverse a stiff mode, which the stages around a forced one would then
+/// amplify; two such steps cannot. Whistlers need the same of the inner stages.
+int DiffusionTerm::parts_of(double dt, Solve solve, bool beside_whistlers) const {
+  const DiffusionSettings& settings = stepper_.settings();
+  const bool cuts = settings.automatic() && !domain_.settings().physics.frozen_fluid;
+  const int count = cuts ? control_.budget().cheapest_parts(dt).count : 1;
+  const bool even =
+      solve == Solve::inner ? beside_whistlers : solve == Solve::last && settings.first_order();
+  return even ? count + count % 2 : count;
 }
+
+int DiffusionTerm::parts(double dt) { return parts_left_ = parts_of(dt, Solve::split, false); }
 
 void DiffusionTerm::add_to_error(double weight, bool first) {
   if (first) error_ = domain_.zeros();
@@ -77,28 +100,115 @@ void DiffusionTerm::add_to_error(double weight, bool first) {
 
 /// Only the last part is judged. Those before it also have to remove what the flow has just left on
 /// the scale of the grid.
-States DiffusionTerm::advance(const States& states, double time, double dt) {
-  dt_ = dt;
+double DiffusionTerm::estimate_from(double dt) const {
+  if (parts_left_ > 1 || dispersive_ || forcing_->solve == Solve::inner) return HUGE_VAL;
   // Only the steps of a flow are so short that a sudden change takes many of them.
   const bool always = stepper_.settings().automatic() &&
                       (domain_.settings().physics.frozen_fluid || coefficients_.uses(kTime));
-  stepper_.aim(control_.budget(), parts_left_ > 1 || dispersive_ ? HUGE_VAL
-                                  : always                       ? 0
-                                           : control_.estimate_from(step_, dt));
-  States result = super_step(states, time, dt);
-  if (!stepper_.estimated()) return result;
+  return always ? 0 : control_.estimate_from(step_, dt);
+}
+
+/// A split term is given its parts one by one. A forced one takes them all here, because its heat
+/// is known only for their sum.
+States DiffusionTerm::advance(const States& states, double time, double dt, Forcing& forcing) {
+  forcing_ = &forcing;
+  given_ = states;
+  repairs_ = {};
+  earlier_stages_ = 0;
+  const int parts = forced() ? parts_of(dt, forcing.solve, forcing.beside_whistlers) : 1;
+  if (forced()) parts_left_ = parts;
+  const int rough_stages = forcing.solve != Solve::inner ? 0 : forcing.beside_whistlers ? 2 : 1;
+  dt_ = dt / parts;
+  take(first_states(time, dt, parts));
+  for (int part = 0;; ++part) {
+    stepper_.aim(control_.budget(), estimate_from(dt_), rough_stages);
+    if (parts == 1 && judged_later()) {
+      if (!again_) stepper_.begin();
+      stepper_.attempt(*this, time, dt);
+      break;
+    }
+    if (!stepper_.advance(*this, time + part * dt_, dt_) || part + 1 == parts) break;
+    earlier_stages_ += stepper_.computed();
+    --parts_left_;
+    take(next_states());
+  }
+  spread_.reset();
+  if (stepper_.estimated()) measure_error(time);
+  States result = finish();
+  release();
+  return result;
+}
+
+void DiffusionTerm::measure_error(double time) {
   const Fields values = domain_.zeros();
   const Fields change = domain_.fields();
+  const Fields push = forced() ? domain_.zeros() : Fields();
   const Fields& sound_squared = conditions_.sound_squared(time);
   double size = 0;
   for (const Block& block : domain_) {
-    add_diffused(block, result[block], 1, values[block]);
+    add_diffused(block, latest(block), 1, values[block]);
     copy(values[block], change[block], block.grid.interior());
-    add_diffused(block, states[block], -1, change[block]);
-    size = std::max(size, size_of_diffused(block, states[block], sound_squared[block]));
+    add_diffused(block, start_[block], -1, change[block]);
+    size = std::max(size, size_of_diffused(block, start_[block], sound_squared[block]));
+    if (!push) continue;
+    add_diffused(block, given_[block], 1, push[block]);
+    add_diffused(block, forcing_->start[block], -1, push[block]);
   }
-  spread_.emplace(domain_, values, change, std::exchange(error_, {}), size);
-  return result;
+  spread_.emplace(domain_, values, change, std::exchange(error_, {}), push, size);
+}
+
+void DiffusionTerm::slide(double time) {
+  if (forced() && forcing_->slides) conditions_.ghosts().set_shear_time(time);
+}
+
+States DiffusionTerm::own_middle() const {
+  return domain_.map([&](const Block& block) { return copy_of(block, forcing_->middle[block]); });
+}
+
+void DiffusionTerm::fill_first(const States& states, double time) {
+  slide(time);
+  if (conditions_.varies() || forcing_->slides) conditions_.fill(states, time, 1);
+}
+
+Fields DiffusionTerm::inertia_of(const States& states, const Fields& mobility) const {
+  Fields density = states.pick(&State::rho);
+  if (!mobility) return density;
+  Fields inertia = evaluated(
+      domain_,
+      [](const Lanes& rho, const Lanes& share) { return rho / max(share, Lanes(kLeastMobility)); },
+      density, mobility);
+  // Blocks have to agree on the rings that they filter.
+  if (domain_.settings().grid.ring_average) conditions_.ghosts().fill_scalars({inertia}, 1);
+  return inertia;
+}
+
+void DiffusionTerm::settle(States& states, const Fields& heat, bool guess) {
+  const Fields energy = states.pick(&State::energy);
+  const Fields gain = guess ? redistribution_.likely_gains(heat) : redistribution_.gains(heat);
+  if (gain) add_scaled(domain_, gain, 1, energy, energy);
+  if (!forced() || !states[0].adiabat_ratio) return;
+  if (gain) add_scaled(domain_, gain, 1, heat, heat);
+  const Fields added = domain_.fields();
+  double cells = 0;
+  for (const Block& block : domain_)
+    cells += forgive_cold_debts(block, heat[block], states[block], added[block]);
+  cells = domain_.communicator().sum(cells);
+  if (cells > 0)
+    repairs_ += {static_cast<std::int64_t>(cells), order_free_integral(domain_, added)};
+}
+
+Outcome DiffusionTerm::verdict() {
+  const bool is_settled = settled();
+  const SuperStepper::Verdict verdict = stepper_.judge(*this);
+  again_ = false;
+  if (verdict == SuperStepper::Verdict::too_long) return {Outcome::too_long};
+  if (verdict == SuperStepper::Verdict::stable) {
+    if (is_settled) return {Outcome::stands, earlier_stages_ + stepper_.computed()};
+    // Whether this happens depends on the ranks and the restarts, and the count of stages must not.
+    stepper_.discount();
+  }
+  again_ = true;
+  return {Outcome::again};
 }
 
 Outcome DiffusionTerm::outcome() {
@@ -106,6 +216,10 @@ Outcome DiffusionTerm::outcome() {
   if (dispersive_) result.stages = 0;
   const std::optional<Spread> spread = std::move(spread_);
   spread_.reset();
+  if (result.verdict == Outcome::too_long && stepper_.settings().automatic()) {
+    control_.reject(stepper_.schedule(), dt_);
+    result.verdict = Outcome::inaccurate;
+  }
   if (result.verdict != Outcome::stands) return result;
   --parts_left_;
   result.repairs = repairs_;
@@ -115,7 +229,8 @@ Outcome DiffusionTerm::outcome() {
     return lasting_error(stepper_.schedule(), shares.change, shares.error);
   };
   if (stepper_.settings().automatic()) {
-    if (!control_.accept(stepper_.schedule(), dt_, error_by(spread->means())))
+    const Spread::Shares shares = spread->means();
+    if (!control_.accept(stepper_.schedule(), dt_, shares.change, shares.error))
       result.verdict = Outcome::inaccurate;
     return result;
   }
@@ -133,17 +248,9 @@ Outcome DiffusionTerm::outcome() {
   return result;
 }
 
-States DiffusionTerm::super_step(const States& states, double time, double dt) {
-  take(states);
-  const std::optional<int> stages = stepper_.advance(*this, time, dt);
-  outcome_ = {stages ? Outcome::stands : Outcome::too_long, stages.value_or(0)};
-  States result = finish();
-  release();
-  return result;
-}
-
 void DiffusionTerm::add_rates(const Stage& stage, Rates& rates) {
   take(stage.from);
+  repairs_ = {};
   const double bound = restart(stage.time);
   const States own = this->rates(stage.dt);
   release();

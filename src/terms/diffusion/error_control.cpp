@@ -21,18 +21,29 @@ constexpr double kAlarming = 0.025;
 constexpr double kLeastAlpha = 0.5;
 constexpr double kLeastAlphaBesideFlow = 1.5;
 
+/// The default tolerance is about what the flow errs by on a usual grid.
+constexpr double kUsualTolerance = 1e-3;
+/// For a frozen fluid it is this share of the grid's error, if that is less.
+constexpr double kShareOfGridError = 0.25;
+constexpr double kLeastUsualTolerance = 1e-6;
+
+/// A mode that changes by z = lambda dt in a step errs by C z^(order + 1).
+double step_in_lifetimes(const Schedule& schedule, double change, double error) {
+  return change > 0 ? std::pow(error / (schedule.error_constant * change), 1.0 / schedule.order)
+                    : 1;
+}
+
 }  // namespace
 
-/// A mode that changes by z = lambda dt in a step errs by C z^(order + 1), in each of the 1/z steps
-/// for which it lasts.
+/// It does so in each of the 1/z steps for which it lasts.
 double lasting_error(const Schedule& schedule, double change, double error) {
-  if (!(change > 0)) return error;
-  const double z = std::pow(error / (schedule.error_constant * change), 1.0 / schedule.order);
+  const double z = step_in_lifetimes(schedule, change, error);
   return z > 0 ? error / z : 0;
 }
 
 ErrorControl::ErrorControl(const DiffusionSettings& settings, bool beside_flow)
     : settings_(settings),
+      beside_flow_(beside_flow),
       budget_{.least_alpha = beside_flow ? kLeastAlphaBesideFlow : kLeastAlpha} {}
 
 std::vector<double> ErrorControl::experience() const {
@@ -55,17 +66,33 @@ double ErrorControl::estimate_from(std::int64_t step, double dt) const {
   return due || std::isinf(budget_.allowance) || budget_.allowance < dt * dt / 3 ? 0 : HUGE_VAL;
 }
 
-bool ErrorControl::accept(const Schedule& schedule, double dt, double error) {
+/// Beside a flow, the step shrinks with the cells. Without one, it is the default tolerance that
+/// does, so that the error is of second order. The grid gets the rate of a wave k wrong by
+/// (k dx)^2/12, which is a sixth of that rate times the explicit step.
+double ErrorControl::tolerance(double z, double dt) const {
+  if (settings_.tolerance || beside_flow_) return settings_.tolerance.value_or(kUsualTolerance);
+  return std::clamp(kShareOfGridError * z / dt * budget_.explicit_step / 6, kLeastUsualTolerance,
+                    kUsualTolerance);
+}
+
+void ErrorControl::reject(const Schedule& schedule, double dt) {
+  budget_.allowance = schedule.error_constant * dt * dt / kMostGrowth;
+  cautious_ = true;
+}
+
+bool ErrorControl::accept(const Schedule& schedule, double dt, double change, double own_error) {
+  const double error = lasting_error(schedule, change, own_error);
+  const double allowed = tolerance(step_in_lifetimes(schedule, change, own_error), dt);
   const double used = schedule.error_constant * dt * dt;
   // With this, even the stiffest mode is within the tolerance.
-  const double enough = settings_.tolerance * budget_.explicit_step * budget_.explicit_step / 4;
-  const double factor = std::max(settings_.tolerance / error, kMostCut);
+  const double enough = allowed * budget_.explicit_step * budget_.explicit_step / 4;
+  const double factor = std::max(allowed / error, kMostCut);
   // A step that was cut short by an output leaves the allowance as it is.
   const double most = cautious_ ? budget_.allowance
                                 : std::max(kMostGrowth * used,
                                            std::isinf(budget_.allowance) ? 0 : budget_.allowance);
   budget_.allowance = std::max(std::min(factor * used, most), enough);
-  const bool stands = error <= kRejection * settings_.tolerance || used <= kRejection * enough;
+  const bool stands = error <= kRejection * allowed || used <= kRejection * enough;
   cautious_ = cautious_ || !stands;
   return stands;
 }

@@ -29,14 +29,20 @@ class ErrorControl {
   /// From how many explicit steps on a super-step of `dt` should estimate its error, in that step
   /// of the run.
   [[nodiscard]] double estimate_from(std::int64_t step, double dt) const;
-  /// With `auto`: takes note of a step's lasting error, and says whether the step may stand.
-  bool accept(const Schedule& schedule, double dt, double error);
+  /// With `auto`: takes note of a step's change and error, and says whether the step may stand.
+  bool accept(const Schedule& schedule, double dt, double change, double error);
+  /// The same for a step that could not be made stable.
+  void reject(const Schedule& schedule, double dt);
   /// With another method: whether such an error is worth a warning, which is given only once.
   [[nodiscard]] static bool alarming(double error);
   void note_warning() { warned_ = true; }
 
  private:
+  /// For a mode that changes by `z` in the step.
+  [[nodiscard]] double tolerance(double z, double dt) const;
+
   DiffusionSettings settings_;
+  bool beside_flow_;
   StepBudget budget_;
   bool warned_ = false;
   /// Set from a rejection until the next step. Were the allowance to grow again in the first half

@@ -14,6 +14,7 @@ namespace mhd {
 namespace {
 
 constexpr int kMaxStages = 20000;
+constexpr double kRoughAlpha = 1.5;
 
 /// `reach(s)` is the tau that s stages cover, and grows with s.
 template <class Reach>
@@ -129,6 +130,12 @@ Schedule rkg_schedule(double alpha, int order, int stages) {
   schedule.stages.back().time = 1;
   return with_error_weights(schedule, order);
 }
+
+int rough_stage_count(double tau, int fewest) {
+  return least_stages(fewest, tau, [](int s) { return rkg_reach(kRoughAlpha, 1, s); });
+}
+
+Schedule rough_schedule(int stages) { return rkg_schedule(kRoughAlpha, 1, stages); }
 
 int least_sts_stages(double nu, double tau) {
   return least_stages(1, tau, [&](int n) { return sts_reach(nu, n); });

@@ -42,6 +42,11 @@ int least_rkg_stages(double alpha, int order, double tau);
 /// Runge-Kutta-Gegenbauer with s stages; alpha = 1/2 is Runge-Kutta-Legendre.
 Schedule rkg_schedule(double alpha, int order, int stages);
 
+/// The cheapest steps that damp all stiff modes well, for the stages whose results only give
+/// fluxes. They are of first order.
+int rough_stage_count(double tau, int fewest);
+Schedule rough_schedule(int stages);
+
 int least_sts_stages(double nu, double tau);
 /// Alexiades, Amiez & Gremaud (1996).
 Schedule sts_schedule(double nu, int stages);

@@ -14,12 +14,13 @@ void SuperStepper::prepare() {
   budget_.explicit_step = explicit_step(bound_);
   const double tau = dt_ / budget_.explicit_step;
   estimated_ = tau >= estimate_from_;
-  if (settings_.automatic()) {
+  if (rough_stages_ > 0) {
+    schedule_ = rough_schedule(rough_stage_count(tau, rough_stages_));
+  } else if (settings_.automatic()) {
     const auto [alpha, stages] = budget_.cheapest_stages(dt_, estimated_ ? 3 : 2);
     schedule_ = rkg_schedule(alpha, 2, stages);
-  } else if (const int stages = stage_count(settings_, tau);
-             stages != std::ssize(schedule_.stages)) {
-    schedule_ = make_schedule(settings_, stages);
+  } else {
+    schedule_ = make_schedule(settings_, stage_count(settings_, tau));
   }
   estimated_ = estimated_ && schedule_.stages.size() >= 3;
 }
@@ -55,6 +56,7 @@ void SuperStepper::attempt(ParabolicOperator& diffusion, double time, double dt)
     cut_short_ = diffusion.runs_away() && !stable(diffusion.largest_bound());
     if (cut_short_) break;
   }
+  diffusion.end_attempt();
 }
 
 SuperStepper::Verdict SuperStepper::judge(ParabolicOperator& diffusion) {
@@ -65,7 +67,9 @@ SuperStepper::Verdict SuperStepper::judge(ParabolicOperator& diffusion) {
   // One that was cut short has not seen the worst.
   const double borne = schedule_.extent / dt_;
   expected_ = std::min(cut_short_ ? std::max(met, 2 * borne) : met, 4 * borne);
-  return Verdict::again;
+  // `auto` can take shorter steps instead, in which the bound has less time to grow.
+  const bool too_many = settings_.automatic() && std::ssize(schedule_.stages) > kMostStages / 2;
+  return too_many ? Verdict::too_long : Verdict::again;
 }
 
 }  // namespace mhd

@@ -19,6 +19,8 @@ class ParabolicOperator {
   /// Computes Y_j for `next_time` from Y_{j-1}, which stands for `time`. The rates in the weights
   /// are already multiplied by the step.
   virtual void stage(const StageWeights& weights, double time, double next_time) = 0;
+  /// After the last stage of an attempt.
+  virtual void end_attempt() {}
   /// The largest bound that any stage has met since the restart.
   virtual double largest_bound() = 0;
   /// Whether an unstable stage raises the bound so fast that the next ones would overflow. The
@@ -40,8 +42,9 @@ class SuperStepper {
   [[nodiscard]] const Schedule& schedule() const { return schedule_; }
 
   /// For the steps to come: the budget of `auto`, and from how many explicit steps on they
-  /// estimate their error.
-  void aim(const StepBudget& budget, double estimate_from) {
+  /// estimate their error. With `rough_stages`, they are rough ones of at least so many stages.
+  void aim(const StepBudget& budget, double estimate_from, int rough_stages = 0) {
+    rough_stages_ = rough_stages;
     budget_ = budget;
     estimate_from_ = estimate_from;
   }
@@ -72,7 +75,7 @@ class SuperStepper {
 
   DiffusionSettings settings_;
   Schedule schedule_;
-  int computed_ = 0;
+  int rough_stages_ = 0, computed_ = 0;
   /// The bound that the attempts so far call for, and the last one's step.
   double expected_ = 0, dt_ = 0;
   StepBudget budget_;

@@ -53,7 +53,7 @@ class RandomForcing final : public Term {
     return {.longest = std::cbrt(square(way / kPeak)) * std::cbrt(mass / (2 * settings_.power))};
   }
 
-  States advance(const States& states, double time, double dt) override {
+  States advance(const States& states, double time, double dt, Forcing& /*forcing*/) override {
     const double middle = time + dt / 2;
     const std::vector<DrivenWave> waves = settings_.waves(middle);
     const Amplitudes drawn = process_.at(waves, middle);

@@ -3,6 +3,7 @@
 #include "base/dispatch.hpp"
 #include "block/cell_row.hpp"
 #include "physics/frame.hpp"
+#include "physics/three_waves.hpp"
 #include "settings/barotrope.hpp"
 #include "terms/flow/inertia_rows.hpp"
 
@@ -55,11 +56,15 @@ FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
                          : 0),
       scratch_(tile.supply.take(scratch_size * kPitch)) {
   using namespace cell_slot;
+  // A first-order predictor errs differently on the two sides of a level's border. Each move of the
+  // border would leave that error behind in the gas, and a finer grid makes more moves.
+  const bool adaptive = settings.grid.refinement && settings.grid.refinement->adaptive();
   for (int d = 0; d < tile.block.grid.dimensions(); ++d) {
     // A wide stencil damps too little to hold down what a first-order predictor amplifies.
     full_order_[d] = settings.scheme.reconstruction != Reconstruction::linear ||
                      reaches_axis(tile.block, d) || settings.equilibrium ||
-                     settings.physics.alfven_limit;
+                     settings.physics.alfven_limit || adaptive ||
+                     (settings.grid.ring_average && d == tile.block.grid.azimuth());
     const int t = next(d);
     const int b = after_next(d);
     const auto field = [](int a) { return Reconstructor::Source{B + a, Range::any, edge(a)}; };
@@ -190,7 +195,9 @@ template <int Azimuth>
     if (!predicts) continue;
     const Lanes sound =
         sound_squared != nullptr ? load(sound_squared + i) : gamma * cell.p * cell.inverse_rho;
-    put(row + i, fast_bound, sqrt(sound + 2.0 * cell.magnetic * cell.inverse_rho));
+    const FastBound<Lanes> bound = fast_bound_of(sound, 2.0 * cell.magnetic, cell.inverse_rho);
+    put(row + i, fast_bound, bound.across);
+    put(row + i, fast_bound + 1, bound.slowing);
   }
 
   int slot = tile_.first_concentration;
@@ -291,17 +298,17 @@ void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) cons
   }
 }
 
-/// A corrector goes back to the cells that it started from. Only an Euler stage of those is sure
-/// not to take more out of a cell than it holds.
+/// The fluxes are those of the stage's origin. Only an Euler stage of those cells is sure not to
+/// take more out of one than it holds.
 void FaceSweep::redo_at_first_order(int d, const Index& start, RiemannRow row) const {
   const FlowStage& stage = *tile_.stage;
   for (const auto& [cells, side] :
        {std::pair(moved(start, d, -1), safe_left), {start, safe_right}}) {
-    const double* values = stage.corrects ? scratch(first_cells) : tile_.primitives.at(cells);
-    if (stage.corrects) {
+    const double* values = stage.from_elsewhere ? scratch(first_cells) : tile_.primitives.at(cells);
+    if (stage.from_elsewhere) {
       dispatch<0, 1, 2>(stage.orbit ? tile_.block.grid.azimuth() : 0,
                         [&, &at = cells](auto azimuth) {
-                          convert<decltype(azimuth)::value>(stage.base, stage.adiabat.base, at,
+                          convert<decltype(azimuth)::value>(stage.origin, stage.adiabat.origin, at,
                                                             row.count, scratch(first_cells));
                         });
     }
@@ -312,7 +319,7 @@ void FaceSweep::redo_at_first_order(int d, const Index& start, RiemannRow row) c
     row.cell_sound.at(side == safe_left ? 0 : 1) = scratch(side + sound_slot());
   }
   if (stage.inertia) weigh(d, start, row, scratch(safe_left), scratch(safe_right));
-  row.normal_field = stage.origin().B[d].at(start);
+  row.normal_field = stage.origin.B[d].at(start);
   blend_with_hll(d, start, row, scratch(safe_left), scratch(safe_right));
 }
 

@@ -57,14 +57,19 @@ class Flow final : public Term {
     const Settings& settings = domain_.settings();
     const Fields& sound_squared = conditions_.sound_squared(stage.time);
     const auto& box = settings.physics.shearing_box;
-    const double gain = box ? epicycle_gain(*box, settings.scheme.integrator, stage.dt) : 0;
+    const EpicycleSources epicycle =
+        box ? epicycle_sources(*box, settings.scheme.integrator, stage.dt, stage.number)
+            : EpicycleSources{};
+    const Fields& adiabat_origin =
+        stage.kind == StageKind::corrector ? stage.adiabat.base : stage.adiabat.previous;
     const auto stages = domain_.map([&](const Block& block) {
       return FlowStage{
           .base = stage.base[block],
+          .origin = stage.origin()[block],
           .from = stage.from[block],
           .out = stage.out[block],
           .predicts = stage.kind == StageKind::predictor,
-          .corrects = stage.kind == StageKind::corrector,
+          .from_elsewhere = &stage.origin() != &stage.from,
           .weight = stage.weight,
           .dt = stage.dt,
           .time = stage.time,
@@ -73,10 +78,10 @@ class Flow final : public Term {
           .cleaning_rate = stage.signal_rate,
           .fallback = stage.fallback.or_none(block),
           .orbit = stage.orbit.or_none(block),
-          .epicycle_gain = gain,
+          .epicycle = epicycle,
           .hll_marks = stage.hll_marks.or_none(block),
-          .adiabat = {stage.adiabat.base.or_none(block), stage.adiabat.from.or_none(block),
-                      stage.adiabat.out.or_none(block)},
+          .adiabat = {stage.adiabat.base.or_none(block), adiabat_origin.or_none(block),
+                      stage.adiabat.from.or_none(block), stage.adiabat.out.or_none(block)},
           .steady = stage.steady.or_none(block),
           .steady_adiabat = stage.steady_adiabat.or_none(block),
           .inertia = stage.inertia.or_none(block),

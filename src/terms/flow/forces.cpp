@@ -1,7 +1,5 @@
 #include "terms/flow/forces.hpp"
 
-#include <complex>
-
 #include "block/stencils.hpp"
 
 namespace mhd {
@@ -35,19 +33,6 @@ std::array<AxisTable, 2> turning_weights(const Block& block) {
 }
 
 }  // namespace
-
-double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt) {
-  if (box.q >= 2) return 0;
-  const double angle = std::sqrt(4 - 2 * box.q) * box.omega * dt;
-  const double third = integrator == Integrator::rk3 ? 1.0 / 6 : 0;
-  double gain = 0;
-  for (int iteration = 0; iteration < 30; ++iteration) {
-    const std::complex<double> z(gain, angle);
-    const std::complex<double> change = z * (1.0 + z * (0.5 + z * third));
-    gain -= std::log1p(2 * change.real() + std::norm(change)) / 2;
-  }
-  return gain / dt;
-}
 
 Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
     : tile_(tile),
@@ -271,13 +256,14 @@ void Forces::add_coriolis(const Index& start, int count, const Velocity& v, doub
   }
 }
 
-/// The Coriolis force, and the epicycles' gain on the motion relative to the orbits, or to an
+/// The Coriolis force, and the epicycles' sources on the motion relative to the orbits, or to an
 /// equilibrium. The force along the orbit acts on the same mass fluxes that the tide works on.
 /// Otherwise their difference would be heat, in proportion to x.
 void Forces::add_rotation(const Index& start, int count, const Velocity& v, double* out) const {
   const int y = tile_.block.grid.azimuth();
   const double coriolis = 2 * box_->omega;
-  const double gain = tile_.stage->epicycle_gain;
+  const double gain = tile_.stage->epicycle.gain;
+  const std::array work = tile_.stage->epicycle.work;
   const double* x = &tile_.block.grid.coordinates(0, kCentre)[start[0]];
   const double* mass_in = tile_.fluxes[0].at(start, flux_slot::mass);
   const double* density = tile_.primitives.at(start, cell_slot::rho);
@@ -292,7 +278,9 @@ void Forces::add_rotation(const Index& start, int count, const Velocity& v, doub
     add(out + i, momentum, rho * (gain * outward + coriolis * vy));
     add(out + i, momentum + y,
         rho * gain * relative - box_->omega * (load(mass_in + i) + load(mass_in + i + 1)));
-    add(out + i, energy, gain * rho * (vx * outward + vy * relative));
+    add(out + i, energy,
+        rho * (gain * (outward * (vx - outward) + relative * (vy - relative)) +
+               outward * (work[0] * outward + work[1] * relative) + work[2] * square(relative)));
   }
 }
 

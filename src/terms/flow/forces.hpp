@@ -84,8 +84,4 @@ class Forces {
   std::vector<Field> potential_values_, acceleration_values_;
 };
 
-/// Runge-Kutta steps make an oscillation grow or fade a little. This is the rate of growth to add,
-/// of the order of the integrator's error, with which steps of `dt` keep an epicycle's energy.
-double epicycle_gain(const ShearingBox& box, Integrator integrator, double dt);
-
 }  // namespace mhd

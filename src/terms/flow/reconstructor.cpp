@@ -89,6 +89,31 @@ constexpr double kHottestPush = 4;
   }
 }
 
+/// Gas that runs into a far denser cell says little about the velocity within that. With the usual
+/// slope, both faces of the cell would let gas in and none out, and a strong isothermal shock would
+/// never leave it. So beyond the contrast of an adiabatic shock, a neighbour's velocity counts only
+/// with its share of the mass.
+constexpr double kShockContrast = 4;
+
+[[gnu::flatten]] void weigh_converging_gas(const std::array<const double*, 5>& rows, int normal,
+                                           int count, double* lower, double* upper) {
+  for (int i = 0; i < count; i += kLanes) {
+    const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
+    const Lanes contrast = value(0, cell_slot::rho) * (1 / kShockContrast);
+    const LaneMask dense = min(value(-1, cell_slot::rho), value(1, cell_slot::rho)) < contrast;
+    if (!xsimd::any(dense)) continue;
+    const Lanes own = value(0, normal);
+    const auto weighed = [&](int c) {
+      return abs(value(c, normal) - own) * min(value(c, cell_slot::rho) / contrast, Lanes(1.0));
+    };
+    const Lanes most = min(weighed(-1), weighed(1));
+    const Lanes below = get(lower + i, side_slot::vn);
+    const Lanes above = get(upper + i, side_slot::vn);
+    put(lower + i, side_slot::vn, choose(dense, min(below, own + most), below));
+    put(upper + i, side_slot::vn, choose(dense, max(above, own - most), above));
+  }
+}
+
 template <class Method, bool Uniform>
 constexpr auto kernels_of() {
   // A straight line makes no new extrema, so it needs to know no range.
@@ -178,6 +203,8 @@ void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sou
   }
   if (overshoots_ && sources[0].range == Range::one_sign)
     limit_at_contrasts(stencil.cells, sources, count, lower, upper);
+  if (sources[0].range == Range::one_sign)
+    weigh_converging_gas(stencil.cells, sources[side_slot::vn].slot, count, lower, upper);
   if (ideal_ && sources.size() > side_slot::p)
     weigh_pressure_drops(stencil.cells, count, lower, upper);
 }

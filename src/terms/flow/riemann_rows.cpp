@@ -12,6 +12,10 @@ namespace {
 /// Where the slots of the gas and the tangential field lie.
 using Slots = std::array<int, side_slot::bn>;
 
+MHD_INLINE Lanes fast_of(const double* cell, int slot, const Lanes& normal_field) {
+  return FastBound<Lanes>{get(cell, slot), get(cell, slot + 1)}.along(normal_field);
+}
+
 template <Eos Gas>
 using FaceOf = std::conditional_t<Gas == Eos::barotropic, BarotropicFace<Lanes>,
                                   Face<Lanes, Gas == Eos::ideal>>;
@@ -178,8 +182,8 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
   } else if constexpr (Solver == Riemann::three_waves) {
     std::array<Contact<Lanes>, kVectors> contacts;
     pass_with(0, 1, [&](const Problem& face, int i, size_t n) {
-      fans[n] =
-          wide_fan(face, max(get(row.left + i, row.fast_slot), get(row.right + i, row.fast_slot)));
+      fans[n] = wide_fan(face, max(fast_of(row.left + i, row.fast_slot, face.bn),
+                                   fast_of(row.right + i, row.fast_slot, face.bn)));
       contacts[n] = contact_without_tension(face, fans[n]);
     });
     finish([&](const Problem& face, size_t n) { return three_waves(face, fans[n], contacts[n]); });

@@ -30,7 +30,7 @@ struct RiemannRow {
   int adiabat = 0, adiabat_flux = 0;
   /// For `three_waves`, whose two sides are rows of cells: where each slot of a side lies in them.
   const int* cell_slots = nullptr;
-  /// And where their bound on the fast speed lies.
+  /// And where the two parts of their FastBound lie.
   int fast_slot = 0;
   /// c^2 of a barotropic gas in the cells on the two sides. It only sets the solver's dissipation,
   /// and is so never more than the step allows, even where it jumps with the density.

@@ -26,7 +26,7 @@ Tile::Tile(const Block& block, const Settings& settings, const Box& largest)
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
   const int adiabats = block.model.ideal ? 1 : 0;
-  primitives = ring(fast_bound + (scheme.integrator == Integrator::fast ? 1 : 0),
+  primitives = ring(fast_bound + (scheme.integrator == Integrator::fast ? 2 : 0),
                     lag(reach + std::max(reach, contact ? 2 : 1)));
   if (settings.equilibrium) {
     steady = ring(primitives.variables(), lag(reach + 2));

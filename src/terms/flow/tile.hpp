@@ -5,6 +5,7 @@
 
 #include "block/electric_ends.hpp"
 #include "block/wavefront.hpp"
+#include "terms/flow/epicycle.hpp"
 #include "terms/flow/reconstructor.hpp"
 #include "terms/flow/rows.hpp"
 
@@ -13,11 +14,10 @@ namespace mhd {
 /// A stage on one block: out = base + weight ((origin - base) + dt L(from)). Written as an
 /// increment, so that no rounded weight multiplies a conserved total.
 struct FlowStage {
-  [[nodiscard]] const State& origin() const { return corrects ? base : from; }
-
-  State base, from, out;
-  /// Whether it is the first or the second stage of the midpoint method.
-  bool predicts = false, corrects = false;
+  /// `origin` has its ghosts, like `from`.
+  State base, origin, from, out;
+  /// Whether it is the first stage of the midpoint method, and whether `from` is not its origin.
+  bool predicts = false, from_elsewhere = false;
   double weight = 1, dt = 0, time = 0;
   Field sound_squared{};
   /// Of GLM's waves: their speed, and how often they cross the narrowest cell.
@@ -26,13 +26,12 @@ struct FlowStage {
   Field fallback{};
   /// If it has values: the velocity along the azimuth that orbital advection takes care of.
   Field orbit{};
-  /// In a shearing box, the rate of growth that undoes the integrator's own in an epicycle.
-  double epicycle_gain = 0;
+  EpicycleSources epicycle{};
   /// If they have values: for the faces normal to each axis, the share of HLL in the cells' fluxes.
   VectorField hll_marks{};
-  /// If it has values: p^(1/gamma) in the three states, which the gas then carries too.
+  /// If it has values: p^(1/gamma) in the four states, which the gas then carries too.
   struct {
-    Field base, from, out;
+    Field base, origin, from, out;
   } adiabat{};
   /// If they have values: the equilibrium and its adiabat, and the field's inertia. All have
   /// ghosts.
@@ -83,7 +82,7 @@ struct Tile {
   /// Whether the cells hold c^2 in the place of the pressure. Those of a barotropic gas hold it in
   /// the place of the adiabat.
   bool isothermal;
-  /// Where a predictor keeps a bound on the fast speed in a row of cells.
+  /// Where a predictor keeps the two parts of a FastBound in a row of cells.
   int fast_bound;
   std::vector<Reconstructor> reconstruct;
   const FlowStage* stage = nullptr;

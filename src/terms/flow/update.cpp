@@ -76,12 +76,11 @@ void Update::begin() {
     }
   };
   bind(stage.base, &Balance::base);
-  bind(stage.origin(), &Balance::origin);
+  bind(stage.origin, &Balance::origin);
   bind(stage.out, &Balance::out);
   Balance& adiabat = balances_.back();
   std::tie(adiabat.base, adiabat.origin, adiabat.out) =
-      std::tie(stage.adiabat.base, stage.corrects ? stage.adiabat.base : stage.adiabat.from,
-               stage.adiabat.out);
+      std::tie(stage.adiabat.base, stage.adiabat.origin, stage.adiabat.out);
   in_use_ = std::span(balances_).first(balances_.size() - (adiabat.out ? 0 : 1));
 }
 
@@ -211,7 +210,7 @@ template <bool Uniform, int Dim, int A>
   const CurlRow<Uniform, Dim, A> curl(
       tile_.block.metric.curl(), start,
       [&](int a, const Index& at) { return tile_.edges[a].at(at); });
-  advance_row(stage, stage.base.B[A].at(start), stage.origin().B[A].at(start),
+  advance_row(stage, stage.base.B[A].at(start), stage.origin.B[A].at(start),
               stage.out.B[A].at(start), count, curl);
 }
 

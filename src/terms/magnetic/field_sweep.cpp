@@ -406,12 +406,20 @@ template <bool Uniform, int Dim, bool Planar>
   const LaneMask with_base(static_cast<bool>(stage_->base[0]));
   const VectorRow base(stage_->base[0] ? stage_->base : stage_->out, start);
   const VectorRow out(stage_->out, start);
+  const bool forced = static_cast<bool>(stage_->push[0]);
+  const VectorRow push = forced ? VectorRow(stage_->push, start) : base;
+  const double pushed = stage_->pushed;
   const std::ptrdiff_t ahead = stage_->from[0].stride(1);
   for (int i = 0; i < count; i += kLanes) {
     LaneVector field;
     unroll<Planar ? 2 : 3>([&](auto a) {
       base.prefetch(a, ahead + i);
-      field[a] = choose(with_base, load(base[a] + i), Lanes(0.0)) - std::get<a>(curl)(i);
+      Lanes first = choose(with_base, load(base[a] + i), Lanes(0.0));
+      if (forced) {
+        push.prefetch(a, ahead + i);
+        first += pushed * load(push[a] + i);
+      }
+      field[a] = first - std::get<a>(curl)(i);
     });
     unroll<Planar ? 2 : 3>([&](auto a) { store(out[a] + i, field[a]); });
   }

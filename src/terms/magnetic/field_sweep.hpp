@@ -36,6 +36,9 @@ struct FieldStage {
   Register axis_currents{};
   /// Where a boundary prescribes E, G_j is `span` times its value at this time.
   double time = 0, span = 1;
+  /// If it has values: what the forcing adds to the base over the step, and its share so far.
+  VectorField push{};
+  double pushed = 0;
   /// If it has values: the current, in place of the field's own.
   VectorField currents{};
 };

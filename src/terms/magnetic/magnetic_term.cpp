@@ -1,7 +1,7 @@
 #include "terms/magnetic/magnetic_term.hpp"
 
 #include "block/operators.hpp"
-#include "domain/order_free_sums.hpp"
+#include "block/state_changes.hpp"
 
 namespace mhd {
 namespace {
@@ -50,8 +50,7 @@ VectorField to_cells(const Grid& grid, const VectorField& faces, const VectorFie
   return cells;
 }
 
-bool leaves_plane(const Grid& grid, const VectorField& field) {
-  const Box cells = grid.grown(grid.interior(), 1);
+bool leaves_plane(const VectorField& field, const Box& cells) {
   bool found = false;
   for_rows(cells, [&](const Index& at) {
     const double* row = field[2].at(at);
@@ -66,7 +65,6 @@ MagneticDiffusion::MagneticDiffusion(BoundaryConditions& conditions,
                                      const DiffusionSettings& settings, const FieldTerms& terms)
     : DiffusionTerm(conditions, settings, "magnetic diffusion", terms.hall.has_value(),
                     reach_of(conditions.domain(), terms)),
-      redistribution_(conditions.ghosts()),
       linear_(!terms.ambipolar && !terms.hall),
       hall_(terms.hall.has_value()),
       reach_(reach_of(domain_, terms)),
@@ -98,23 +96,54 @@ VectorField MagneticDiffusion::new_face_field(const Block& block) const {
 void MagneticDiffusion::take(const States& states) {
   DiffusionTerm::take(states);
   if (!zeros_) return;
-  out_of_plane_ = domain_.largest(
-      [&](const Block& block) { return flag(leaves_plane(block.grid, states[block].B)); });
+  out_of_plane_ = domain_.largest([&](const Block& block) {
+    const Box cells = block.grid.interior();
+    return flag(leaves_plane(states[block].B, block.grid.grown(cells, 1)) ||
+                (push_ && leaves_plane(push_[block], cells)));
+  });
 }
 
 void MagneticDiffusion::release() {
   DiffusionTerm::release();
   now_ = {};
+  first_ = {};
+  earlier_ = push_ = {};
 }
 
-States MagneticDiffusion::super_step(const States& states, double time, double dt) {
-  if (outcome_.verdict != Outcome::again) stepper_.begin();
-  take(states);
-  stepper_.attempt(*this, time, dt);
-  note_bound();
-  States result = finish();
-  release();
-  return result;
+States MagneticDiffusion::middle_with(const VectorFields& field) const {
+  return domain_.map([&](const Block& block) {
+    State state = forcing_->middle[block];
+    if (coefficients_.uses(set_of(Symbol::p)))
+      return with_field(block, state, field[block], block.grid.grown(block.grid.interior(), 1));
+    state.B = field[block];
+    return state;
+  });
+}
+
+VectorFields MagneticDiffusion::latest_field() const {
+  return now_.pick([](const Recursion& now) { return now.latest.native; });
+}
+
+States MagneticDiffusion::first_states(double time, double /*dt*/, int parts) {
+  if (!forced()) return given_;
+  VectorFields field =
+      forcing_->first_field ? forcing_->first_field : forcing_->start.pick(&State::B);
+  if (forcing_->first_field || conditions_.varies() || forcing_->slides) {
+    for (const Block& block : domain_) field[block] = field_plus(block, {}, 1, field[block]);
+    slide(time);
+    conditions_.apply(field, time, depth());
+  }
+  share_ = 1.0 / parts;
+  push_ = domain_.map([&](const Block& block) {
+    return field_plus(block, field_plus(block, given_[block].B, -1, field[block]), 1,
+                      forcing_->ahead.or_none(block));
+  });
+  return middle_with(field);
+}
+
+States MagneticDiffusion::next_states() {
+  earlier_ = whole_integral();
+  return middle_with(latest_field());
 }
 
 State MagneticDiffusion::latest(const Block& block) const {
@@ -140,23 +169,14 @@ double MagneticDiffusion::size_of_diffused(const Block& block, const State& stat
       state.B[1], state.B[2]);
 }
 
-Outcome MagneticDiffusion::verdict() {
-  const bool settled = !heating_ || redistribution_.sufficed();
-  const SuperStepper::Verdict verdict = stepper_.judge(*this);
-  if (verdict == SuperStepper::Verdict::too_long) return outcome_ = {Outcome::too_long};
-  if (verdict == SuperStepper::Verdict::again) return outcome_ = {Outcome::again};
-  if (settled) return outcome_ = {Outcome::stands, stepper_.computed()};
-  // Whether this happens depends on the ranks and the restarts, and the count of stages must not.
-  stepper_.discount();
-  return outcome_ = {Outcome::again};
-}
-
 double MagneticDiffusion::restart(double time) {
   now_ = domain_.map([&](const Block& block) {
     const FieldLevel level = level_of(block, start_[block].B);
     return Recursion{level, level};
   });
+  if (!first_) first_ = now_.pick(&Recursion::first);
   time_ = time;
+  slide(time);
   if (constant_bound_) return *constant_bound_;
   coefficients_.refresh(kState, time, start_);
   for (const Block& block : domain_) {
@@ -189,56 +209,17 @@ double MagneticDiffusion::largest_bound() {
   return sweeps_[0]->bound().from_largest({largest_[0], largest_[1], largest_[2]});
 }
 
-void MagneticDiffusion::take_finer_fluxes(const PerBlock<Heated>& heated) {
-  conditions_.ghosts().agree({}, heating_.pick(&HeatingSweep::level_fluxes));
-  const Settings& settings = domain_.settings();
-  const bool spares_cold = settings.scheme.dual_energy || settings.physics.frozen_fluid;
-  Fields kept(domain_.size());
-  double cells = 0;
-  for (const Block& block : domain_)
-    cells +=
-        heating_[block]->correct(heated[block], spares_cold ? start_[block] : State{}, kept[block]);
-  repairs_ = {static_cast<std::int64_t>(domain_.communicator().sum(cells))};
-  if (repairs_.cells == 0) return;
-  for (const Block& block : domain_) {
-    if (!kept[block]) fill(kept[block] = block.grid.field(), block.grid.interior(), 0);
-  }
-  repairs_.energy = order_free_integral(domain_, kept);
-}
-
-/// The cell-centred field's energy differs from the faces' by a truncation error, which can make
-/// the heat of a cell negative, and at low beta its pressure. Its neighbours have the surplus.
-Fields MagneticDiffusion::settled(const PerBlock<Heated>& heated, bool guess) {
-  if (domain_.layout().finest() > 0) take_finer_fluxes(heated);
-  const Fields heat = heated.pick(&Heated::heat);
-  Fields energy = heated.pick(&Heated::energy);
-  if (const Fields gain = guess ? redistribution_.likely_gains(heat) : redistribution_.gains(heat))
-    add_scaled(domain_, gain, 1, energy, energy);
-  return energy;
-}
-
-States MagneticDiffusion::present_state(bool guess) {
-  States states = domain_.map(std::bind_front(&MagneticDiffusion::latest, this));
-  if (!heating_) return states;
-  const auto heated = domain_.map([&](const Block& block) {
-    const Recursion& now = now_[block];
-    return heating_[block]->after_step(start_[block].energy, now.integral, now.first, now.latest);
-  });
-  const Fields energy = settled(heated, guess);
-  for (const Block& block : domain_) states[block].energy = energy[block];
-  return states;
-}
-
-VectorFields MagneticDiffusion::sweep_blocks(PerBlock<FieldStage>& stages, bool added) {
+VectorFields MagneticDiffusion::sweep_blocks(PerBlock<FieldStage>& stages,
+                                             const VectorFields& base) {
   Ghosts& ghosts = conditions_.ghosts();
   const Registers currents = ghosts.axis_currents(stages.pick(&FieldStage::from));
   for (const Block& block : domain_) {
     stages[block].axis_currents = currents[block];
     stages[block].planar = planar();
-    if (!added || idle_[block] == 0) {
+    if (!base || idle_[block] == 0) {
       sweeps_[block]->advance(stages[block]);
-    } else if (stages[block].weights.before_last == 0) {
-      // From the third stage on, all that a stage writes is in place already.
+    } else if (stages[block].weights.before_last == 0 || push_) {
+      // From the third stage on, all that an unforced one writes is in place already.
       sweeps_[block]->pass_on(stages[block]);
     }
   }
@@ -247,24 +228,31 @@ VectorFields MagneticDiffusion::sweep_blocks(PerBlock<FieldStage>& stages, bool 
     const FieldStage& stage = stages[block];
     sweeps_[block]->correct(stage);
     if (block.model.staggered) return stage.out;
-    return to_cells(block.grid, stage.out, added ? start_[block].B : VectorField{});
+    return to_cells(block.grid, stage.out, base.or_none(block));
   });
 }
 
 void MagneticDiffusion::stage(const StageWeights& weights, double time, double next_time) {
   const bool first = !now_[0].integral[0];
   const SymbolSet changing = kField | set_of(Symbol::p);
-  if (!first && heating_ && coefficients_.uses(set_of(Symbol::p))) {
+  if (!first && forced() && coefficients_.uses(kField | kTime)) {
+    coefficients_.refresh(kField, time, middle_with(latest_field()));
+  } else if (!first && !forced() && heating_ && coefficients_.uses(set_of(Symbol::p))) {
     const States states = present_state(false);
     if (conditions_.prescribes()) conditions_.fill(states, time, depth());
     coefficients_.refresh(changing, time, states);
-  } else if (!first && coefficients_.uses(changing | kTime)) {
+  } else if (!first && !forced() && coefficients_.uses(changing | kTime)) {
     coefficients_.refresh(changing, time,
                           domain_.map(std::bind_front(&MagneticDiffusion::latest, this)));
   }
 
+  const double pushed = weights.time * share_;
+  VectorFields base = start_.pick(&State::B);
   auto stages = domain_.map([&](const Block& block) {
     Recursion& now = now_[block];
+    // The usual sweep adds the push as it goes.
+    const bool usual = block.model.staggered && !block.rings.any() && idle_[block] == 0;
+    if (push_ && !usual) base[block] = field_plus(block, base[block], pushed, push_[block]);
     // The first stage keeps the starting field; the others change theirs in place, unless the Hall
     // term's wide stencil still needs it.
     if (first) now.first_emf = new_edge_field(block);
@@ -273,10 +261,12 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
                      now.integral,
                      now.older,
                      now.first_emf,
-                     block.model.staggered ? now.first.faces : VectorField{},
+                     block.model.staggered ? base[block] : VectorField{},
                      first || hall_ ? new_face_field(block) : now.latest.faces};
     stage.time = (time_ + next_time) / 2;
     stage.span = next_time - time_;
+    if (push_ && usual) stage.push = push_[block];
+    stage.pushed = pushed;
     if (!now.older[0]) {
       stage.weights.before_last = 0;  // G_0 is zero
       stage.integral = new_edge_field(block);
@@ -284,7 +274,10 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
     now.older = std::exchange(now.integral, stage.integral);
     return stage;
   });
-  const VectorFields field = sweep_blocks(stages, true);
+  // The ends agree on a time integral, and so stand where they do in the middle of its time.
+  slide((time_ + next_time) / 2);
+  const VectorFields field = sweep_blocks(stages, base);
+  slide(next_time);
   conditions_.apply(field, next_time, depth());
   stages = {};
   for (const Block& block : domain_) {
@@ -306,20 +299,18 @@ States MagneticDiffusion::rates(double dt) {
                       .out = new_face_field(block),
                       .time = time_};
   });
-  const VectorFields field = sweep_blocks(stages, false);
-  Fields energy;
-  if (heating_) {
-    energy = settled(domain_.map([&](const Block& block) {
-      return heating_[block]->rate(start_[block], stages[block].from, stages[block].integral,
-                                   field[block], dt);
-    }),
-                     false);
-  }
+  const VectorFields field = sweep_blocks(stages, {});
   States rates(domain_.size());
-  for (const Block& block : domain_) {
-    rates[block].B = field[block];
-    rates[block].energy = energy.or_none(block);
-  }
+  for (const Block& block : domain_) rates[block].B = field[block];
+  if (!heating_) return rates;
+  const auto heated = domain_.map([&](const Block& block) {
+    Heated own = heating_[block]->rate(start_[block], stages[block].from, stages[block].integral,
+                                       field[block], dt);
+    rates[block].energy = own.energy;
+    return own;
+  });
+  take_finer_fluxes(heated, start_);
+  settle(rates, heated.pick(&Heated::heat), false);
   return rates;
 }
 
@@ -354,8 +345,11 @@ void add_diffusion(BoundaryConditions& conditions, Terms& terms) {
 Needs hall_needs(const Settings& settings) {
   if (!settings.physics.hall) return {};
   const HallSettings& hall = settings.scheme.hall;
+  // Coupled diffusion keeps the changes of both halves, and the field that the second starts from.
+  const bool nested = settings.scheme.coupled && hall.max_ratio > 1 &&
+                      (settings.physics.ohmic || settings.physics.ambipolar);
   return {.ghosts = hall.reach() + 1,
-          .fields = 4,
+          .fields = nested ? 17 : 4,
           .while_split = hall.max_ratio > 1 ? 12 : 0,
           .while_in_stage = diffusion_needs(settings, DiffusionMethod::expl).while_in_stage};
 }

@@ -5,7 +5,6 @@
 // averages are each other's transpose, so the operator stays symmetric and keeps its bound.
 #pragma once
 
-#include "domain/redistribution.hpp"
 #include "terms/diffusion/diffusion_term.hpp"
 #include "terms/magnetic/field_sweep.hpp"
 #include "terms/magnetic/heating_sweep.hpp"
@@ -27,9 +26,13 @@ class MagneticDiffusion final : public DiffusionTerm {
   MagneticDiffusion(BoundaryConditions& conditions, const DiffusionSettings& settings,
                     const FieldTerms& terms);
 
+  [[nodiscard]] StiffOrder stiff_order() const override {
+    return hall_ ? StiffOrder::none : StiffOrder::field;
+  }
   void take(const States& states) override;
   double restart(double time) override;
   void stage(const StageWeights& weights, double time, double next_time) override;
+  void end_attempt() override { note_bound(); }
   double largest_bound() override;
   States rates(double dt) override;
 
@@ -41,9 +44,10 @@ class MagneticDiffusion final : public DiffusionTerm {
     VectorField integral{}, older{}, first_emf{};
   };
 
-  /// One attempt, of which `verdict` finds out whether it was stable and its heat settled.
-  States super_step(const States& states, double time, double dt) override;
-  Outcome verdict() override;
+  States first_states(double time, double dt, int parts) override;
+  States next_states() override;
+  [[nodiscard]] bool judged_later() const override { return true; }
+  bool settled() override { return !std::exchange(guessed_, false) || redistribution_.sufficed(); }
   [[nodiscard]] State latest(const Block& block) const override;
   void add_diffused(const Block& block, const State& state, double weight,
                     const Field& sum) const override;
@@ -52,13 +56,19 @@ class MagneticDiffusion final : public DiffusionTerm {
   States finish() override;
   void release() override;
   void note_bound();
-  /// Returns the field of the stages' results where the model keeps it, with that of Y_0 if
-  /// `added`.
-  VectorFields sweep_blocks(PerBlock<FieldStage>& stages, bool added);
-  void take_finer_fluxes(const PerBlock<Heated>& heated);
-  /// The energy, with each cell's negative heat taken from its neighbours.
-  Fields settled(const PerBlock<Heated>& heated, bool guess);
+  /// What the coefficients see in a forced super-step.
+  [[nodiscard]] States middle_with(const VectorFields& field) const;
+  [[nodiscard]] VectorFields latest_field() const;
+  /// G of all the super-steps so far.
+  [[nodiscard]] VectorFields whole_integral() const;
+  /// Returns the field of the stages' results where the model keeps it. It is added to the `base`,
+  /// if that has values.
+  VectorFields sweep_blocks(PerBlock<FieldStage>& stages, const VectorFields& base);
+  void take_finer_fluxes(const PerBlock<Heated>& heated, const States& states);
+  /// The given states with the change so far.
   States present_state(bool guess);
+  /// Gives them the heat of an inner stage, in which the energy need not be conserved.
+  void take_true_heat(States& states, const PerBlock<Heated>& heated) const;
   [[nodiscard]] bool planar() const { return zeros_ && out_of_plane_[0] == 0; }
   [[nodiscard]] VectorField new_edge_field(const Block& block) const;
   [[nodiscard]] VectorField new_face_field(const Block& block) const;
@@ -68,7 +78,6 @@ class MagneticDiffusion final : public DiffusionTerm {
 
   PerBlock<std::unique_ptr<FieldSweep>> sweeps_;
   PerBlock<std::unique_ptr<HeatingSweep>> heating_;
-  Redistribution redistribution_;
   bool linear_, hall_;
   int reach_;
   /// Whether a boundary prescribes the electric field.
@@ -82,6 +91,13 @@ class MagneticDiffusion final : public DiffusionTerm {
   Fields zeros_;
   Maxima::Later out_of_plane_;
   PerBlock<Recursion> now_;
+  /// Of all the super-steps in one advance: the field that they start from, the sum of the G that
+  /// are complete, the forcing, and the share of it that each takes.
+  PerBlock<FieldLevel> first_;
+  VectorFields earlier_, push_;
+  double share_ = 1;
+  /// Whether the heat was settled without asking how many rounds that needs.
+  bool guessed_ = false;
   /// Set for the blocks that a super-step leaves as they are.
   PerBlock<int> idle_;
 };

@@ -1,5 +1,6 @@
 #include "terms/orbits/orbits_term.hpp"
 
+#include "block/operators.hpp"
 #include "domain/pencils.hpp"
 #include "terms/orbits/ring_sweep.hpp"
 
@@ -74,6 +75,22 @@ class Orbits final : public Term {
       return alone(rings.advance(state.rho, dt / 2));
     };
     return on_rings(density.pick(alone), move).pick(&State::rho);
+  }
+
+  VectorFields winding(const States& states) override {
+    const Fields rate = domain_.map(
+        [&](const Block& block) { return frames_[block]->winding_rate(states[block].B); });
+    const bool staggered = domain_.any().model.staggered;
+    if (staggered) ghosts_.fill_scalars({rate}, 1);
+    return domain_.map([&](const Block& block) {
+      const int along = block.grid.azimuth();
+      VectorField vector;
+      vector[along] = staggered ? block.grid.field() : rate[block];
+      if (staggered)
+        add_mean(block.grid, rate[block], along, -1, {}, vector[along],
+                 block.grid.interior(face(along)));
+      return vector;
+    });
   }
 
   void prepare(Stage& stage) override { stage.orbit = frames_.pick(&OrbitFrame::velocity); }

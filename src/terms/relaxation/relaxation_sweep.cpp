@@ -1,6 +1,7 @@
 #include "terms/relaxation/relaxation_sweep.hpp"
 
 #include "block/cell_row.hpp"
+#include "block/operators.hpp"
 #include "physics/approach.hpp"
 
 namespace mhd {
@@ -11,27 +12,38 @@ RelaxationSweep::RelaxationSweep(const Block& block, const RelaxationSettings& s
                    {block.grid.interior(), kCentre, 0, Require::positive}),
       time_scale_(block.sampler, settings.time,
                   {block.grid.interior(), kCentre, 0, Require::non_negative}) {
-  if (settings.temperature.uses(kTime)) last_temperature_ = temperature_;
+  if (settings.temperature.uses(~kPosition)) last_temperature_ = temperature_;
 }
 
-[[gnu::flatten]] State RelaxationSweep::advance(const State& state, const StateReader& reader,
-                                                double time, double dt) {
-  const Field& temperature = temperature_.at(time, reader);
-  const Field last = last_temperature_ ? last_temperature_->at(time + dt, reader) : Field();
-  const Field& time_scale = time_scale_.at(time + dt / 2, reader);
+[[gnu::flatten]] State RelaxationSweep::advance(const State& start, const State& state,
+                                                const Readers& readers, double time, double dt,
+                                                const std::array<Field, 2>& yields) {
+  const Field& first = temperature_.at(time, readers[0]);
+  const Field& last = last_temperature_ ? last_temperature_->at(time + dt, readers[2]) : first;
+  const Field& time_scale = time_scale_.at(time + dt / 2, readers[1]);
   const double heat_capacity = block_.model.heat_capacity();
   const Box cells = block_.grid.interior();
   State relaxed = state;
   relaxed.energy = block_.grid.field();
-  for_rows(cells, [&](const Index& start) {
-    const CellRow row(block_.grid, block_.model, state, start);
+  for_rows(cells, [&](const Index& at) {
+    const CellRow before(block_.grid, block_.model, start, at);
+    const CellRow row(block_.grid, block_.model, state, at);
+    const auto yield = row_of(OrElse{yields[0], 1}, at);
     for (int i = 0; i < cells.size(0); i += kLanes) {
+      const CellLanes old = before(i);
       const CellLanes cell = row(i);
-      const Lanes target = load(temperature.at(start) + i);
-      const Relaxing shares(dt / abs(load(time_scale.at(start) + i)));
-      Lanes gain = shares.gap * (cell.rho * target - cell.p);
-      if (last) gain += cell.rho * (load(last.at(start) + i) - target) * shares.drift;
-      store(relaxed.energy.at(start) + i, load(state.energy.at(start) + i) + heat_capacity * gain);
+      // The heat goes into the gas that is there on average, and stays in that at the end.
+      const Lanes share = yield(i) * (0.5 * (old.rho + cell.rho) / cell.rho);
+      const Relaxing shares(
+          choose(share > Lanes(0.0), share * dt / abs(load(time_scale.at(at) + i)), Lanes(0.0)));
+      const Lanes first_target = cell.rho * load(first.at(at) + i);
+      const Lanes last_target = cell.rho * load(last.at(at) + i);
+      const Lanes p =
+          kept_positive(shares.of(old.p * (cell.rho / old.rho), cell.p, first_target, last_target),
+                        cell.p, first_target, last_target);
+      store(relaxed.energy.at(at) + i,
+            load(state.energy.at(at) + i) + heat_capacity * (p - cell.p));
+      if (yields[1]) store(yields[1].at(at) + i, yield(i) * shares.yield);
     }
   });
   return relaxed;

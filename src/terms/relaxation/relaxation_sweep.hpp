@@ -7,11 +7,16 @@ namespace mhd {
 
 class RelaxationSweep {
  public:
+  /// What the formulas see at the start, in the middle and at the end of a step.
+  using Readers = std::array<StateReader, 3>;
+
   RelaxationSweep(const Block& block, const RelaxationSettings& settings);
 
-  /// The state after `dt`. It shares all but its energy, which lacks ghosts. The formulas see the
-  /// state of `reader`.
-  State advance(const State& state, const StateReader& reader, double time, double dt);
+  /// The state after `dt`, in which the forcing takes the temperature from that of `start` to that
+  /// of `state`. It shares all but its energy, which lacks ghosts. The two `yields`, before and
+  /// after it, may have no values.
+  State advance(const State& start, const State& state, const Readers& readers, double time,
+                double dt, const std::array<Field, 2>& yields);
 
  private:
   const Block& block_;

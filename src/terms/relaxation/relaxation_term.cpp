@@ -1,5 +1,6 @@
 #include "terms/relaxation/relaxation_term.hpp"
 
+#include "terms/carried.hpp"
 #include "terms/relaxation/relaxation_sweep.hpp"
 
 namespace mhd {
@@ -9,29 +10,49 @@ class Relaxation final : public Term {
  public:
   Relaxation(BoundaryConditions& conditions, const RelaxationSettings& settings)
       : conditions_(conditions),
-        sweeps_(conditions.domain().make<RelaxationSweep>(settings)),
-        symbols_(settings.temperature.symbols() | settings.time.symbols()) {}
+        sweeps_(conditions.domain().make<RelaxationSweep>(
+            RelaxationSettings{carried(conditions.domain().settings(), settings.temperature),
+                               carried(conditions.domain().settings(), settings.time)})),
+        symbols_(settings.temperature.symbols() | settings.time.symbols()),
+        yields_(!settings.temperature.uses(set_of(Symbol::p))) {}
 
   [[nodiscard]] Phase phase() const override { return Phase::split; }
-  void check(const States& states, double time) override { advance(states, time, 0); }
-  States advance(const States& states, double time, double dt) override {
-    const auto relaxed = [&](const States& seen, double span) {
-      const StateReaders readers = conditions_.readers(seen, time, symbols_);
-      return conditions_.domain().map([&](const Block& block) {
-        return sweeps_[block]->advance(states[block], readers[block], time, span);
+  [[nodiscard]] StiffOrder stiff_order() const override { return StiffOrder::local_heat; }
+
+  States advance(const States& states, double time, double dt, Forcing& forcing) override {
+    const Domain& domain = conditions_.domain();
+    const States& start = forcing.forced() ? forcing.start : states;
+    const Fields yield = forcing.forced() && yields_ ? domain.fields() : Fields();
+    const auto relaxed = [&](const States& middle, const States& end, double span) {
+      const std::array readers{
+          carried_readers(conditions_, start, time, symbols_, forcing),
+          carried_readers(conditions_, middle, time + span / 2, symbols_, forcing),
+          carried_readers(conditions_, end, time + span, symbols_, forcing)};
+      return domain.map([&](const Block& block) {
+        return sweeps_[block]->advance(
+            start[block], states[block], {readers[0][block], readers[1][block], readers[2][block]},
+            time, span, {forcing.heat_yield.or_none(block), yield.or_none(block)});
       });
     };
-    // Formulas of the pressure get that of the middle of the step.
-    return relaxed((symbols_ & set_of(Symbol::p)) != 0 ? relaxed(states, dt / 2) : states, dt);
+    // Formulas of the pressure get its later values from first tries.
+    const bool tries = (symbols_ & set_of(Symbol::p)) != 0;
+    const States middle = forcing.forced() ? forcing.middle
+                          : tries          ? relaxed(states, states, dt / 2)
+                                           : states;
+    States result = relaxed(middle, yields_ ? states : relaxed(middle, states, dt), dt);
+    if (yield) forcing.heat_yield = yield;
+    return result;
   }
 
  private:
   BoundaryConditions& conditions_;
   PerBlock<std::unique_ptr<RelaxationSweep>> sweeps_;
   SymbolSet symbols_;
+  /// Whether T_0 stays where it is when the gas is heated.
+  bool yields_;
 };
 
-Needs needs(const Settings& settings) { return {.fields = settings.physics.relaxation ? 1 : 0}; }
+Needs needs(const Settings& settings) { return {.fields = settings.physics.relaxation ? 3 : 0}; }
 
 void add(BoundaryConditions& conditions, Terms& terms) {
   if (const auto& given = conditions.domain().settings().physics.relaxation)

@@ -1,9 +1,16 @@
 #include "terms/sources/sources_term.hpp"
 
 #include "block/operators.hpp"
+#include "domain/order_free_sums.hpp"
+#include "terms/sources/stiffness.hpp"
 
 namespace mhd {
 namespace {
+
+/// In units of the time in which a source undoes a change of the gas. A step of second order errs
+/// by a sixth of the square of this in each e-fold. A fixed step only has to be stable.
+constexpr double kAccurateStep = 0.2;
+constexpr double kStableStep = 1;
 
 State rates_of(const Block& block, const Sources& sources, const State& state,
                const StateReader& reader, double time) {
@@ -32,17 +39,37 @@ State rates_of(const Block& block, const Sources& sources, const State& state,
 class GivenSources final : public Term {
  public:
   GivenSources(BoundaryConditions& conditions, const Sources& sources)
-      : conditions_(conditions), sources_(sources) {}
+      : conditions_(conditions), sources_(sources) {
+    const Domain& domain = conditions.domain();
+    const Fields ones = domain.fields();
+    for (const Block& block : domain) fill(ones[block], block.grid.interior(), 1);
+    stiffness_ = stiffness_of(domain.settings(), order_free_integral(domain, ones));
+  }
 
   [[nodiscard]] Phase phase() const override { return Phase::sources; }
   [[nodiscard]] Influence influence() const override {
     Influence own{.feeds = !sources_.mass.is_zero()};
-    own.add(symbols());
+    own.add(sources_.symbols());
     return own;
+  }
+  Limit limit(const States& states, double time, const LimitRequest& /*request*/) override {
+    if (stiffness_.is_zero()) return {};
+    const Domain& domain = conditions_.domain();
+    const StateReaders readers = conditions_.readers(states, time, stiffness_.symbols());
+    const Maxima::Later fastest = domain.largest([&](const Block& block) {
+      const Box cells = block.grid.interior();
+      const Field rates = block.grid.field();
+      block.sampler.sample(stiffness_, {cells, kCentre, time, Require::nothing, readers[block]},
+                           rates);
+      return largest_of(
+          cells, [](const Lanes& rate) { return choose(xsimd::isfinite(rate), rate, Lanes(0.0)); },
+          rates);
+    });
+    return {.longest = (domain.settings().time.step ? kStableStep : kAccurateStep) / fastest[0]};
   }
   void add_rates(const Stage& stage, Rates& rates) override {
     const Domain& domain = conditions_.domain();
-    const StateReaders readers = conditions_.readers(stage.from, stage.time, symbols());
+    const StateReaders readers = conditions_.readers(stage.from, stage.time, sources_.symbols());
     const States own = domain.map([&](const Block& block) {
       return rates_of(block, sources_, stage.from[block], readers[block], stage.time);
     });
@@ -50,12 +77,9 @@ class GivenSources final : public Term {
   }
 
  private:
-  [[nodiscard]] SymbolSet symbols() const {
-    return sources_.mass.symbols() | symbols_of(sources_.momentum) | sources_.energy.symbols();
-  }
-
   BoundaryConditions& conditions_;
   const Sources& sources_;
+  Formula stiffness_;
 };
 
 Needs needs(const Settings& settings) {

@@ -3,6 +3,7 @@
 #include "block/cell_row.hpp"
 #include "block/operators.hpp"
 #include "block/reader.hpp"
+#include "block/state_changes.hpp"
 #include "terms/diffusion/diffusion_term.hpp"
 #include "terms/viscosity/viscous_sweep.hpp"
 
@@ -40,25 +41,25 @@ struct Recursion {
   });
 }
 
-/// New fields for what the term changes.
-State with_new_fields(const Block& block, State state) {
-  state.momentum = block.grid.vector_field();
-  if (block.model.ideal) state.energy = block.grid.field();
-  return state;
+/// For the force, and for its work if that is wanted.
+State new_rates(const Block& block, bool with_work) {
+  State rates;
+  rates.momentum = block.grid.vector_field();
+  if (with_work) rates.energy = block.grid.field();
+  return rates;
 }
 
-/// What holds a cell's velocity takes up the force on it, and with it that force's work.
-void discount_held(const Box& cells, const State& state, const ViscousStage& free) {
-  for_rows(cells, [&](const Index& at) {
-    double* energy = state.energy.at(at);
-    for (int a = 0; a < 3; ++a) {
-      for (int i = 0; i < cells.size(0); i += kLanes) {
-        const Lanes taken =
-            load(free.out.momentum[a].at(at) + i) - load(state.momentum[a].at(at) + i);
-        store(energy + i, load(energy + i) - load(free.working[a].at(at) + i) * taken);
-      }
-    }
-  });
+/// The momentum of `state` at another density.
+VectorField momentum_at(const Grid& grid, const State& state, const Field& density,
+                        const Box& cells) {
+  VectorField momentum = grid.vector_field();
+  for (int a = 0; a < 3; ++a) {
+    evaluate(
+        cells, momentum[a],
+        [](const Lanes& own, const Lanes& rho, const Lanes& other) { return own * (other / rho); },
+        state.momentum[a], state.rho, density);
+  }
+  return momentum;
 }
 
 class Viscosity final : public DiffusionTerm {
@@ -68,54 +69,62 @@ class Viscosity final : public DiffusionTerm {
         nu_(coefficients_.add(nu)),
         sweeps_(domain_.make<ViscousSweep>()) {}
 
-  States super_step(const States& states, double time, double dt) override {
+  [[nodiscard]] StiffOrder stiff_order() const override { return StiffOrder::motion; }
+
+  States advance(const States& states, double time, double dt, Forcing& forcing) override {
     const auto step_with = [&](const States& middle, double span) {
-      coefficients_.refresh(kState, time + span / 2, middle);
-      nu_held_ = true;
-      return DiffusionTerm::super_step(states, time, span);
+      middle_time_ = time + span / 2;
+      if (forcing.slides) conditions_.ghosts().set_shear_time(middle_time_);
+      coefficients_.refresh(kState, middle_time_, middle);
+      return DiffusionTerm::advance(states, time, span, forcing);
     };
+    if (forcing.forced()) return step_with(forcing.middle, dt);
     const SymbolSet changing =
         vector_set(Symbol::v1) | (domain_.any().model.ideal ? set_of(Symbol::p) : 0);
     if (!coefficients_.uses(changing)) return step_with(states, dt);
     // A step of half the length finds the state in the middle.
     States middle = step_with(states, dt / 2);
-    const Outcome predictor = outcome_;
-    if (predictor.verdict != Outcome::stands) return middle;
+    if (stepper_.judge(*this) != SuperStepper::Verdict::stable) return middle;
+    const int predictor = stepper_.computed();
     conditions_.fill(middle, time + dt / 2, 1);
     States result = step_with(middle, dt);
-    outcome_.stages += predictor.stages;
+    earlier_stages_ += predictor;
     return result;
   }
 
   double restart(double time) override {
     now_ = start_.pick([](const State& state) { return Recursion{state}; });
-    if (!nu_held_) coefficients_.refresh(kState, time, start_);
+    time_ = time;
+    if (forcing_ == nullptr) coefficients_.refresh(kState, time, start_);
+    const Fields inertia = inertia_of(start_, mobility_);
     return bound_ = domain_.largest([&](const Block& block) {
-      return sweeps_[block]->bound(start_[block].rho, nu_[block]);
+      return sweeps_[block]->bound(start_[block].rho, nu_[block], inertia[block]);
     })[0];
   }
 
   double largest_bound() override { return bound_; }
 
   void stage(const StageWeights& weights, double /*time*/, double next_time) override {
-    sweep_blocks([&](const Block& block) {
+    // The ends agree on a time integral, and so stand where they do in the middle of its time.
+    slide((time_ + next_time) / 2);
+    const auto stages = sweep_blocks([&](const Block& block) {
       Recursion& now = now_[block];
-      const VectorField next = integrated(block, weights);
-      if (!now.integral[0]) now.latest = with_new_fields(block, now.latest);
+      const VectorField next = integrated(block, start_[block], weights);
+      State force;
+      force.momentum = now.integral[0] ? now.latest.momentum : block.grid.vector_field();
       now.older = std::exchange(now.integral, next);
-      return ViscousStage{now.latest.rho, nu_[block], now.integral, start_[block], now.latest};
+      return ViscousStage{now.latest.rho, nu_[block], now.integral, force};
     });
-    conditions_.apply_within(now_.pick(&Recursion::latest), start_, next_time);
+    for (const Block& block : domain_) accelerate(block, stages[block].out.momentum, weights.time);
+    slide(next_time);
+    conditions_.apply_within(now_.pick(&Recursion::latest), start_, next_time, forcing_->slides);
   }
 
   States rates(double /*dt*/) override {
     return sweep_blocks([&](const Block& block) {
-             const VectorField velocity = integrated(block, {.rate = 1});
-             return ViscousStage{start_[block].rho,
-                                 nu_[block],
-                                 velocity,
-                                 {},
-                                 with_new_fields(block, {}),
+             const VectorField velocity = integrated(block, start_[block], {.rate = 1});
+             return ViscousStage{start_[block].rho, nu_[block], velocity,
+                                 new_rates(block, block.model.ideal),
                                  block.model.ideal ? velocity : VectorField{}};
            })
         .pick(&ViscousStage::out);
@@ -123,6 +132,69 @@ class Viscosity final : public DiffusionTerm {
 
  private:
   [[nodiscard]] State latest(const Block& block) const override { return now_[block].latest; }
+
+  States first_states(double time, double /*dt*/, int parts) override {
+    first_ = forced() ? own_middle() : given_;
+    if (forced() || forcing_->inertia) mobility_ = domain_.fields();
+    for (const Block& block : domain_) {
+      if (!mobility_) break;
+      evaluate(
+          block.grid.interior(), mobility_[block],
+          [](const Lanes& own, const Lanes& rho, const Lanes& inertia, const Lanes& yield) {
+            return yield * own / (rho + inertia);
+          },
+          first_[block].rho, given_[block].rho, OrElse{forcing_->inertia.or_none(block), 0},
+          OrElse{forcing_->motion_yield.or_none(block), 1});
+    }
+    if (!forced()) return first_;
+    share_ = 1.0 / parts;
+    push_ = domain_.map([&](const Block& block) {
+      const Grid& grid = block.grid;
+      const Box cells = grid.grown(grid.interior(), 1);
+      State& first = first_[block];
+      first = with_momentum(block, first,
+                            momentum_at(grid, forcing_->start[block], first.rho, cells), cells);
+      VectorField push = momentum_at(grid, given_[block], first.rho, grid.interior());
+      for (int a = 0; a < 3; ++a)
+        add_scaled(first.momentum[a], -1, push[a], push[a], grid.interior());
+      return push;
+    });
+    fill_first(first_, time);
+    return first_;
+  }
+
+  States next_states() override {
+    if (domain_.any().model.ideal) earlier_ = whole_integral();
+    return now_.pick(&Recursion::latest);
+  }
+
+  /// W of all the super-steps so far.
+  [[nodiscard]] VectorFields whole_integral() const {
+    return domain_.map([&](const Block& block) {
+      const VectorField& sum = now_[block].integral;
+      const Box cells = block.grid.grown(block.grid.interior(), 1);
+      for (int a = 0; earlier_ && a < 3; ++a)
+        add_scaled(earlier_[block][a], 1, sum[a], sum[a], cells);
+      return sum;
+    });
+  }
+
+  /// Turns the force of W into the latest momentum, after this share of a super-step. The gas keeps
+  /// its pressure.
+  void accelerate(const Block& block, const VectorField& force, double share) {
+    const Box cells = block.grid.interior();
+    for (int a = 0; a < 3; ++a) {
+      evaluate(
+          cells, force[a],
+          [pushed = share * share_](const Lanes& first, const Lanes& own, const Lanes& mobility,
+                                    const Lanes& push) {
+            return first + (mobility * own + pushed * push);
+          },
+          start_[block].momentum[a], force[a], OrElse{mobility_.or_none(block), 1},
+          OrElse{push_.or_none(block)[a], 0});
+    }
+    now_[block].latest = with_momentum(block, start_[block], force, cells);
+  }
 
   void add_diffused(const Block& block, const State& state, double weight,
                     const Field& sum) const override {
@@ -150,31 +222,61 @@ class Viscosity final : public DiffusionTerm {
   }
 
   States finish() override {
-    States states = now_.pick(&Recursion::latest);
-    if (!domain_.any().model.ideal) return states;
-    const auto stages = sweep_blocks([&](const Block& block) {
-      const VectorField mean = integrated(block, {.rate = 0.5, .first_rate = 0.5});
-      State free = states[block];
-      if (conditions_.holds()) free.momentum = block.grid.vector_field();
-      return ViscousStage{free.rho, nu_[block], now_[block].integral, start_[block], free, mean};
+    States states = domain_.map([&](const Block& block) {
+      const Box cells = block.grid.interior();
+      return with_momentum(block, given_[block],
+                           momentum_at(block.grid, latest(block), given_[block].rho, cells), cells);
     });
-    for (const Block& block : domain_) {
-      if (conditions_.holds()) discount_held(block.grid.interior(), states[block], stages[block]);
-    }
+    if (!domain_.any().model.ideal) return states;
+    const VectorFields integral = whole_integral();
+    slide(middle_time_);
+    const auto stages = sweep_blocks([&](const Block& block) {
+      return ViscousStage{first_[block].rho, nu_[block], integral[block], new_rates(block, true),
+                          integrated(block, first_[block], {.rate = 0.5, .first_rate = 0.5})};
+    });
+    const Fields heat = domain_.map(
+        [&](const Block& block) { return heat_of(block, stages[block], states[block]); });
+    const Fields energy = states.pick(&State::energy);
+    add_scaled(domain_, heat, 1, energy, energy);
+    if (forcing_->solve == Solve::last) settle(states, heat, false);
     return states;
+  }
+
+  /// The heat is the stress's work, less that of the force on the mean velocity. To conserve the
+  /// energy, the last stage takes the velocity on which the given kinetic energy rests, and pays
+  /// back the loan for that. Whatever else takes up the force also takes up its work.
+  [[nodiscard]] Field heat_of(const Block& block, const ViscousStage& stage,
+                              const State& result) const {
+    const auto heat = [inner = forcing_->solve == Solve::inner](
+                          const Lanes& work, const LaneVector& force, const LaneVector& mean,
+                          const Lanes& rho, const LaneVector& before, const LaneVector& after,
+                          const Lanes& loan, const Lanes& damped, const Lanes& yield) {
+      const Lanes own = work - dot(force, mean);
+      if (inner) return yield * max(own, Lanes(0.0));
+      const Lanes rest = work - 0.5 * (dot(force, before) + dot(force, after)) / rho - loan;
+      return yield * choose(damped > Lanes(0.0), own, rest);
+    };
+    evaluate(block.grid.interior(), stage.out.energy, heat, stage.out.energy, stage.out.momentum,
+             stage.working, result.rho, given_[block].momentum, result.momentum,
+             OrElse{forcing_->motion_loan.or_none(block), 0},
+             OrElse{forcing_->damped.or_none(block), 0},
+             OrElse{forcing_->heat_yield.or_none(block), 1});
+    return stage.out.energy;
   }
 
   void release() override {
     DiffusionTerm::release();
     now_ = {};
-    nu_held_ = false;
+    first_ = {};
+    earlier_ = push_ = {};
+    mobility_ = {};
   }
 
   /// It takes the place of W_{j-2}.
-  VectorField integrated(const Block& block, const StageWeights& weights) {
+  VectorField integrated(const Block& block, const State& first, const StageWeights& weights) {
     const Recursion& now = now_[block];
     VectorField out = now.older[0] ? now.older : block.grid.vector_field();
-    integrate(block.grid, start_[block], now, weights, out);
+    integrate(block.grid, first, now, weights, out);
     return out;
   }
 
@@ -194,17 +296,24 @@ class Viscosity final : public DiffusionTerm {
 
   Fields nu_;
   PerBlock<std::unique_ptr<ViscousSweep>> sweeps_;
-  /// Whether nu is set for the super-step under way.
-  bool nu_held_ = false;
   double bound_ = 0;
+  /// The times of Y_0, and of the nu that is held.
+  double time_ = 0, middle_time_ = 0;
   PerBlock<Recursion> now_;
+  /// Of all the super-steps in one advance: the states that they start from, the sum of the W that
+  /// are complete, the forcing, and the share of it that each takes.
+  States first_;
+  VectorFields earlier_, push_;
+  double share_ = 1;
+  /// If it has values: what the momentum of Y_j gets of a force.
+  Fields mobility_;
 };
 
 Needs needs(const Settings& settings) {
   if (!settings.physics.viscosity) return {};
   Needs own =
       diffusion_needs(settings, settings.scheme.diffusion_of(DiffusionKind::viscosity).method);
-  own.fields = 5;
+  own.fields = 5 + (settings.scheme.coupled ? 2 * settings.variables() : 0);
   return own;
 }
 

@@ -7,7 +7,7 @@ namespace mhd {
 ViscousStage ViscousSweep::filtered(const ViscousStage& stage) const {
   const Grid& grid = block_.grid;
   const Box cells = grid.grown(grid.interior(), 1);
-  ViscousStage own{stage.rho, stage.nu, stage.velocity, {}, {}, stage.working};
+  ViscousStage own{stage.rho, stage.nu, stage.velocity, stage.out, stage.working};
   for (VectorField* velocity : {&own.velocity, &own.working}) {
     for (Field& values : *velocity) {
       if (!values) continue;
@@ -16,8 +16,6 @@ ViscousStage ViscousSweep::filtered(const ViscousStage& stage) const {
       filter(cutoff_, ShortWaves::slowed, cells, values);
     }
   }
-  own.out.momentum = grid.vector_field();
-  if (own.working[0]) own.out.energy = grid.field();
   return own;
 }
 
@@ -37,14 +35,7 @@ void ViscousSweep::add_filtered_change(const ViscousStage& stage) {
     add_work(-1, own.working[a], force);
     filter(cutoff_, ShortWaves::slowed, cells, force);
     add_work(1, stage.working[a], force);
-    add_scaled(force, 1, stage.base.momentum[a], stage.out.momentum[a], cells);
   }
-  if (own.out.energy)
-    return add_scaled(own.out.energy, 1, stage.base.energy, stage.out.energy, cells);
-  stage_ = &stage;
-  if (stage.out.energy)
-    for_rows(cells, [&](const Index& start) { keep_pressure(start, cells.size(0)); });
-  stage_ = nullptr;
 }
 
 }  // namespace mhd

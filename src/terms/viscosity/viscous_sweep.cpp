@@ -40,14 +40,14 @@ ViscousSweep::ViscousSweep(const Block& block)
   });
 }
 
-double ViscousSweep::bound(const Field& rho, const Field& nu) {
+double ViscousSweep::bound(const Field& rho, const Field& nu, const Field& inertia) {
   const auto stiffest = [&](const Index& start, int count, double* out) {
     const SeparableRow stiffness(weights_.stiffness, start);
     for (int i = 0; i < count; i += kLanes)
       store(out + i, load(rho.at(start) + i) * load(nu.at(start) + i) * stiffness(i));
   };
-  cutoff_ = where_even(block_.grid, block_.rings.cutoff(kCentre), {rho});
-  return kCompression * sweep_.largest_rate(stiffest, rho, kBending, cutoff_);
+  cutoff_ = where_even(block_.grid, block_.rings.cutoff(kCentre), {rho, inertia});
+  return kCompression * sweep_.largest_rate(stiffest, inertia, kBending, cutoff_);
 }
 
 void ViscousSweep::advance(const ViscousStage& stage) {
@@ -78,12 +78,7 @@ void ViscousSweep::add_agreed(const ViscousStage& stage) const {
       if (stage.working[0]) stage.out.energy[at] += change;
       return;
     }
-    double& momentum = stage.out.momentum[slot][at];
-    // Within a super-step the gas keeps its pressure. At a sheared end, the change is too small to
-    // matter.
-    if (stage.out.energy && !stage.working[0] && block_.grid.refines())
-      stage.out.energy[at] += (momentum + change / 2) * change / stage.rho[at];
-    momentum += change;
+    stage.out.momentum[slot][at] += change;
   });
 }
 
@@ -195,7 +190,7 @@ template <bool Uniform>
 template <bool Uniform>
 [[gnu::flatten]] void ViscousSweep::update(const Index& start, int count) const {
   const int dimensions = block_.grid.dimensions();
-  const auto change = [&](int slot, const Field& base, const Field& result) {
+  const auto change = [&](int slot, const Field& result) {
     std::array<DerivativeRow<Uniform>, 3> divergence;
     for (int d = 0; d < dimensions; ++d) {
       divergence[d] = {slot == kWork ? weights_.working[d] : weights_.force[d][slot], start,
@@ -203,39 +198,17 @@ template <bool Uniform>
     }
     const double* source =
         Uniform || slot == kWork ? nullptr : sweep_.cells().at(start, bend + slot);
-    const double* from = base ? base.at(start) : nullptr;
     double* to = result.at(start);
     for (int i = 0; i < count; i += kLanes) {
       Lanes sum = divergence[0](i);
       if (dimensions > 1) sum += divergence[1](i);
       if (dimensions > 2) sum += divergence[2](i);
       if (source != nullptr) sum += load(source + i);
-      store(to + i, from != nullptr ? load(from + i) + sum : sum);
+      store(to + i, sum);
     }
   };
-  for (int a = 0; a < 3; ++a) change(a, stage_->base.momentum[a], stage_->out.momentum[a]);
-  if (stage_->working[0]) {
-    change(kWork, stage_->base.energy, stage_->out.energy);
-  } else if (stage_->out.energy) {
-    keep_pressure(start, count);
-  }
-}
-
-[[gnu::flatten]] void ViscousSweep::keep_pressure(const Index& start, int count) const {
-  const auto squared = [&](const VectorField& momentum) {
-    return [rows = std::array{momentum[0].at(start), momentum[1].at(start), momentum[2].at(start)}](
-               int i) {
-      const LaneVector m{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
-      return dot(m, m);
-    };
-  };
-  const auto before = squared(stage_->base.momentum);
-  const auto after = squared(stage_->out.momentum);
-  const double* rho = stage_->rho.at(start);
-  const double* from = stage_->base.energy.at(start);
-  double* to = stage_->out.energy.at(start);
-  for (int i = 0; i < count; i += kLanes)
-    store(to + i, load(from + i) + 0.5 * (after(i) - before(i)) / load(rho + i));
+  for (int a = 0; a < 3; ++a) change(a, stage_->out.momentum[a]);
+  if (stage_->working[0]) change(kWork, stage_->out.energy);
 }
 
 }  // namespace mhd

@@ -16,9 +16,9 @@ struct ViscousStage {
   Field rho, nu;
   /// What the stress is taken of.
   VectorField velocity;
-  /// out = base + the change; a base without values is zero.
-  State base, out;
-  /// The velocity that the stress works on. Without it, the gas keeps its pressure.
+  /// The force, in the place of the momentum; and with `working`, the energy that it brings.
+  State out;
+  /// The velocity that the stress works on.
   VectorField working{};
 };
 
@@ -33,8 +33,9 @@ class ViscousSweep {
   /// Once those are agreed on.
   void correct(const ViscousStage& stage);
 
-  /// This block's bound on the spectral radius. It also chooses the rings that are filtered.
-  double bound(const Field& rho, const Field& nu);
+  /// This block's bound on the spectral radius. The force acts on the density `inertia`. It also
+  /// chooses the rings that are filtered.
+  double bound(const Field& rho, const Field& nu, const Field& inertia);
 
  private:
   template <bool Uniform>
@@ -43,9 +44,8 @@ class ViscousSweep {
   void faces(int d, const Index& start, int count) const;
   template <bool Uniform>
   void update(const Index& start, int count) const;
-  void keep_pressure(const Index& start, int count) const;
   void add_agreed(const ViscousStage& stage) const;
-  /// With filtered rings, the sweep finds only the change, and from filtered velocities.
+  /// With filtered rings, the sweep starts from filtered velocities.
   [[nodiscard]] ViscousStage filtered(const ViscousStage& stage) const;
   void add_filtered_change(const ViscousStage& stage);
 

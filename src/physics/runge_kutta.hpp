@@ -6,9 +6,12 @@
 #include <span>
 
 #include "base/choices.hpp"
-#include "terms/term.hpp"
 
 namespace mhd {
+
+/// A predictor needs the rates at first order only. A corrector takes nothing but the rates from
+/// its result.
+enum class StageKind { euler, predictor, corrector };
 
 /// The weight of a stage, and the share of the step that its result stands for.
 struct Tableau {
