@@ -15,13 +15,6 @@ constexpr double kWarned = 1e-3, kRefused = 0.1, kRefusedJump = 0.5;
 /// Self-gravity is known only on the grid, with the error of that.
 constexpr double kWarnedWithGravity = 0.02;
 
-/// Across a steep stratification, the dissipation of linear slopes changes its sign for waves that
-/// are many scale heights long. Beyond this many scale heights in a cell, they were seen to grow.
-double most_scale_heights(const SchemeSettings& scheme) {
-  if (scheme.reconstruction != Reconstruction::linear) return 2.5;
-  return scheme.limiter == Limiter::mc ? 0.4 : 0.6;
-}
-
 struct Worst {
   double share = 0;
   std::string what{}, place{};
@@ -80,7 +73,7 @@ Worst worst_of(const Domain& domain, const std::vector<Imbalance>& all,
 }
 
 /// Whether the scheme is stable when it keeps this equilibrium.
-void check_stability(const Domain& domain, std::vector<std::string>& warnings) {
+void check_stability(const Domain& domain) {
   const Settings& settings = domain.settings();
   const std::string& origin = settings.equilibrium_origin;
   const Solution& steady = *settings.equilibrium;
@@ -96,14 +89,6 @@ void check_stability(const Domain& domain, std::vector<std::string>& warnings) {
         fmt::format("{}: its {} jumps beside {}, which this scheme would smear; choose hlld with "
                     "its own emf, or spread the jump over some cells",
                     origin, jump.what, jump.place));
-  }
-  if (const Worst steep = worst_of(domain, {{"", scale_heights_of(settings, steady)}});
-      steep.share > most_scale_heights(scheme)) {
-    warnings.push_back(
-        fmt::format("{}: {} is {:.2g} scale heights wide, so that long waves can slowly grow "
-                    "there; use more cells{}",
-                    origin, steep.place, steep.share,
-                    scheme.reconstruction == Reconstruction::linear ? ", or wenoz" : ""));
   }
 }
 
@@ -142,7 +127,7 @@ void check_equilibrium(BoundaryConditions& conditions, std::vector<std::string>&
         "{}: is not steady: the {} would change at a jump, a wall or a periodic end beside {}",
         origin, rough.what, rough.place));
   }
-  check_stability(domain, warnings);
+  check_stability(domain);
   if (smooth.share > warned) {
     warnings.push_back(
         fmt::format("{}: is not quite steady: {}. The scheme keeps it all the same, as if "

@@ -9,6 +9,7 @@
 #include "domain/diagnostics.hpp"
 #include "io/level_snapshots.hpp"
 #include "io/snapshot_reader.hpp"
+#include "step/equilibrium.hpp"
 
 namespace mhd {
 namespace {
@@ -72,6 +73,15 @@ States from_snapshot(Ghosts& ghosts, bool its_levels) {
   return states;
 }
 
+Solution without_noise(Solution solution) {
+  solution.rho = solution.rho->without_noise();
+  if (solution.p) solution.p = solution.p->without_noise();
+  for (VectorFormula* vector : {&*solution.v, &solution.field->A, &solution.field->B}) {
+    for (Formula& one : *vector) one = one.without_noise();
+  }
+  return solution;
+}
+
 /// The two ends of a shearing box have faces of their own, so a jump between them shows in no cell.
 double relative_jump(Ghosts& ghosts, const VectorFields& field) {
   const double jump = ghosts.sheared_mismatch(component_of(field, 0));
@@ -124,6 +134,21 @@ FaceRule choose_face_rule(const Domain& domain) {
         origin_of_field(initial, false), least));
   }
   return at_centres <= 4 * of_means ? FaceRule::centre : FaceRule::mean;
+}
+
+void surround_with_ambient_gas(BoundaryConditions& conditions) {
+  Ghosts& ghosts = conditions.ghosts();
+  const Settings& settings = conditions.domain().settings();
+  if (!settings.grid.has_ambient() || settings.physics.frozen_fluid) return;
+  if (settings.equilibrium) return conditions.surround_with(steady_states(conditions));
+  const double time = settings.time.start;
+  ghosts.set_shear_time(time);
+  // Noise that stayed in it would stir the gas for ever.
+  const States states = settings.initial.rho ? put_on_grid(ghosts, without_noise(settings.initial),
+                                                           ghosts.rule(), time)
+                                             : from_snapshot(ghosts, false);
+  conditions.fill(states, time);
+  conditions.surround_with(states);
 }
 
 std::optional<BrickTree> initial_levels(const Domain& base, std::vector<std::string>& warnings) {

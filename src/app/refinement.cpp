@@ -4,6 +4,7 @@
 
 #include "app/initial_state.hpp"
 #include "app/memory.hpp"
+#include "app/small_features.hpp"
 #include "step/remesh.hpp"
 
 namespace mhd {
@@ -38,12 +39,15 @@ std::optional<NextMesh> Refinement::next(Mesh& mesh, const States& states, const
 std::shared_ptr<const Domain> Refinement::first_mesh(std::vector<std::string>& warnings) {
   const Progress start{base_->settings().time.start};
   std::shared_ptr<const Domain> domain = base_;
+  SmallFeatures small(base_->settings());
   for (;;) {
     Mesh mesh(domain, FaceRule::centre);
     States states;
     if (settings_.formula.uses(kCellValues))
       mesh.conditions.apply(states = initial_state(mesh.ghosts, false), start.time);
     std::optional<NextMesh> found = next(mesh, states, start, true);
+    if (const BrickTree& tree = *domain->layout().tree(); !found)
+      found = mesh_toward(tree, tree.with(small.splits(*domain)), history_, start.step);
     if (!found) break;
     domain = mesh_of(std::move(found->tree));
     history_ = std::move(found->history);
@@ -52,9 +56,7 @@ std::shared_ptr<const Domain> Refinement::first_mesh(std::vector<std::string>& w
   if (adaptive()) return domain;
   target_ = *domain->layout().tree();
   if (target_->finest() == 0 && !settings_.formula.is_constant() && settings_.max_level > 0) {
-    warnings.push_back(
-        settings_.formula.origin() +
-        ": asks for no finer cells at the centre or the corners of any cell of the base grid");
+    warnings.push_back(settings_.formula.origin() + ": asks for no finer cells anywhere");
   }
   return domain;
 }

@@ -3,12 +3,13 @@
 #include "app/equilibrium_check.hpp"
 #include "app/initial_state.hpp"
 #include "app/jeans_watch.hpp"
-#include "app/scheme_watch.hpp"
 #include "app/sink_watch.hpp"
 #include "app/table_watch.hpp"
 #include "app/thin_level_watch.hpp"
+#include "app/wall_watch.hpp"
 #include "block/reader.hpp"
 #include "config/read_settings.hpp"
+#include "domain/barotrope_watch.hpp"
 #include "formula/functions.hpp"
 
 namespace mhd {
@@ -33,6 +34,7 @@ Simulation::Simulation(const Settings& settings, const Layout& layout,
   mesh_ = std::make_unique<Mesh>(first, choose_face_rule(*first));
   first.reset();
   if (settings.equilibrium) check_equilibrium(mesh_->conditions, first_warnings_);
+  surround_with_ambient_gas(mesh_->conditions);
   stepper_ = std::make_unique<Stepper>(mesh_->conditions);
   states_ = initial_state(mesh_->ghosts, stored.has_value());
   check_initial_field(mesh_->ghosts, states_.pick(&State::B));
@@ -52,6 +54,7 @@ void Simulation::reserve_memory() const {
 
 void Simulation::make_stepper() {
   if (stepper_) return;
+  surround_with_ambient_gas(mesh_->conditions);
   stepper_ = std::make_unique<Stepper>(mesh_->conditions);
   stepper_->tracer_range() = tracer_range_;
   stepper_->accept(states_, progress_.time);
@@ -132,21 +135,18 @@ std::vector<std::string> Simulation::watch_tables() {
 }
 
 std::vector<std::string> Simulation::watch_gas() {
-  std::vector<std::string> warnings =
-      boundary_watch_.look(mesh_->conditions, states_, progress_.time);
+  std::vector<std::string> warnings;
   const auto once = [&](const char* key, const std::optional<std::string>& warning) {
     if (warning && warned_keys_.insert(key).second) warnings.push_back(*warning);
   };
+  once("wall", watch_walls(domain(), states_));
   if (progress_.step > 0) once("physics.sinks", watch_sinks(domain(), states_));
   once("physics.self_gravity", watch_jeans_length(mesh_->conditions, states_, progress_.time));
   if (settings_.physics.self_gravity) {
     once("thin level", watch_thin_levels(domain()));
     once("cost of gravity", mesh_->conditions.potential().watch_cost());
   }
-  if (warned_of_scheme_) return warnings;
-  const std::optional<std::string> warning = watch_scheme(domain(), states_);
-  if (warning) warnings.push_back(*warning);
-  warned_of_scheme_ = warning.has_value();
+  watch_barotrope(domain(), states_);
   return warnings;
 }
 

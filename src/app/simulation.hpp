@@ -3,7 +3,6 @@
 
 #include <set>
 
-#include "app/boundary_watch.hpp"
 #include "app/refinement.hpp"
 #include "domain/diagnostics.hpp"
 #include "io/checkpoint.hpp"
@@ -75,8 +74,6 @@ class Simulation {
   std::vector<std::string> first_warnings_;
   States states_, caught_up_;
   Progress progress_;
-  BoundaryWatch boundary_watch_;
-  bool warned_of_scheme_ = false;
   /// What has been warned of.
   std::set<std::string> warned_keys_;
 };

@@ -24,11 +24,13 @@ enum class BoundaryType {
   fixed,
   exact,
   setup,
-  shear_periodic
+  shear_periodic,
+  diode,
+  copy
 };
-constexpr Names<9> names_of(BoundaryType /*tag*/) {
-  return {"periodic", "outflow", "reflective", "axis",          "equator",
-          "fixed",    "exact",   "setup",      "shear_periodic"};
+constexpr Names<11> names_of(BoundaryType /*tag*/) {
+  return {"periodic", "outflow", "reflective",     "axis",  "equator", "fixed",
+          "exact",    "setup",   "shear_periodic", "diode", "copy"};
 }
 
 enum class Basis { grid, cartesian };

@@ -13,6 +13,7 @@ ElectricEnds::ElectricEnds(const Block& block,
       if (!given.electric || !grid_.at_boundary(d, side)) continue;
       End& end = ends_.emplace_back(End{d, side});
       for (int a = 0; a < 3; ++a) {
+        if (a != d && given.electric_axes.at(grid_.user_axis(a))) end.given |= face(a);
         const Formula field =
             a != d && supplies(given) ? given.electric->at(grid_.user_axis(a)) : 0.0;
         end.samples.emplace_back(
@@ -32,24 +33,23 @@ void ElectricEnds::set_time(double time) {
 void ElectricEnds::set_edges(int a, const Index& start, int count, double factor,
                              double* row) const {
   for (const End& end : ends_) {
-    if (end.axis == a) continue;
+    if (!has(end.given, a)) continue;
     const Box edges = points(end, edge(a));
     for_each(intersection(edges, row_in_plane(start, count, end.axis, edges.lo[end.axis])),
              [&](const Index& at) { row[at[0] - start[0]] = factor * end.values[a][at]; });
   }
 }
 
-void ElectricEnds::for_faces(
-    int d, const Index& start, int count,
-    const std::function<void(const Index&, int, double, double)>& visit) const {
+void ElectricEnds::for_faces(int d, const Index& start, int count, const FaceVisit& visit) const {
   for (const End& end : ends_) {
     if (end.axis != d) continue;
     const Box faces = points(end, face(d));
     for_each(intersection(faces, row_in_plane(start, count, d, faces.lo[d])), [&](const Index& at) {
-      const auto mean = [&](int a) {
-        return (end.values[a][at] + end.values[a][grid_.step(at, 3 - a - d, 1)]) / 2;
-      };
-      visit(at, end.side, mean(next(d)), mean(after_next(d)));
+      for (const int a : {next(d), after_next(d)}) {
+        if (has(end.given, a))
+          visit(at, end.side, a,
+                (end.values[a][at] + end.values[a][grid_.step(at, 3 - a - d, 1)]) / 2);
+      }
     });
   }
 }

@@ -15,14 +15,15 @@ class ElectricEnds {
 
   /// Writes `factor` times the field to those of a row of edges along axis a that lie in an end.
   void set_edges(int a, const Index& start, int count, double factor, double* row) const;
-  /// Calls `visit(face, side, E along next(d), E along after_next(d))` for those of a row of faces
-  /// normal to d that do.
-  void for_faces(int d, const Index& start, int count,
-                 const std::function<void(const Index&, int, double, double)>& visit) const;
+  /// Calls `visit(face, side, a, E along a)` for those of a row of faces normal to d that do, and
+  /// for each component that is given.
+  using FaceVisit = std::function<void(const Index&, int, int, double)>;
+  void for_faces(int d, const Index& start, int count, const FaceVisit& visit) const;
 
  private:
   struct End {
     int axis, side;
+    AxisSet given = 0;
     /// In storage order, and as the kernels count it, which may be in a mirror.
     std::vector<CachedSample> samples{};
     VectorField values{};

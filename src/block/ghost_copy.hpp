@@ -1,4 +1,4 @@
-// Ghost values that are copies of this block's own: outflow and mirrored.
+// Ghost values that are copies of this block's own: the last cell, or a mirror image.
 #pragma once
 
 #include "block/state.hpp"

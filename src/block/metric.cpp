@@ -43,8 +43,7 @@ Metric::Metric(const Grid& grid)
       const int along = term == 0 ? next(a) : after_next(a);
       const int other = 3 - a - along;
       curl_[a][term] = difference(along, 0, measure(face(other), edge(other)), area);
-      dual_curl_[a][term] =
-          difference(along, -1, measure(face(other), face(other)), measure(edge(a), edge(a)));
+      dual_curl_[a][term] = difference(along, -1, dual_measure(face(other)), dual_measure(edge(a)));
     }
   }
 }
@@ -127,6 +126,28 @@ Separable Metric::measure(AxisSet span, AxisSet location) const {
                            return w * (value(d, n, x) + (n == 2 ? w * w / 12 : 0));
                          }};
   }
+  return result;
+}
+
+/// Beside a pole, the mean of a field that crosses it stands a third further out than the midpoint.
+/// With midpoints a uniform field would have a current of B / 3r there, on any grid. The area
+/// around a radial edge is then the one with which a uniform current along the axis is exact.
+Separable Metric::dual_measure(AxisSet span) const {
+  Separable result = measure(span, span);
+  if (grid_.geometry() != Geometry::spherical || !grid_.settings().crosses_axis()) return result;
+  const AxisTable& middle = grid_.coordinates(1, kCentre);
+  const AxisTable& centroid = centroids(1);
+  const bool around = has(span, 2);
+  const auto added = [&](int i) {
+    return (centroid[i] - middle[i]) * (around ? polar_sine(middle[i]) / 2 : 1);
+  };
+  const AxisTable plain = result.factors[1];
+  result.factors[1] = {
+      grid_.cells(1), [&](int i) {
+        if (!has(span, 1)) return around ? polar_sine(centroid[i]) : plain[i];
+        return plain[i] == 0 ? 0
+                             : plain[i] + (added(i) - added(std::max(i - 1, -AxisTable::kMargin)));
+      }};
   return result;
 }
 

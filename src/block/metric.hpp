@@ -47,6 +47,9 @@ class Metric {
   /// The length, area or volume that extends along the axes `span` through a location. Along an
   /// axis where the location is a face, it reaches from one cell centre to the next.
   [[nodiscard]] Separable measure(AxisSet span, AxisSet location) const;
+  /// The line through a face, or the area around an edge, that reaches between the cells along
+  /// `span`.
+  [[nodiscard]] Separable dual_measure(AxisSet span) const;
   /// Where along axis d the centroids lie of the lengths, areas or volumes that extend along
   /// `span`.
   [[nodiscard]] const AxisTable& centroids(int d, AxisSet span = kAllAxes) const {

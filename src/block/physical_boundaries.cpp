@@ -55,7 +55,7 @@ void PhysicalBoundaries::complete_side(const State& state, int d, int side, int 
                                        const Field& sound_squared) {
   const SideSettings& given = block_.grid.axis(d).sides[side];
   const Box across = span(d, depth);
-  if (block_.model.staggered && (given.sets_field() || given.base == BoundaryType::outflow))
+  if (block_.model.staggered && (given.sets_field() || given.base == BoundaryType::copy))
     close_normal_field(state.B, d, side, across, depth);
   if (state.energy) keep_pressure(state, d, side, across, depth);
   if (!state.rho) return;

@@ -70,12 +70,15 @@ Field edge_potential(const Block& block, const VectorFormula& potential, int a, 
   const Formula& given = potential[grid.user_axis(a)];
   Sampling how{.box = edges, .location = edge(a), .time = time, .span = face(a)};
   const int finer = grid.level().finest - grid.level().own;
-  if (finer == 0 || !grid.present(a) || given.is_constant())
+  // Beside the axis, two parts of the curl cancel that are far larger than the field. A midpoint's
+  // error along an angle would leave a current there that no finer grid removes.
+  const bool whole = a > 0 && grid.settings().crosses_axis();
+  if ((finer == 0 && !whole) || !grid.present(a) || given.is_constant())
     return block.sampler.tabulate(given, how);
-  // Two points with the variance of those middles.
+  // Two points with the variance of those middles, or of the whole edge.
   Field mean = scratch(grid, edges);
   for (const double side : {-1, 1}) {
-    how.shift[a] = side * std::sqrt((1 - std::ldexp(1.0, -2 * finer)) / 12);
+    how.shift[a] = side * std::sqrt((whole ? 1 : 1 - std::ldexp(1.0, -2 * finer)) / 12);
     add_scaled(block.sampler.tabulate(given, how), 0.5, mean, mean, edges);
   }
   return mean;

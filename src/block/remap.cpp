@@ -61,9 +61,18 @@ void Remap::density(const Field& values, const Field& out, Field carrier) const 
     const AxisTable& faces = old_faces.at(d);
     const auto centre = [&](int n) { return (faces[n] + faces[n + 1]) / 2; };
     const auto slope = [&](int n) {
-      if (n == 0 || n + 1 == from_.cells(d)) return 0.0;
-      const double below = (shape(n) - shape(n - 1)) / (centre(n) - centre(n - 1));
-      const double above = (shape(n + 1) - shape(n)) / (centre(n + 1) - centre(n));
+      // Beside an open end the profile goes on, with the slope of the next cell as far as the value
+      // keeps its sign.
+      const bool end = n == 0 || n + 1 == from_.cells(d);
+      if (end && (from_.cells(d) < 3 || !to_.axis(d).sides[n == 0 ? 0 : 1].has_ambient()))
+        return 0.0;
+      const int middle = std::clamp(n, 1, from_.cells(d) - 2);
+      const double most = !end ? HUGE_VAL : std::abs(shape(n)) / (faces[n + 1] - faces[n]);
+      const auto step = [&](int m) {
+        return std::clamp((shape(m + 1) - shape(m)) / (centre(m + 1) - centre(m)), -most, most);
+      };
+      const double below = step(middle - 1);
+      const double above = step(middle);
       return (carrier ? old(n) / shape(n) : 1) *
              std::clamp(below, std::min(above, 0.0), std::max(above, 0.0));
     };

@@ -48,17 +48,21 @@ Option axis(std::string key, const std::string& coordinates) {
   for (Option& option : patch_keys) option.only("");
   const Option base = choice<BoundaryType>("base", "The boundary for what the map leaves out")
                           .defaults_to("outflow");
-  const Option electric = formula("E", "Electric field; its components along the end count")
-                              .times(Count::three)
-                              .defaults_by("what the gas and the field give");
+  Options electric{formula("E", "Electric field; its components along the end count")
+                       .times(Count::three)
+                       .defaults_by("what the gas and the field give")};
+  for (const std::string number : {"1", "2", "3"}) {
+    electric.push_back(formula("E" + number, "Its component along x" + number + " alone")
+                           .defaults_by("what the gas and the field give"));
+  }
   return section(std::move(key), "The axis " + coordinates + "; left out, a direction of symmetry")
-      .with(patch() + Options{section("patches", "Pieces of the axis, in rising order")
-                                  .times(Count::many)
-                                  .with(patch_keys),
-                              choice<BoundaryType>("boundary", "Both ends, or [lower, upper]")
-                                  .times(Count::one_or_two)
-                                  .with(Options{base} + variables_and_tracers(kState, kField) +
-                                        Options{electric})});
+      .with(patch() +
+            Options{section("patches", "Pieces of the axis, in rising order")
+                        .times(Count::many)
+                        .with(patch_keys),
+                    choice<BoundaryType>("boundary", "Both ends, or [lower, upper]")
+                        .times(Count::one_or_two)
+                        .with(Options{base} + variables_and_tracers(kState, kField) + electric)});
 }
 
 Option refinement() {

@@ -93,8 +93,8 @@ void describe_space(const Settings& settings, BodySettings& bodies) {
     const double radius = grid.axes[0].faces.back();
     height.faces = {north ? 0 : -radius, south ? 0 : radius};
     height.widths = {height.faces[1] - height.faces[0]};
-    height.sides[0].base = north ? theta.sides[1].base : BoundaryType::outflow;
-    height.sides[1].base = south ? theta.sides[0].base : BoundaryType::outflow;
+    height.sides[0].base = north ? theta.sides[1].base : BoundaryType::copy;
+    height.sides[1].base = south ? theta.sides[0].base : BoundaryType::copy;
   }
   bodies.space[2] = straight_axis(height, 2, settings.physics, bodies.first);
 }

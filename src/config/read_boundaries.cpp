@@ -45,6 +45,21 @@ VectorFormula on_periodic_edges(VectorFormula field, const GridSettings& grid) {
   return field;
 }
 
+void read_electric(const Entry& entry, Geometry geometry, SideSettings& side) {
+  if (entry["E"].given()) side.electric = read_vector(entry, "E", geometry);
+  for (int a = 0; a < 3; ++a) {
+    const Entry one = entry[fmt::format("E{}", a + 1)];
+    if (!one.given()) continue;
+    if (entry["E"].given()) one.fail("stands beside E; give either the vector or its components");
+    if (entry["basis"].given() && entry["basis"].choice<Basis>() != Basis::grid)
+      one.fail("lies along an axis of the grid, so it cannot stand beside a Cartesian basis");
+    if (!side.electric) side.electric_axes = {};
+    side.electric = side.electric.value_or(VectorFormula{});
+    side.electric->at(a) = one.formula();
+    side.electric_axes.at(a) = true;
+  }
+}
+
 /// The gas carries field across an end, unless it is frozen or held by a wall.
 void hand_out_electric(const Settings& settings, SideSettings& side) {
   const PhysicsSettings& physics = settings.physics;
@@ -85,16 +100,18 @@ SideSettings read_side(const Entry& entry, const SetupValues& setup, const Setti
   } else if (side.base == BoundaryType::setup) {
     if (setup.boundary.empty() && !setup.electric)
       base.fail("needs a C++ set-up that gives boundary values");
-    side = {BoundaryType::outflow, setup.boundary, side.name, {}, setup.electric};
+    side = {BoundaryType::copy, setup.boundary, side.name, {}, setup.electric};
   }
-  if (!side.layers.empty()) side.base = BoundaryType::outflow;
+  side.diode = side.base == BoundaryType::diode;
+  side.open = side.diode || side.base == BoundaryType::outflow;
+  if (side.open || !side.layers.empty()) side.base = BoundaryType::copy;
   if (entry.is_map()) {
     if (side.base == BoundaryType::periodic || side.base == BoundaryType::shear_periodic ||
         side.base == BoundaryType::axis) {
       base.fail("a periodic boundary or an axis takes no formulas");
     }
     side.layers.push_back(read_layer(entry, settings));
-    if (entry["E"].given()) side.electric = read_vector(entry, "E", settings.grid.geometry);
+    read_electric(entry, settings.grid.geometry, side);
   }
   for (size_t n = 0; settings.equilibrium && n < side.layers.size(); ++n)
     side.steady_layers.push_back(steady_layer(side.layers[n], *settings.equilibrium));
@@ -153,6 +170,9 @@ void read_boundaries(const Entry& grid, const SetupValues& setup, Settings& sett
     const std::vector<Entry> ends = boundary.items();
     for (int side = 0; side < 2; ++side) {
       line.sides.at(side) = read_side(ends[side], setup, settings);
+      if (const Entry normal = ends[side][fmt::format("E{}", axis + 1)];
+          ends[side].is_map() && normal.given())
+        normal.fail("points across this end; only the two components along it can be given");
       check_place(ends[side], settings.grid.geometry, axis,
                   side == 0 ? line.faces.front() : line.faces.back(), line.sides.at(side));
     }

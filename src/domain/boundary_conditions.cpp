@@ -37,7 +37,8 @@ BoundaryConditions::BoundaryConditions(Ghosts& ghosts, Potential* potential)
       sound_(ghosts, ghosts.domain().settings().physics.eos != Eos::isothermal
                          ? std::nullopt
                          : std::optional(ghosts.domain().settings().physics.sound_speed)),
-      gatherer_(ghosts, potential) {
+      gatherer_(ghosts, potential),
+      ambient_(domain().size()) {
   const Settings& settings = domain().settings();
   if (settings.internal_boundary)
     held_ = domain().make<InternalBoundary>(*settings.internal_boundary);
@@ -53,6 +54,10 @@ BoundaryConditions::BoundaryConditions(Ghosts& ghosts, Potential* potential)
       }
     }
   }
+}
+
+void BoundaryConditions::surround_with(const States& states) {
+  ambient_ = domain().map([&](const Block& block) { return ambient_of(block, states[block]); });
 }
 
 StateReaders BoundaryConditions::readers(const States& states, double time, SymbolSet symbols) {

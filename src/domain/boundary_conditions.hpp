@@ -2,6 +2,7 @@
 // gas's sound speed.
 #pragma once
 
+#include "block/ambient.hpp"
 #include "block/internal_boundary.hpp"
 #include "domain/gatherer.hpp"
 #include "domain/given_speed.hpp"
@@ -27,6 +28,10 @@ class BoundaryConditions {
   /// The same for any variable.
   [[nodiscard]] bool varies() const { return varies_; }
 
+  /// Takes the gas beyond the open ends from states with their ghosts.
+  void surround_with(const States& states);
+  [[nodiscard]] const Ambient& ambient(const Block& block) const { return ambient_[block]; }
+
   const Fields& sound_squared(double time) { return sound_.squared(time); }
   /// For formulas that use these symbols. The current needs the states' ghosts.
   StateReaders readers(const States& states, double time, SymbolSet symbols = kState);
@@ -50,6 +55,7 @@ class BoundaryConditions {
   GivenSpeed sound_;
   Gatherer gatherer_;
   PerBlock<std::unique_ptr<InternalBoundary>> held_;
+  PerBlock<Ambient> ambient_;
   bool prescribes_ = false;
   bool field_varies_ = false;
   bool varies_ = false;

@@ -128,7 +128,7 @@ Exchange Ghosts::start(const Request& request) {
 
 void Ghosts::fill_side(const Request& request, int d, int side) {
   const SideSettings& given = domain_.any().grid.axis(d).sides[side];
-  if (request.keep == Keep::outflow && given.base == BoundaryType::outflow) return;
+  if (request.keep == Keep::copies && given.base == BoundaryType::copy) return;
   if (request.keep == Keep::prescribed && !given.layers.empty()) return;
   const int depth = request.depth;
   const auto across = domain_.map([&](const Block& block) {

@@ -41,7 +41,7 @@ class Ghosts {
                                     int depth);
   void fill_field(const VectorFields& field, double time, int depth);
   /// Which sides' ghosts a fill leaves as they are.
-  enum class Keep { none, outflow, prescribed };
+  enum class Keep { none, copies, prescribed };
   /// Coefficients or flags.
   void fill_scalars(const std::vector<Fields>& scalars, int depth, Keep keep = Keep::none);
   /// The same, but each ghost at a shear-periodic end is one whole cell, whose ghost this one is in

@@ -33,7 +33,7 @@ const Fields& GivenSpeed::squared(double time) {
       values[at] = square(meets(Require::positive, values[at]) ? values[at] : inside[block][at]);
     });
   }
-  ghosts_.fill_scalars({values_}, depth, Ghosts::Keep::outflow);
+  ghosts_.fill_scalars({values_}, depth, Ghosts::Keep::copies);
   return values_;
 }
 

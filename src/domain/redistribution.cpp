@@ -43,7 +43,8 @@ Fields Redistribution::sum(const Fields& values, int radius) const {
     const Box all = grid.grown(grid.interior(), radius);
     for (int d = 0; d < grid.dimensions(); ++d) {
       for (int side = 0; side < 2; ++side) {
-        if (is_open_end(grid, d, side))
+        // Beyond an open end there are no cells to settle with, nor their images.
+        if (grid.at_boundary(d, side) && grid.axis(d).sides[side].base == BoundaryType::copy)
           fill(values[block], grid.ghost_slab(all, d, side, radius), 0);
       }
     }
@@ -51,12 +52,8 @@ Fields Redistribution::sum(const Fields& values, int radius) const {
   });
 }
 
-Fields Redistribution::round(const Fields& amount, int radius, int passes) const {
+Fields Redistribution::round(const Fields& amount, int radius) const {
   const Domain& domain = ghosts_.domain();
-  const auto around = [&](Fields values) {
-    for (int n = 0; n < passes; ++n) values = sum(values, radius);
-    return values;
-  };
   const Fields credit = evaluated(
       domain, [](const Lanes& own) { return max(own, Lanes(0.0)); }, amount);
   // The share of their credit that a debtor asks of its neighbours.
@@ -65,8 +62,8 @@ Fields Redistribution::round(const Fields& amount, int radius, int passes) const
       [](const Lanes& own, const Lanes& near) {
         return choose(own < Lanes(0.0), -own / max(near, -own), Lanes(0.0));
       },
-      amount, around(credit));
-  const Fields asked = around(asks);
+      amount, sum(credit, radius));
+  const Fields asked = sum(asks, radius);
   const Fields offer = evaluated(
       domain, [](const Lanes& own, const Lanes& share) { return own / max(share, Lanes(1.0)); },
       credit, asked);
@@ -75,7 +72,7 @@ Fields Redistribution::round(const Fields& amount, int radius, int passes) const
       [](const Lanes& share, const Lanes& offered, const Lanes& own, const Lanes& taken) {
         return share * offered - own * taken;
       },
-      asks, around(offer), offer, asked);
+      asks, sum(offer, radius), offer, asked);
 }
 
 Fields Redistribution::borrow(const Fields& balance, bool guess) {
@@ -89,7 +86,7 @@ Fields Redistribution::borrow(const Fields& balance, bool guess) {
     }));
     if (guess && expected_ ? expected_->at(taken_) == 0 : debts_.back()[0] == 0) break;
     if (!gain) amount = evaluated(domain, std::multiplies<Lanes>(), balance, Volumes());
-    const Fields change = round(amount, kRadii.at(taken_), 1);
+    const Fields change = round(amount, kRadii.at(taken_));
     add_scaled(domain, change, 1, amount, amount);
     if (gain) {
       add_scaled(domain, change, 1, gain, gain);
@@ -98,13 +95,6 @@ Fields Redistribution::borrow(const Fields& balance, bool guess) {
     }
   }
   return gain ? evaluated(domain, std::divides<Lanes>(), gain, Volumes()) : gain;
-}
-
-Fields Redistribution::gains_from_afar(const Fields& balance, int reach) const {
-  const Domain& domain = ghosts_.domain();
-  const Fields amount = evaluated(domain, std::multiplies<Lanes>(), balance, Volumes());
-  const int radius = kRadii.back();
-  return evaluated(domain, std::divides<Lanes>(), round(amount, radius, reach / radius), Volumes());
 }
 
 Fields Redistribution::likely_gains(const Fields& balance) {

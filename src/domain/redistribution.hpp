@@ -7,12 +7,6 @@
 
 namespace mhd {
 
-/// Whether a block has an end beyond which there are no cells to settle with, nor their images.
-inline bool is_open_end(const Grid& grid, int d, int side) {
-  return grid.at_boundary(d, side) && !grid.axis(d).sheared() &&
-         !mirrors(grid.axis(d).sides[side].base);
-}
-
 /// Everything is collective.
 class Redistribution {
  public:
@@ -23,8 +17,6 @@ class Redistribution {
   /// stays. Returns what each cell gains, or no values if none is in debt. A debt that the
   /// neighbours cannot cover remains.
   Fields gains(const Fields& balance) { return borrow(balance, false); }
-  /// For such a debt: one round over an even number of cells, in which near ones give the most.
-  [[nodiscard]] Fields gains_from_afar(const Fields& balance, int reach) const;
 
   /// The same as `gains` without a reduction, which would tell how many rounds of borrowing are
   /// needed. It takes as many as were needed lately, and a round too many changes nothing.
@@ -39,8 +31,7 @@ class Redistribution {
   static constexpr int kPatience = 32;
 
   Fields borrow(const Fields& balance, bool guess);
-  /// Each of the `passes` reaches one radius further.
-  [[nodiscard]] Fields round(const Fields& amount, int radius, int passes) const;
+  [[nodiscard]] Fields round(const Fields& amount, int radius) const;
   /// Overwrites the ghosts. If a cell counts another, the other counts it as often.
   [[nodiscard]] Fields sum(const Fields& values, int radius) const;
 

@@ -51,11 +51,21 @@ Formula Formula::from(std::string origin) const {
 }
 
 Formula Formula::with(Symbol symbol, const Formula& value) const {
-  return replaced([&](const Term& leaf) { return leaf.uses == set_of(symbol); }, value);
+  return replaced([&](const Term& leaf) { return !leaf.operation && leaf.uses == set_of(symbol); },
+                  value);
 }
 
 Formula Formula::with_gathered(int number, const Formula& value) const {
   return replaced([&](const Term& leaf) { return leaf.gathered == number; }, value);
+}
+
+/// No other function takes a seed and then the three indices.
+Formula Formula::without_noise() const {
+  const auto is_random = [](const Term& term) {
+    return term.arguments.size() == 4 && !term.arguments[1]->operation &&
+           term.arguments[1]->uses == set_of(Symbol::i1);
+  };
+  return replaced(is_random, 0.5);
 }
 
 Formula Formula::replaced(const std::function<bool(const Term&)>& chosen,
@@ -65,7 +75,8 @@ Formula Formula::replaced(const std::function<bool(const Term&)>& chosen,
     if (const auto known = done.find(term.get()); known != done.end()) return known->second;
     Formula result;
     result.term_ = term;
-    if (!term->operation) return chosen(*term) ? value : result;
+    if (chosen(*term)) return value;
+    if (!term->operation) return result;
     std::vector<Formula> arguments;
     bool changed = false;
     for (const auto& argument : term->arguments)

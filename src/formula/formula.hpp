@@ -96,11 +96,13 @@ class Formula {
   [[nodiscard]] Formula with(Symbol symbol, const Formula& value) const;
   /// The same for the gathered value of that number.
   [[nodiscard]] Formula with_gathered(int number, const Formula& value) const;
+  /// The same formula, with the mean of `random` in its place.
+  [[nodiscard]] Formula without_noise() const;
   /// Its operations that use these symbols and no others, each once.
   [[nodiscard]] std::vector<Formula> parts_that_use(SymbolSet symbols) const;
 
  private:
-  /// With `value` for each of its symbols and gathered values that is `chosen`.
+  /// With `value` for each of its terms that is `chosen`.
   [[nodiscard]] Formula replaced(const std::function<bool(const Term&)>& chosen,
                                  const Formula& value) const;
 

@@ -120,6 +120,15 @@ struct Linear {
   }
 };
 
+/// A straight line with the central slope, for data that are known to be smooth.
+struct Central : Linear<Limiter::mc> {
+  template <bool Uniform, Range, class T, class Weights>
+  MHD_INLINE static FaceValues<T> faces(const std::array<T, 3>& f, const Weights& w) {
+    const T slope = 0.5 * (w(slope_below) * (f[1] - f[0]) + w(slope_above) * (f[2] - f[1]));
+    return {f[1] - w(to_lower) * slope, f[1] + w(to_upper) * slope};
+  }
+};
+
 /// The piecewise parabolic method, from fifth-order face values. These lean upwind, and so damp
 /// the ripples that the limiter lets through at smooth extrema.
 struct Parabolic {

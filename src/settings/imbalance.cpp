@@ -179,6 +179,7 @@ Formula electric_mismatch(const GridSettings& grid, int d, size_t side, const Ve
   const AxisSettings& axis = grid.axes.at(d);
   VectorSum sums;
   for (const int a : {(d + 1) % 3, (d + 2) % 3}) {
+    if (!axis.sides.at(side).electric_axes.at(a)) continue;
     sums.at(a).add(1, axis.sides.at(side).electric->at(a));
     sums.at(a).add(1, cross(v, field, a));
   }
@@ -271,16 +272,6 @@ std::vector<Imbalance> imbalances(const Settings& settings, const Solution& solu
     }
   }
   return all;
-}
-
-Formula scale_heights_of(const Settings& settings, const Solution& solution) {
-  Formula most;
-  for (int d = 0; d < 3; ++d) {
-    const Formula slope = Calculus(settings.grid, false).slope(*solution.rho, d);
-    if (!slope.is_zero())
-      most = call("max", {most, size_of(slope) * width_of(settings.grid, d) / *solution.rho});
-  }
-  return most;
 }
 
 Formula jumps_of(const Settings& settings, const Solution& solution, bool of_field) {

@@ -25,9 +25,6 @@ struct Imbalance {
 /// them, at a periodic end or into a wall.
 std::vector<Imbalance> imbalances(const Settings& settings, const Solution& solution, bool jumps);
 
-/// The scale heights of the density in a cell, along the axis where they are most.
-Formula scale_heights_of(const Settings& settings, const Solution& solution);
-
 /// Not zero in the cells beside a jump of the density, or with `of_field` of the field.
 Formula jumps_of(const Settings& settings, const Solution& solution, bool of_field);
 

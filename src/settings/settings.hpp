@@ -48,16 +48,26 @@ struct Solution {
 
 /// One end of an axis: ghost cells are copied as `base` says, then take each layer's values.
 struct SideSettings {
-  /// One of periodic, shear_periodic, outflow, reflective, axis and equator.
+  /// One of periodic, shear_periodic, copy, reflective, axis and equator.
   BoundaryType base = BoundaryType::periodic;
   std::vector<Solution> layers;
   std::string name;
   /// The layers as they are for the problem's equilibrium.
   std::vector<Solution> steady_layers{};
-  /// The whole electric field along the end. One term supplies it, and the others have none there.
+  /// The electric field along the end, of which only the components along `electric_axes` are
+  /// given. One term supplies those, and the others have none there.
   std::optional<VectorFormula> electric{};
+  std::array<bool, 3> electric_axes{true, true, true};
   bool flow_supplies_electric = false;
+  /// Whether it is `outflow` or `diode`, whose ghosts are copies too, and whether it is the second.
+  bool open = false, diode = false;
 
+  /// Whether the flow sees the ambient gas beyond it; see terms/flow/open_ends.hpp.
+  [[nodiscard]] bool has_ambient() const {
+    return open && std::ranges::none_of(layers, [](const Solution& layer) {
+             return layer.rho || layer.p || layer.v;
+           });
+  }
   [[nodiscard]] bool sets_velocity() const {
     return std::ranges::any_of(layers, &Solution::sets_velocity);
   }
@@ -113,6 +123,17 @@ struct GridSettings {
     return std::ranges::any_of(axes, [](const AxisSettings& axis) {
       return axis.sides[0].electric || axis.sides[1].electric;
     });
+  }
+  [[nodiscard]] bool has_ambient() const {
+    return std::ranges::any_of(axes, [](const AxisSettings& axis) {
+      return axis.sides[0].has_ambient() || axis.sides[1].has_ambient();
+    });
+  }
+  /// Whether gas and field can cross an axis: the grid reaches one, and has cells around it.
+  [[nodiscard]] bool crosses_axis() const {
+    const auto& ends = axes.at(geometry == Geometry::spherical ? 1 : 0).sides;
+    return axes.at(azimuth()).present() &&
+           std::ranges::count(ends, BoundaryType::axis, &SideSettings::base) > 0;
   }
   /// The axis along which a disc orbits: phi, or y in a box.
   [[nodiscard]] int azimuth() const { return geometry == Geometry::spherical ? 2 : 1; }

@@ -12,7 +12,7 @@ bool opens_on_vacuum(const GridSettings& grid, int axis, int side) {
   if (!line.present() || line.repeats()) return false;
   const double x = side == 0 ? line.faces.front() : line.faces.back();
   if (grid.geometry != Geometry::cartesian && axis == 0) return x > 0;
-  const bool wall = line.sides.at(side).base != BoundaryType::outflow;
+  const bool wall = line.sides.at(side).base != BoundaryType::copy;
   if (grid.geometry == Geometry::spherical && axis == 1)
     return x > 0 && x < pi && !(wall && x == pi / 2);
   return !wall;
@@ -52,7 +52,7 @@ void add_vacuum(AxisSettings& axis, int side, const std::vector<double>& widths)
     axis.growth.push_back(0);
   }
   if (side == 0) turn();
-  axis.sides.at(side) = {BoundaryType::outflow, {}, {}};
+  axis.sides.at(side) = {BoundaryType::copy, {}, {}};
 }
 
 GridSettings with_vacuum(const GridSettings& grid, const EndCounts& cells) {

@@ -26,6 +26,13 @@ void Adiabat::follow(const States& state, const States& forced) {
   owed_ = std::exchange(borrowed_, {});
 }
 
+Fields Adiabat::smooth_cells(const States& states) const {
+  Fields marks =
+      domain_.map([&](const Block& block) { return smooth_frigid_cells(block, states[block]); });
+  ghosts_.fill_scalars({marks}, domain_.any().grid.ghosts());
+  return marks;
+}
+
 void Adiabat::add_heat(const States& from, const States& rates, double weight, double dt) {
   if (!rates[0].energy) return;
   heat_ = domain_.map([&](const Block& block) {
@@ -68,8 +75,9 @@ EnergyRepairs Adiabat::mend(const Stage* stage, States& out, const Fields& moved
   }
   double changed = 0;
   const Fields added = domain_.map([&](const Block& block) {
-    Field gain = bands[block].clamp(stage != nullptr ? &stage->from[block] : nullptr, now_[block],
-                                    out[block], last, !last && stage->kind == StageKind::predictor);
+    Field gain = bands[block].clamp(stage != nullptr ? &stage->base[block] : nullptr,
+                                    stage != nullptr ? &stage->from[block] : nullptr, out[block],
+                                    last, !last && stage->kind == StageKind::predictor);
     changed += bands[block].cells_outside();
     return gain;
   });

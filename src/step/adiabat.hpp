@@ -25,6 +25,8 @@ class Adiabat {
   /// The same without what stiff terms have done to that state.
   [[nodiscard]] const Fields& previous() const { return previous_; }
 
+  /// With ghosts: the cells in which the kinks of a limiter would be all the heat.
+  [[nodiscard]] Fields smooth_cells(const States& states) const;
   /// Before a stage of this weight, from `from`, in which more terms change the state at `rates`.
   void add_heat(const States& from, const States& rates, double weight, double dt);
   /// Mends the energy of `out`, in which the gas has the adiabat `moved`, and sets its ratio. An

@@ -8,15 +8,12 @@ namespace {
 
 /// The band narrows with the thermal share of the energy, from `kColdShare` on.
 constexpr double kMostSlack = 0.5;
-/// The band has an upper end only where it is narrower than this.
-constexpr double kSlackWithUpperEnd = 0.05;
-/// A flow is smooth where the squares of its third differences are below this share of the first
-/// ones', plus the next share of the second ones'. For a sine wave, that takes 35 cells.
-constexpr double kSmooth = 1e-3;
-constexpr double kSmoothAtExtrema = 0.1;
-/// Its pressure is passive where the square of its differences is below this share of a sound
-/// wave's with the same velocity. In a shock it is above that wave's, however far it is smeared.
-constexpr double kPassive = 0.1;
+double knob(const char* name, double otherwise) {
+  return getenv(name) ? atof(getenv(name)) : otherwise;
+}
+/// The square of the largest wavenumber that counts as resolved, times the cell's width. A sine
+/// wave needs 25 cells.
+const double kResolved = knob("KR", 0.08);
 
 MHD_INLINE Lanes power(const Lanes& x, double exponent) {
   return xsimd::exp(exponent * xsimd::log(x));
@@ -29,21 +26,18 @@ MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double h
   return min(max(kMostSlack / kColdShare * share, Lanes(kLeastSlack)), Lanes(kMostSlack));
 }
 
-/// Whether nothing can have heated the gas, and rho times the squares of its velocity's
-/// differences.
+/// Whether no shock and no dissipation at the scale of the grid can have heated the gas; and the
+/// energy of its velocity's differences.
 struct LocalFlow {
   LaneMask smooth;
   Lanes motion;
 };
 
-/// Of the cells from `at`, in which `adiabat` stands for `pressure`.
-[[gnu::flatten]] LocalFlow local_flow(const Block& block, const State& state, const Field& adiabat,
-                                      const Lanes& pressure, const Index& at) {
+[[gnu::flatten]] LocalFlow local_flow(const Block& block, const State& state, const Index& at) {
   const CellLanes middle = CellRow(block.grid, block.model, state, at)(0);
   // The squares of the first, the second and the third differences.
   LaneVector velocity{0.0, 0.0, 0.0};
   LaneVector field{0.0, 0.0, 0.0};
-  Lanes roughness = 0.0;
   for (int d = 0; d < block.grid.dimensions(); ++d) {
     std::array<CellLanes, 5> cells;
     for (int c = 0; c < 5; ++c)
@@ -52,25 +46,24 @@ struct LocalFlow {
       for (int a = 0; a < 3; ++a) {
         const auto step = [&](int c) { return (cells[c + 1].*vector)[a] - (cells[c].*vector)[a]; };
         sums[0] += square(step(1)) + square(step(2));
-        sums[1] += square(step(2) - step(1));
+        sums[1] += 2.0 * square(step(2) - step(1));
         sums[2] += square((step(0) + step(2)) - 2.0 * step(1)) +
                    square((step(1) + step(3)) - 2.0 * step(2));
       }
     };
     add(velocity, &CellLanes::v);
     add(field, &CellLanes::B);
-    const auto rise = [&](int by) {
-      return load(adiabat.at(moved(at, d, by))) / load(adiabat.at(at)) - 1.0;
-    };
-    roughness += square(rise(-1)) + square(rise(1));
   }
-  const Lanes motion = middle.rho * velocity[0];
-  const auto allowed = [](const LaneVector& sums) {
-    return kSmooth * sums[0] + kSmoothAtExtrema * sums[1];
+  const auto resolved = [&](const LaneVector& sums, const Lanes& more) {
+    return sums[2] <= kResolved * (sums[1] + kResolved * (sums[0] + more));
   };
-  return {velocity[2] < allowed(velocity) && field[2] < allowed(field) + kSmooth * motion &&
-              block.model.gamma * pressure * roughness < kPassive * motion,
-          motion};
+  const Lanes motion = middle.rho * velocity[0];
+  return {resolved(velocity, 0.0) && resolved(field, motion), motion};
+}
+
+/// Gas is frigid if an error of its other energies that is as large as the band matters to it.
+MHD_INLINE LaneMask is_frigid(const CellLanes& cell, const Lanes& thermal) {
+  return thermal < kLeastSlack * (cell.kinetic + cell.magnetic);
 }
 
 }  // namespace
@@ -91,6 +84,22 @@ Field adiabat_of(const Block& block, const State& state) {
         all, values, [&](const CellLanes& cell) { return power(cell.p, exponent); }, cells);
   }
   return values;
+}
+
+[[gnu::flatten]] Field smooth_frigid_cells(const Block& block, const State& state) {
+  const Grid& grid = block.grid;
+  Field marks = grid.field();
+  for_rows(grid.interior(), [&](const Index& start) {
+    const CellRow row(grid, block.model, state, start);
+    for (int i = 0; i < grid.cells(0); i += kLanes) {
+      const CellLanes cell = row(i);
+      LaneMask chosen = is_frigid(cell, block.model.heat_capacity() * cell.p);
+      if (xsimd::any(chosen))
+        chosen = chosen && local_flow(block, state, moved(start, 0, i)).smooth;
+      store(marks.at(start) + i, choose(chosen, Lanes(1.0), Lanes(0.0)));
+    }
+  });
+  return marks;
 }
 
 /// The heat is summed as a pressure, in which it is linear however cold the gas was.
@@ -162,7 +171,7 @@ Field AdiabatBand::balance(const State& state) const {
   return spare_energy;
 }
 
-[[gnu::flatten]] Field AdiabatBand::clamp(const State* from, const Field& adiabat, State& out,
+[[gnu::flatten]] Field AdiabatBand::clamp(const State* base, const State* from, State& out,
                                           bool last, bool predicts) {
   const Grid& grid = block_.grid;
   const double capacity = block_.model.heat_capacity();
@@ -178,14 +187,17 @@ Field AdiabatBand::balance(const State& state) const {
       const Lanes least = load(least_.at(at));
       const LaneMask banded = least > Lanes(0.0);
       const LaneMask above = LaneMask(last || predicts) && banded && cell.p > expected;
-      LaneMask unheated = above && slack < Lanes(kSlackWithUpperEnd);
-      const LaneMask suspect = unheated || (above && cell.p > (1.0 + kLeastSlack) * expected);
-      if (from != nullptr && xsimd::any(suspect)) {
-        const auto [smooth, motion] = local_flow(block_, *from, adiabat, expected, at);
-        // Gas at rest is cold too, if its neighbours move faster than its sound.
-        slack = choose(suspect && smooth && capacity * expected < motion, kLeastSlack, slack);
-        unheated = above && smooth && slack < Lanes(kSlackWithUpperEnd);
+      const LaneMask frigid = is_frigid(cell, capacity * expected);
+      LaneMask unheated = above && frigid;
+      if (from != nullptr &&
+          xsimd::any(above && (frigid || cell.p > (1.0 + kLeastSlack) * expected))) {
+        // So is gas at rest, if its neighbours have come to move faster than its sound.
+        unheated = above && local_flow(block_, *base, at).smooth;
+        if (xsimd::any(unheated && !frigid))
+          unheated =
+              unheated && (frigid || capacity * expected < local_flow(block_, *from, at).motion);
       }
+      slack = choose(unheated, kLeastSlack, slack);
       const Lanes most = max((1.0 + (last ? slack : Lanes(kMostSlack))) * expected, least);
       const LaneMask high = unheated && cell.p > most;
       const LaneMask failed = high || (banded && cell.p < least);

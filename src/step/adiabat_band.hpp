@@ -8,6 +8,10 @@ namespace mhd {
 /// p^(1/gamma), with the ghosts of the state and of its ratio.
 Field adiabat_of(const Block& block, const State& state);
 
+/// One in the cells whose thermal energy is below a hundredth of the rest, and whose flow is
+/// resolved.
+Field smooth_frigid_cells(const Block& block, const State& state);
+
 /// The pressure that terms have added after a stage in which they change `from` at `rates`. That of
 /// the stages `before` may have no values.
 Field stage_heat(const Block& block, const State& from, const State& rates, const Field& before,
@@ -22,9 +26,9 @@ class AdiabatBand {
   /// The energy that each cell has above its adiabat, or less what it lacks to reach the band.
   [[nodiscard]] Field balance(const State& state) const;
   /// Moves the state's energy into the band and sets its ratio. Returns the energy that this adds.
-  /// The upper end only holds in the `last` stage and in one that `predicts`, where `from`, which
-  /// has the `adiabat`, shows no cause for heat.
-  Field clamp(const State* from, const Field& adiabat, State& out, bool last, bool predicts);
+  /// The upper end only holds in the `last` stage and in one that `predicts`, where `from` shows no
+  /// cause for heat.
+  Field clamp(const State* base, const State* from, State& out, bool last, bool predicts);
   /// How many were below the band at first, or above it in the end.
   [[nodiscard]] double cells_outside() const { return outside_; }
 

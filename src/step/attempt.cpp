@@ -172,8 +172,7 @@ bool Attempt::shift(Term& term, bool first, double end, bool with_rate) {
   begin_move();
   const States before = states_;
   states_ = term.shift(before, request_.dt, first);
-  tally_.tracer_excess =
-      std::max(tally_.tracer_excess, parts_.tracer_bounds.restore(before, before, states_));
+  parts_.tracer_bounds.restore(before, before, states_);
   if (adiabat_)
     tally_.energy_repairs +=
         adiabat_->mend(nullptr, states_, term.carry(adiabat_->base(), request_.dt));
@@ -246,18 +245,19 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
   stage.out = domain_.states();
   if (adiabat_) {
     stage.adiabat = {adiabat_->base(), adiabat_->now(), domain_.fields(), adiabat_->previous()};
+    if (settings_.scheme.reconstruction == Reconstruction::linear &&
+        stage.kind != StageKind::predictor)
+      stage.smooth = adiabat_->smooth_cells(stage.base);
     adiabat_->add_heat(stage.from, rates.sum, stage.weight, stage.dt);
   }
   EnergyRepairs repairs;
-  TracerExcess excess;
   for (int round = 0;; ++round) {
     compute(stage, rates);
     if (adiabat_) {
       adiabat_->weigh_fluxes(stage);
       repairs = adiabat_->mend(&stage, stage.out, stage.adiabat.out);
     }
-    if (last && terms_.moves())
-      excess = parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
+    if (last && terms_.moves()) parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
     const bool corrects = stage.kind == StageKind::corrector && terms_.moves();
     const Maxima::Later drained = corrects ? any_drained(domain_, stage) : Maxima::Later();
     complete(stage.out, end, with_rate);
@@ -272,7 +272,6 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
   }
   states_ = stage.out;
   tally_.energy_repairs += repairs;
-  tally_.tracer_excess = std::max(tally_.tracer_excess, excess);
   // Stiff terms can have sped up the signals, as when a field diffuses into thin gas.
   if (!found_.physical && stage.unforced &&
       !keeps_up(parts_.inspect(stage.from, stage.time, true), kAllowanceAfter))

@@ -34,7 +34,6 @@ class Attempt {
     /// Whether a floor had to mend a state that was not physical.
     bool rescued = false;
     EnergyRepairs energy_repairs{};
-    TracerExcess tracer_excess{};
     double lag = 0;
     std::vector<std::string> warnings{};
   };

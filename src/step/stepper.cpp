@@ -61,15 +61,6 @@ void Stepper::remember(Progress& progress) const {
   }
 }
 
-void Stepper::warn_of(const TracerExcess& excess, double time) {
-  if (excess.amount == 0 || !strayed_tracers_.insert(excess.tracer).second) return;
-  warnings_.push_back(fmt::format(
-      "tracers.{}: it has left its range by {:.2g} at t = {:.6g}, since no nearby cell of the same "
-      "level has room for the excess; its total is kept. Keep violent flow away from the borders "
-      "of levels, or lower scheme.cfl",
-      domain_.settings().physics.tracers[excess.tracer], excess.amount, time));
-}
-
 StepPlan Stepper::preview(const States& states, const Progress& progress) {
   recall(progress);
   for (const auto& term : parts_.terms.all()) term->check(states, progress.time);
@@ -136,7 +127,6 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
       states = trial.states();
       found_ = trial.found();
       count(trial.tally(), progress);
-      warn_of(trial.tally().tracer_excess, end);
       progress.cell_steps += static_cast<std::int64_t>(domain_.cells());
       progress.stages = progress.diffusion_stages - earlier_stages;
       progress.time = end;

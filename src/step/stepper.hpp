@@ -1,8 +1,6 @@
 // Takes steps: chooses their length, and tries again when one fails.
 #pragma once
 
-#include <set>
-
 #include "step/attempt.hpp"
 #include "step/progress.hpp"
 #include "step/step_plan.hpp"
@@ -34,8 +32,6 @@ class Stepper {
  private:
   void recall(const Progress& progress) const;
   void remember(Progress& progress) const;
-  /// Once for each tracer.
-  void warn_of(const TracerExcess& excess, double time);
 
   const Domain& domain_;
   StepParts parts_;
@@ -44,7 +40,6 @@ class Stepper {
   /// Of the state that the next step starts from.
   Inspection found_;
   std::vector<std::string> warnings_;
-  std::set<size_t> strayed_tracers_;
 };
 
 }  // namespace mhd

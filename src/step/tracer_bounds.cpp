@@ -1,8 +1,8 @@
 #include "step/tracer_bounds.hpp"
 
 #include "block/operators.hpp"
-#include "block/ring_filter.hpp"
 #include "domain/evaluated.hpp"
+#include "domain/order_free_sums.hpp"
 #include "physics/reconstruction.hpp"
 
 namespace mhd {
@@ -10,13 +10,8 @@ namespace {
 
 /// As a share of the range.
 constexpr double kRoundOff = 1e-15;
-/// An excess up to this share may be a thin cell's round-off, and is not worth a wider search.
+/// An excess up to this share may be a thin cell's round-off, and is left.
 constexpr double kNegligible = 1e-13;
-/// One that stays is reported from this share on: the round-off of a cell that drains a
-/// millionfold.
-constexpr double kNotable = 1e-9;
-/// In cells. The nearest room can be as far away as the stages of a step have carried the tracer.
-constexpr std::array kReaches{4, 8, 16};
 
 double sign_of(size_t ceiling) { return ceiling % 2 == 0 ? -1 : 1; }
 
@@ -64,30 +59,6 @@ void raise_to_smooth_peaks(const Grid& grid, const State& state, Ceilings& ceili
   }
 }
 
-std::vector<Box> cells_at_open_ends(const Grid& grid) {
-  std::vector<Box> layers;
-  for (int d = 0; d < grid.dimensions(); ++d) {
-    for (int side = 0; side < 2; ++side) {
-      if (is_open_end(grid, d, side))
-        layers.push_back(grid.interior().layer(d, side * (grid.cells(d) - 1)));
-    }
-  }
-  return layers;
-}
-
-/// In a narrow ring, an excess spreads over many cells, whose neighbours so have no room for it.
-void settle_in_rings(const Block& block, const Ceilings& ceilings, const State& state) {
-  const auto settle = [&](const RingBundle& rings) {
-    const RingValues rho = rings.read(state.rho);
-    for (size_t n = 0; const Field& tracer : state.tracers) {
-      const RingRanges ranges(rho.size(), {-ceilings[n], ceilings[n + 1]});
-      rings.write(kept_within(rings.read(tracer), rho, ranges), tracer);
-      n += 2;
-    }
-  };
-  RingBundle::for_all(block.rings.cutoff(kCentre), block.grid.interior(), settle);
-}
-
 /// How much more of a tracer fits below one ceiling. A `share` of the range counts as none.
 struct Room {
   Room(const Ceilings& ceilings, size_t k, double share)
@@ -107,6 +78,30 @@ Fields tracer_of(const States& states, size_t ceiling) {
 
 Fields density_of(const States& states) {
   return states.pick([](const State& state) { return state.rho; });
+}
+
+/// Cuts off the excess over ceiling `k`, and gives it to all cells in proportion to how mixed they
+/// are. Pure gas then stays pure, unless the mixed gas has no room.
+void share_out(const Domain& domain, const Ceilings& ceilings, size_t k, const Fields& tracer,
+               const Fields& rho) {
+  const Fields room = evaluated(domain, Room(ceilings, k, kNegligible), tracer, rho);
+  const Fields excess = evaluated(
+      domain, [](const Lanes& own) { return max(-own, Lanes(0.0)); }, room);
+  double left = order_free_integral(domain, excess);
+  if (left == 0) return;
+  add_scaled(domain, excess, -sign_of(k), tracer, tracer);
+  const double range = ceilings[k] + ceilings[k ^ 1U];
+  for (const double mixed : {1.0, 0.0}) {
+    const auto weight = [&](const Lanes& amount, const Lanes& density) {
+      const Lanes own = max(Room(ceilings, k, 0)(amount, density), Lanes(0.0));
+      return own * max(1.0 - mixed * ratio_or_zero(own, range * density), Lanes(0.0));
+    };
+    const Fields weights = evaluated(domain, weight, tracer, rho);
+    const double all = order_free_integral(domain, weights);
+    if (all > 0)
+      add_scaled(domain, weights, sign_of(k) * std::min(left / all, 1.0), tracer, tracer);
+    if ((left -= all) <= 0) return;
+  }
 }
 
 /// Any other boundary only copies them, also from a stage that is out of bounds.
@@ -136,8 +131,8 @@ void TracerBounds::start(const States& initial) {
   }
 }
 
-TracerExcess TracerBounds::restore(const States& base, const States& from, const States& out) {
-  if (initial_.empty()) return {};
+void TracerBounds::restore(const States& base, const States& from, const States& out) {
+  if (initial_.empty()) return;
   // Boundaries, the internal one too, may have brought in other values.
   Ceilings ceilings = initial_;
   for (const Block& block : domain_) {
@@ -150,47 +145,13 @@ TracerExcess TracerBounds::restore(const States& base, const States& from, const
   domain_.communicator().max(ceilings);
 
   const Fields rho = density_of(out);
-  std::vector<size_t> exceeded;
   for (size_t k = 0; k < ceilings.size(); ++k) {
     const Fields tracer = tracer_of(out, k);
-    const Room room_left(ceilings, k, kRoundOff);
-    const Fields gain = redistribution_.gains(evaluated(domain_, room_left, tracer, rho));
+    const Fields gain =
+        redistribution_.gains(evaluated(domain_, Room(ceilings, k, kRoundOff), tracer, rho));
     if (!gain) continue;
-    exceeded.push_back(k);
     add_scaled(domain_, gain, -sign_of(k), tracer, tracer);
-    // Beside an open end, what the neighbours have no room for leaves through it.
-    const auto without_excess = [&](const Lanes& amount, const Lanes& rho) {
-      return amount + sign_of(k) * min(room_left(amount, rho), Lanes(0.0));
-    };
-    for (const Block& block : domain_) {
-      for (const Box& cells : cells_at_open_ends(block.grid)) {
-        for_each(cells, [&](const Index& at) {
-          tracer[block][at] = unpack(without_excess(tracer[block][at], out[block].rho[at]))[0];
-        });
-      }
-    }
-  }
-  for (const Block& block : domain_) settle_in_rings(block, ceilings, out[block]);
-  TracerExcess worst;
-  for (const size_t k : exceeded) {
-    const double left = settle_afar(ceilings, k, out);
-    if (left > kNotable * scale_of(ceilings, k)) worst = std::max(worst, {left, k / 2});
-  }
-  return worst;
-}
-
-double TracerBounds::settle_afar(const Ceilings& ceilings, size_t k, const States& out) const {
-  const Fields tracer = tracer_of(out, k);
-  const Fields rho = density_of(out);
-  const auto concentration = [](const Lanes& room, const Lanes& rho) { return -room / rho; };
-  for (size_t n = 0;; ++n) {
-    const Fields room = evaluated(domain_, Room(ceilings, k, kNegligible), tracer, rho);
-    const double excess = domain_.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), concentration, room[block], rho[block]);
-    })[0];
-    if (excess == 0 || n == kReaches.size()) return excess;
-    const Fields gain = redistribution_.gains_from_afar(room, kReaches.at(n));
-    add_scaled(domain_, gain, -sign_of(k), tracer, tracer);
+    share_out(domain_, ceilings, k, tracer, rho);
   }
 }
 

@@ -1,21 +1,15 @@
 // Keeps each concentration within the range that it has had.
 //
 // Limited face values do not ensure that. Where gas thins out fast, a cell can send off more tracer
-// than it holds, though it has the mass. The excess is settled with the neighbours, so the total of
-// each tracer stays, and the flow does not notice.
+// than it holds, though it has the mass. The limiter of the fluxes cannot prevent all of that,
+// since a tracer must not change the flow. So the excess is settled with the neighbours, and what
+// they have no room for with all mixed gas, on any level (Bradley et al. 2019). The total of each
+// tracer stays.
 #pragma once
 
 #include "domain/redistribution.hpp"
 
 namespace mhd {
-
-/// By how much a concentration stays out of its range, if by more than round-off.
-struct TracerExcess {
-  double amount = 0;
-  size_t tracer = 0;
-
-  bool operator<(const TracerExcess& other) const { return amount < other.amount; }
-};
 
 /// Everything is collective.
 class TracerBounds {
@@ -27,14 +21,9 @@ class TracerBounds {
   void start(const States& initial);
   [[nodiscard]] std::vector<double>& range() { return initial_; }
   /// After a move from `base`, whose last stage started at `from`. Those two have their ghosts.
-  /// Returns the largest excess that found no room.
-  [[nodiscard]] TracerExcess restore(const States& base, const States& from, const States& out);
+  void restore(const States& base, const States& from, const States& out);
 
  private:
-  /// For the excess over ceiling `k` that the neighbours had no room for. Returns what stays.
-  [[nodiscard]] double settle_afar(const std::vector<double>& ceilings, size_t k,
-                                   const States& out) const;
-
   const Domain& domain_;
   Redistribution redistribution_;
   bool keeps_extrema_;

@@ -111,6 +111,8 @@ struct Stage {
   /// ghosts.
   Fields orbit{}, fallback{};
   VectorFields hll_marks{};
+  /// If it has values, with ghosts: the cells whose velocity and field need no limiter.
+  Fields smooth{};
   /// If it has values: p^(1/gamma) in those states, which the gas then carries too.
   struct {
     Fields base, from, out, previous;

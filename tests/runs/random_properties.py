@@ -16,16 +16,9 @@ def noise_does_not_grow(mhd, seed):
     """All of the noise starts as kinetic energy, and a stable state has nothing to add to it.
 
     The weights of a scheme's own norm differ from the volumes by less than the factor allowed.
-    Nothing restores what enters through `outflow`, so there the noise can push steadily. That
-    doubles it in twice the time, and the solver warns where it does more.
     """
-    setting = Setting(seed, OPEN + CLOSED)
-    run = mhd(quiet(setting, steps=1500, noise=1e-6)[0])
-    stray = run.history["stray"]
-    if not setting.has_end("outflow"):
-        assert stray.max() < 2 * stray[0]
-    elif "grows by itself" not in run.err and "can drift" not in run.err:
-        assert stray.max() < 2 * (stray[:750].max() + stray[0])
+    stray = mhd(quiet(Setting(seed, OPEN + CLOSED), steps=1500, noise=1e-6)[0]).history["stray"]
+    assert stray.max() < 2 * stray[0]
 
 
 def bounds_hold(mhd, seed):

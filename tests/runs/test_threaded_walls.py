@@ -91,28 +91,3 @@ def test_orbital_advection_warns_that_a_threaded_wall_turns(mhd):
     problem = {"grid": cylinder(8, 8, 4, inner=0.5), "scheme": {"orbital_advection": True},
                "initial": {"rho": 1, "p": 1, "B": [0, 0, 1]}, "time": {"end": 0.1}}
     assert "grid.x3.boundary: at the lower end, the field threads" in mhd(problem).err
-
-
-def test_slow_gas_that_enters_through_outflow_is_warned_of(mhd):
-    def warns(speed, end):
-        return "Nothing holds the state" in mhd({
-            "grid": box(16, boundary="outflow"), "time": {"end": end},
-            "initial": {"rho": 1, "p": 1, "v": [speed, 0, 0], "B": [0, 0, 1]}}).err
-    assert [warns(0.5, 10), warns(0.5, 1), warns(3, 10)] == [True, False, False]
-
-
-def test_a_shell_that_is_open_at_both_ends_is_warned_of(mhd):
-    def warns(inner):
-        return "grows by itself" in mhd({
-            "grid": {"geometry": "spherical", "x1": axis(0.5, 1, 16, [inner, "outflow"])},
-            "initial": {"rho": 1, "p": 1}, "time": {"end": 10}}).err
-    assert warns("outflow") and not warns("reflective")
-
-
-def test_the_viscous_torque_of_an_open_inner_end_is_warned_of(mhd):
-    def warns(inner, end):
-        return "viscous torque" in mhd({
-            "grid": {"geometry": "cylindrical", "x1": axis(0.5, 1, 16, [inner, "reflective"])},
-            "physics": {"viscosity": {"nu": 0.1}}, "initial": {"rho": 1, "p": 1},
-            "time": {"end": end}}).err
-    assert [warns("outflow", 3), warns("outflow", 1), warns("fixed", 3)] == [True, False, False]

@@ -18,7 +18,11 @@ MHD_INLINE Lanes limited(const Lanes& below, const Lanes& above) {
   return 2.0 * Method::faces<true, Range::any>(std::array{-below, Lanes(0.0), above}, weight).upper;
 }
 
-bool sets_temperature(const Solution& layer) { return layer.p || layer.rho; }
+bool insulates(const SideSettings& end) {
+  return mirrors(end.base) && std::ranges::none_of(end.layers, [](const Solution& layer) {
+           return layer.p || layer.rho;
+         });
+}
 
 }  // namespace
 
@@ -26,7 +30,7 @@ ConductionSweep::ConductionSweep(const Block& block, Field isotropic, Field para
     : block_(block),
       isotropic_(std::move(isotropic)),
       parallel_(std::move(parallel)),
-      sweep_(block, parallel_ ? slots : diagonal + 1, 1, sets_temperature),
+      sweep_(block, parallel_ ? slots : diagonal + 1, 1, insulates),
       row_(sweep_.pitch()) {
   sweep_.measure_fluxes([&](int d, int /*slot*/) {
     return conserving(block.metric.divergence(d), block.metric.volume());

@@ -26,7 +26,7 @@ Field lightened_at_borders(const Block& block, const Field& density) {
 }  // namespace
 
 FluxSweep::FluxSweep(const Block& block, int cell_variables, int flux_variables,
-                     bool (*is_open)(const Solution& layer))
+                     bool (*is_closed)(const SideSettings& end))
     : block_(block),
       shared_(flux_register(block, flux_variables)),
       tile_rows_(rows_per_tile(block_.grid.interior(), kTileCells)),
@@ -40,8 +40,7 @@ FluxSweep::FluxSweep(const Block& block, int cell_variables, int flux_variables,
     fluxes_[d] = {supply, extent, flux_variables, pitch_, grid.lag(1)};
     conductance_[d] = block_.metric.divergence(d).weight * block_.metric.gradient(d).scale;
     for (int side = 0; side < 2; ++side) {
-      const SideSettings& end = grid.axis(d).sides[side];
-      if (mirrors(end.base) && std::ranges::none_of(end.layers, is_open)) {
+      if (is_closed(grid.axis(d).sides[side])) {
         walls_[d].push_back(side * grid.whole().size(d) - grid.global_box().lo[d]);
       }
     }

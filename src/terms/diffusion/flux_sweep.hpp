@@ -13,9 +13,9 @@ class FluxSweep {
   using RowWork = std::function<void(const Index& start, int count)>;
   using FaceWork = std::function<void(int d, const Index& start, int count)>;
 
-  /// `is_open` says whether a layer of a boundary lets this term through what would be a wall.
+  /// `is_closed` says whether an end is a wall to this term.
   FluxSweep(const Block& block, int cell_variables, int flux_variables,
-            bool (*is_open)(const Solution& layer));
+            bool (*is_closed)(const SideSettings& end));
   /// Before the first run: says how each flux changes the cells.
   void measure_fluxes(const LevelRegister::MeasureOf& measure_of) {
     levels_.emplace(block_, fluxes_[0].variables(), measure_of);

@@ -69,39 +69,38 @@ void Deviations::find(const Index& start, int count) const {
 
 void Deviations::restore(int d, std::span<const Reconstructor::Source> sources, const Index& start,
                          int count, double* left, double* right) const {
+  flatten(d, sources, start, count, left, right);
   for (const Reconstructor::Source& source : sources) {
-    if (source.range == Range::one_sign) {
-      slope_at_walls(d, source.slot, start, count, left, right);
+    if (source.range == Range::one_sign)
       restore_slot<true>(d, source.slot, start, count, left, right);
-    }
     if (source.range == Range::any) restore_slot<false>(d, source.slot, start, count, left, right);
     left += kPitch;
     right += kPitch;
   }
 }
 
-/// Gas that rests on a wall has a gradient there, which its mirror image would flatten.
-void Deviations::slope_at_walls(int d, int slot, const Index& start, int count, double* left,
-                                double* right) const {
-  const Grid& grid = tile_.block.grid;
-  for (int side = 0; side < 2 && grid.cells(d) > 1; ++side) {
-    const SideSettings& end = grid.axis(d).sides[side];
-    if (!grid.at_boundary(d, side) || end.base != BoundaryType::reflective || !end.layers.empty())
-      continue;
-    const int wall = side * grid.cells(d);
-    const int inward = 1 - 2 * side;
-    for (const int plane : {wall, wall + inward}) {
-      for_each(row_in_plane(start, count, d, plane), [&](const Index& at) {
-        const double first = *tile_.deviations.at(placed(at, d, wall - side), slot);
-        const double second = *tile_.deviations.at(placed(at, d, wall - side + inward), slot);
-        const double rise = std::min(second - first, first) / 2;
-        const int i = at[0] - start[0];
-        if (plane == wall) {
-          left[i] = right[i] = first - rise;
-        } else {
-          (side == 0 ? left : right)[i] = first + rise;
-        }
-      });
+/// A wave's amplitude grows by an e-fold in two scale heights, and on such a profile the
+/// dissipation of a reconstruction has the wrong sign for long waves. So each face moves toward its
+/// cell by (dx / 2H)^2, or by the square of that with a wide stencil. That outweighs it, and keeps
+/// the order.
+[[gnu::flatten]] void Deviations::flatten(int d, std::span<const Reconstructor::Source> sources,
+                                          const Index& start, int count, double* left,
+                                          double* right) const {
+  const std::array cells{moved(start, d, -1), start};
+  const std::array steady{tile_.steady.at(cells[0]), tile_.steady.at(cells[1])};
+  const std::array own{tile_.deviations.at(cells[0]), tile_.deviations.at(cells[1])};
+  for (int i = 0; i < count; i += kLanes) {
+    const auto pressure = [&](int side) {
+      const Lanes p = get(steady[side] + i, cell_slot::p);
+      return tile_.isothermal ? p * get(steady[side] + i, cell_slot::rho) : p;
+    };
+    const Lanes rise = pressure(1) / pressure(0);
+    const Lanes steepness = min(0.25 * square(rise - 1.0) / rise, Lanes(1.0));
+    const Lanes share = tile_.ghosts > 2 ? square(steepness) : steepness;
+    for (int n = 0; n < std::ssize(sources); ++n) {
+      if (sources[n].range == Range::neighbours) continue;
+      for (const auto& [face, cell] : {std::pair(left + i, own[0] + i), {right + i, own[1] + i}})
+        put(face, n, get(face, n) + share * (get(cell, sources[n].slot) - get(face, n)));
     }
   }
 }

@@ -18,8 +18,8 @@ class Deviations {
                double* left, double* right) const;
 
  private:
-  void slope_at_walls(int d, int slot, const Index& start, int count, double* left,
-                      double* right) const;
+  void flatten(int d, std::span<const Reconstructor::Source> sources, const Index& start, int count,
+               double* left, double* right) const;
   template <bool Factor>
   void restore_slot(int d, int slot, const Index& start, int count, double* left,
                     double* right) const;

@@ -15,8 +15,8 @@ constexpr int kScratchVariables = 5;
 
 }  // namespace
 
-EdgeSweep::EdgeSweep(const Tile& tile)
-    : tile_(tile), walls_(tile), scratch_(tile.supply.take(kScratchVariables * kPitch)) {
+EdgeSweep::EdgeSweep(const Tile& tile, const Walls& walls)
+    : tile_(tile), walls_(walls), scratch_(tile.supply.take(kScratchVariables * kPitch)) {
   for (int a = 0; a < 3; ++a) {
     upper_[a] = {tile.ring(2, tile.lag(0, after_next(a), 1)),
                  tile.ring(2, tile.lag(0, next(a), 1))};

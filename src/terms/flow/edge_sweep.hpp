@@ -7,7 +7,7 @@ namespace mhd {
 
 class EdgeSweep {
  public:
-  explicit EdgeSweep(const Tile& tile);
+  EdgeSweep(const Tile& tile, const Walls& walls);
 
   void add_tasks(std::vector<RowTask>& tasks);
 
@@ -30,7 +30,7 @@ class EdgeSweep {
 
   const Tile& tile_;
 
-  Walls walls_;
+  const Walls& walls_;
   std::array<std::array<RowRing, 2>, 3> upper_;
   std::shared_ptr<double> scratch_;
 };

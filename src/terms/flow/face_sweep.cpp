@@ -10,21 +10,6 @@
 namespace mhd {
 namespace {
 
-/// The tracers, the adiabat or c^2, and the gas's share of the inertia.
-constexpr int kMaxCarried = kMaxTracers + 2;
-
-/// Where each part of the scratch memory starts, in variables.
-enum Scratch : int {
-  lower_states = 0,
-  safe_left = lower_states + side_slot::count + kMaxCarried,
-  safe_right = safe_left + side_slot::count + kMaxCarried,
-  safe_flux = safe_right + side_slot::count + kMaxCarried,
-  safe_edge = safe_flux + flux_slot::count + kMaxCarried,
-  first_cells = safe_edge + edge_slot::count,
-  shares = first_cells + cell_slot::count + kMaxCarried,
-  scratch_size
-};
-
 /// The most fields that the solver of one direction prefetches.
 constexpr size_t kMaxUpcoming = 16;
 
@@ -42,7 +27,8 @@ Emf without_alfven_waves(Emf emf) { return emf == Emf::uct_hlld ? Emf::uct_hll :
 
 FaceSweep::FaceSweep(const Tile& tile, const Settings& settings)
     : tile_(tile),
-      walls_(tile),
+      walls_(tile, settings.physics),
+      open_ends_(tile),
       deviations_(tile),
       lever_arms_(tile),
       solver_(riemann_kernel(settings.scheme.riemann, tile.emf, settings.physics.eos)),
@@ -145,9 +131,8 @@ void FaceSweep::primitives(const Index& start, int count) const {
   double* row = tile_.primitives.at(start);
   const auto take = [&](const State& state, const Field& adiabat) {
     convert<Azimuth>(state, adiabat, start, count, row);
-    if (!walls_.any()) return;
-    walls_.level_open_ends(start, count);
-    walls_.tie_ghosts(start, count);
+    if (open_ends_.any()) open_ends_.fill(state, start, count, row);
+    if (walls_.any()) walls_.tie_ghosts(start, count);
   };
   if (!stage.steady.rho) return take(stage.from, stage.adiabat.from);
   take(stage.steady, stage.steady_adiabat);
@@ -210,15 +195,27 @@ template <int Azimuth>
   if (adiabat) std::copy_n(adiabat.at(start), count, row + slot * kPitch);
 }
 
+void FaceSweep::convert_origin(const Index& start, int count, double* row) const {
+  const FlowStage& stage = *tile_.stage;
+  dispatch<0, 1, 2>(stage.orbit ? tile_.block.grid.azimuth() : 0, [&](auto azimuth) {
+    convert<decltype(azimuth)::value>(stage.origin, stage.adiabat.origin, start, count, row);
+  });
+  if (open_ends_.any()) open_ends_.fill(stage.origin, start, count, row);
+}
+
 template <int D>
 void FaceSweep::faces(const Index& start, int count) const {
   const FlowStage& stage = *tile_.stage;
   double* lower = scratch(lower_states);
   const bool rough = stage.predicts && !full_order_[D];
-  if (!rough)
-    tile_.reconstruct[D](stage.steady.rho ? tile_.deviations : tile_.primitives, sources_[D], start,
-                         count, lower, upper_[D].at(start));
+  const RowRing& cells = stage.steady.rho ? tile_.deviations : tile_.primitives;
+  if (!rough) tile_.reconstruct[D](cells, sources_[D], start, count, lower, upper_[D].at(start));
+  if (!rough && stage.smooth && add_marks(stage.smooth, start, start, count, scratch(shares)))
+    lift_limits(D, cells, start, count);
   if (D != 0 && start[D] < tile_.cells.lo[D]) return;
+  if (rough && walls_.any()) walls_.stratify_ghosts(D, start, count, sources_[D]);
+  if (!rough && walls_.any())
+    walls_.stratify(D, start, count, cells, sources_[D], upper_[D].at(moved(start, D, -1)), lower);
   if (stage.steady.rho)
     deviations_.restore(D, sources_[D], start, count, upper_[D].at(moved(start, D, -1)), lower);
   std::array<const double*, kMaxUpcoming> ahead;
@@ -226,20 +223,21 @@ void FaceSweep::faces(const Index& start, int count) const {
   for (const Upcoming& field : upcoming_[D]) {
     ahead[rows++] = field.origin + (start[0] + start[1] * field.row + start[2] * field.plane);
   }
-  RiemannRow row{(rough ? tile_.primitives : upper_[D]).at(moved(start, D, -1)),
-                 rough ? tile_.primitives.at(start) : lower,
-                 stage.from.B[D].at(start),
-                 tile_.fluxes[D].at(start),
-                 tile_.face_data[D].at(start),
-                 count,
-                 tile_.block.model,
-                 sound_squared_,
-                 stage.cleaning_speed,
-                 std::span(ahead).first(rows),
-                 stage.adiabat.from ? first_tracer_ + tile_.block.model.tracers : 0,
-                 tile_.adiabat_flux,
-                 rough ? cell_slots_[D].data() : nullptr,
-                 tile_.fast_bound};
+  RiemannRow row{
+      (rough ? tile_.primitives : upper_[D]).at(moved(start, D, -1)),
+      rough ? tile_.primitives.at(start) : lower,
+      open_ends_.any() ? open_ends_.normal_field(D, start, count) : stage.from.B[D].at(start),
+      tile_.fluxes[D].at(start),
+      tile_.face_data[D].at(start),
+      count,
+      tile_.block.model,
+      sound_squared_,
+      stage.cleaning_speed,
+      std::span(ahead).first(rows),
+      stage.adiabat.from ? first_tracer_ + tile_.block.model.tracers : 0,
+      tile_.adiabat_flux,
+      rough ? cell_slots_[D].data() : nullptr,
+      tile_.fast_bound};
   if (row.model.barotrope != nullptr) {
     row.cell_sound = {tile_.primitives.at(moved(start, D, -1), tile_.adiabat_value),
                       tile_.primitives.at(start, tile_.adiabat_value)};
@@ -247,15 +245,23 @@ void FaceSweep::faces(const Index& start, int count) const {
   if (stage.inertia) weigh(D, start, row, upper_[D].at(moved(start, D, -1)), lower);
   (rough ? predictor_ : solver_)(row);
   complete(D, start, row);
-  if (!rough && stage.hll_marks[D] &&
-      add_marks(stage.hll_marks[D], moved(start, D, -1), start, count, scratch(shares)))
-    blend_with_hll(D, start, row, row.left, row.right);
+  if (!rough) damp_shocks(D, start, row);
   if (lever_arms_.any(D)) lever_arms_.steady_ripples(D, start, row);
-  if (stage.fallback &&
-      add_marks(stage.fallback, moved(start, D, -1), start, count, scratch(shares)))
-    redo_at_first_order(D, start, row);
+  if (!rough || stage.fallback) keep_bounds(D, start, row, !rough);
+  if (open_ends_.any()) close_diodes(D, start, row);
   if (stage.orbit) add_orbit(D, start, row);
   if (lever_arms_.any(D)) lever_arms_.keep_spin(D, start, row);
+}
+
+/// A limiter leaves a kink at each extremum, whose dissipation would be all the heat of cold gas.
+void FaceSweep::lift_limits(int d, const RowRing& cells, const Index& start, int count) const {
+  const auto moving = std::span(sources_[d]).subspan(side_slot::vn, side_slot::p - side_slot::vn);
+  tile_.reconstruct[d](cells, moving, start, count, scratch(safe_left), scratch(safe_right), false);
+  const auto variables = static_cast<int>(moving.size());
+  blend_row(scratch(shares), scratch(safe_left), scratch(lower_states) + side_slot::vn * kPitch,
+            variables, count);
+  blend_row(scratch(shares), scratch(safe_right), upper_[d].at(start, side_slot::vn), variables,
+            count);
 }
 
 void FaceSweep::weigh(int d, const Index& start, RiemannRow& row, double* left,
@@ -295,62 +301,6 @@ void FaceSweep::add_orbit(int d, const Index& start, const RiemannRow& row) cons
     boost(0.5 * (load(below + i) + load(above + i)), get(flux, flux_slot::mass), momentum, energy);
     put(flux, along, momentum);
     if (row.model.ideal) put(flux, flux_slot::energy, energy);
-  }
-}
-
-/// The fluxes are those of the stage's origin. Only an Euler stage of those cells is sure not to
-/// take more out of one than it holds.
-void FaceSweep::redo_at_first_order(int d, const Index& start, RiemannRow row) const {
-  const FlowStage& stage = *tile_.stage;
-  for (const auto& [cells, side] :
-       {std::pair(moved(start, d, -1), safe_left), {start, safe_right}}) {
-    const double* values = stage.from_elsewhere ? scratch(first_cells) : tile_.primitives.at(cells);
-    if (stage.from_elsewhere) {
-      dispatch<0, 1, 2>(stage.orbit ? tile_.block.grid.azimuth() : 0,
-                        [&, &at = cells](auto azimuth) {
-                          convert<decltype(azimuth)::value>(stage.origin, stage.adiabat.origin, at,
-                                                            row.count, scratch(first_cells));
-                        });
-    }
-    for (int slot = side; const Reconstructor::Source& source : sources_[d])
-      std::copy_n(values + source.slot * kPitch, row.count, scratch(slot++));
-    if (row.model.barotrope == nullptr) continue;
-    std::copy_n(values + tile_.adiabat_value * kPitch, row.count, scratch(side + sound_slot()));
-    row.cell_sound.at(side == safe_left ? 0 : 1) = scratch(side + sound_slot());
-  }
-  if (stage.inertia) weigh(d, start, row, scratch(safe_left), scratch(safe_right));
-  row.normal_field = stage.origin.B[d].at(start);
-  blend_with_hll(d, start, row, scratch(safe_left), scratch(safe_right));
-}
-
-/// Solves again only the stretches of the row that have a share.
-void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row, const double* left,
-                               const double* right) const {
-  const double* share = scratch(shares);
-  const auto wanted = [&](int i) {
-    return i < row.count && xsimd::any(load(share + i) > Lanes(0.0));
-  };
-  RiemannRow safe = row;
-  safe.flux = scratch(safe_flux);
-  safe.edge = scratch(safe_edge);
-  safe.prefetch = {};
-  safe.cell_slots = nullptr;
-  const int fluxes = tile_.adiabat_flux + (row.adiabat > 0 ? 1 : 0);
-  for (int i = 0; i < row.count; i += kLanes) {
-    if (!wanted(i)) continue;
-    const int first = i;
-    while (wanted(i)) i += kLanes;
-    safe.left = left + first;
-    safe.right = right + first;
-    if (row.model.barotrope != nullptr)
-      safe.cell_sound = {row.cell_sound[0] + first, row.cell_sound[1] + first};
-    safe.normal_field = row.normal_field + first;
-    safe.count = std::min(i, row.count) - first;
-    safe_solver_(safe);
-    complete(d, moved(start, 0, first), safe);
-    blend_row(share + first, safe.flux, row.flux + first, fluxes, safe.count);
-    blend_row(share + first, safe.edge, row.edge + first, tile_.face_data[d].variables(),
-              safe.count);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "terms/flow/deviations.hpp"
 #include "terms/flow/lever_arms.hpp"
+#include "terms/flow/open_ends.hpp"
 #include "terms/flow/walls.hpp"
 
 namespace mhd {
@@ -16,8 +17,24 @@ class FaceSweep {
   /// tasks.
   void begin(const std::vector<Stream>& later);
   void add_tasks(std::vector<RowTask>& tasks);
+  [[nodiscard]] const Walls& walls() const { return walls_; }
 
  private:
+  /// The tracers, the adiabat or c^2, and the gas's share of the inertia.
+  static constexpr int kMaxCarried = kMaxTracers + 2;
+
+  /// Where each part of the scratch memory starts, in variables.
+  enum Scratch : int {
+    lower_states = 0,
+    safe_left = lower_states + kMaxCarried + side_slot::count,
+    safe_right = safe_left + kMaxCarried + side_slot::count,
+    safe_flux = safe_right + kMaxCarried + side_slot::count,
+    safe_edge = safe_flux + kMaxCarried + flux_slot::count,
+    first_cells = safe_edge + edge_slot::count,
+    shares = first_cells + kMaxCarried + cell_slot::count,
+    scratch_size
+  };
+
   [[nodiscard]] Index primitives_lag() const { return tile_.lag(1 - tile_.ghosts); }
   [[nodiscard]] Index faces_lag(int d) const { return tile_.lag(1, d, 0); }
   void share_out(const std::vector<Stream>& streams);
@@ -27,22 +44,30 @@ class FaceSweep {
   template <int Azimuth>
   void convert(const State& state, const Field& adiabat, const Index& start, int count,
                double* row) const;
+  void convert_origin(const Index& start, int count, double* row) const;
   template <int D>
   void faces(const Index& start, int count) const;
   /// Where the sides of a face may hold c^2 of a barotropic gas, and the gas's share of their
   /// inertia.
   [[nodiscard]] int sound_slot() const { return first_tracer_ + tile_.block.model.tracers; }
   [[nodiscard]] int share_slot() const { return sound_slot() + 1; }
+  void lift_limits(int d, const RowRing& cells, const Index& start, int count) const;
   void weigh(int d, const Index& start, RiemannRow& row, double* left, double* right) const;
   void complete(int d, const Index& start, const RiemannRow& row) const;
   void add_orbit(int d, const Index& start, const RiemannRow& row) const;
-  void redo_at_first_order(int d, const Index& start, RiemannRow row) const;
-  void blend_with_hll(int d, const Index& start, const RiemannRow& row, const double* left,
-                      const double* right) const;
+  void damp_shocks(int d, const Index& start, const RiemannRow& row) const;
+  /// Applies the convex limiter if it `limits`, and the stage's fallback.
+  void keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const;
+  void take_cells(int d, const Index& start, RiemannRow& row) const;
+  void close_diodes(int d, const Index& start, const RiemannRow& row) const;
+  template <class Prepare>
+  void blend_with_hll(int d, const Index& start, const RiemannRow& row, bool as_needed,
+                      const Prepare& prepare) const;
   [[nodiscard]] double* scratch(int first) const { return scratch_.get() + first * kPitch; }
 
   const Tile& tile_;
   Walls walls_;
+  OpenEnds open_ends_;
   Deviations deviations_;
   LeverArms lever_arms_;
   RiemannKernel solver_, safe_solver_, predictor_;

@@ -23,7 +23,7 @@ FlowSweep::FlowSweep(const Block& block, const Settings& settings)
     : largest_(largest_tile(block.grid)),
       tile_(block, settings, largest_),
       faces_(tile_, settings),
-      edges_(tile_),
+      edges_(tile_, faces_.walls()),
       update_(tile_, settings.physics),
       shared_(tile_, settings) {}
 

@@ -77,6 +77,7 @@ class Flow final : public Term {
           .cleaning_speed = stage.signal_rate * least_width_,
           .cleaning_rate = stage.signal_rate,
           .fallback = stage.fallback.or_none(block),
+          .smooth = stage.smooth.or_none(block),
           .orbit = stage.orbit.or_none(block),
           .epicycle = epicycle,
           .hll_marks = stage.hll_marks.or_none(block),
@@ -85,7 +86,8 @@ class Flow final : public Term {
           .steady = stage.steady.or_none(block),
           .steady_adiabat = stage.steady_adiabat.or_none(block),
           .inertia = stage.inertia.or_none(block),
-          .mass_flux = stage.mass_flux.or_none(block)};
+          .mass_flux = stage.mass_flux.or_none(block),
+          .ambient = conditions_.ambient(block)};
     });
     for (const Block& block : domain_) sweeps_[block]->advance(stages[block]);
     conditions_.ghosts().agree(sweeps_.pick(&FlowSweep::shared_fluxes),

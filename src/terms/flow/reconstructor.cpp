@@ -38,57 +38,6 @@ template <class Method, bool Uniform, Range Kind>
   }
 }
 
-/// WENO's small overshoots are fatal beside gas that is many times denser. A cell there can send
-/// off nearly all of its mass at a speed other than its own, and what is left runs away. So the
-/// limits of the parabolic method set in. The first source is the density.
-[[gnu::flatten]] void limit_at_contrasts(const std::array<const double*, 5>& rows,
-                                         std::span<const Reconstructor::Source> sources, int count,
-                                         double* lower, double* upper) {
-  for (int i = 0; i < count; i += kLanes) {
-    const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
-    const auto rho = [&](int c) { return value(c, sources[0].slot); };
-    const Lanes densest = max(max(rho(-1), rho(1)), rho(0));
-    const Lanes thinnest = min(min(rho(-1), rho(1)), rho(0));
-    const LaneMask steep = is_steep(densest, thinnest);
-    if (!xsimd::any(steep)) continue;
-    const Lanes free = mild_share(densest, thinnest);
-    int n = 0;
-    for (const Reconstructor::Source& source : sources) {
-      double* down = lower + i + n * kPitch;
-      double* up = upper + i + n++ * kPitch;
-      const Lanes mean = value(0, source.slot);
-      const FaceValues<Lanes> limited = limit_parabola<Lanes>(
-          {load(down) - mean, load(up) - mean},
-          {value(-1, source.slot) - mean, value(1, source.slot) - mean}, {2.0, 2.0}, free);
-      store_where(steep, down, mean + limited.lower);
-      store_where(steep, up, mean + limited.upper);
-    }
-  }
-}
-
-/// Beside far thinner gas, a face can get that gas's density and yet keep its own cell's pressure.
-/// The thin gas would be pushed as by a piston without mass, to many times the speed of any
-/// expansion. So the pressure drop across a face, over its density, stays within this many times
-/// the cell's p/rho. A contact has no drop, and shocks and smooth flow stay far below that.
-constexpr double kHottestPush = 4;
-
-[[gnu::flatten]] void weigh_pressure_drops(const std::array<const double*, 5>& rows, int count,
-                                           double* lower, double* upper) {
-  for (int i = 0; i < count; i += kLanes) {
-    const Lanes most = get(rows[2] + i, cell_slot::rho) * (1 / kHottestPush);
-    if (!xsimd::any(min(get(lower + i, side_slot::rho), get(upper + i, side_slot::rho)) < most))
-      continue;
-    const Lanes p = get(rows[2] + i, cell_slot::p);
-    for (const auto& [face, beyond] :
-         {std::pair(lower + i, rows[1] + i), {upper + i, rows[3] + i}}) {
-      const Lanes drop = get(face, side_slot::p) - get(beyond, cell_slot::p);
-      const Lanes least = most * min(drop / p, Lanes(1.0));
-      const Lanes rho = get(face, side_slot::rho);
-      put(face, side_slot::rho, choose(p > Lanes(0.0) && rho < least, least, rho));
-    }
-  }
-}
-
 /// Gas that runs into a far denser cell says little about the velocity within that. With the usual
 /// slope, both faces of the cell would let gas in and none out, and a strong isothermal shock would
 /// never leave it. So beyond the contrast of an adiabatic shock, a neighbour's velocity counts only
@@ -150,8 +99,6 @@ StencilMoments stencil_moments(const Block& block, int d, int cell, int weightin
 Reconstructor::Reconstructor(const Block& block, const SchemeSettings& scheme, int axis)
     : axis_(axis),
       reach_(scheme.ghosts() - 1),
-      overshoots_(scheme.reconstruction == Reconstruction::wenoz),
-      ideal_(block.model.ideal),
       entries_((block.grid.cells(axis) + 2 * kMargin) * std::ptrdiff_t{axis == 0 ? 1 : kLanes}) {
   for (AxisSet span = 0; span <= kAllAxes; ++span)
     weighting_[span] = block.metric.weighting(axis, span);
@@ -170,6 +117,8 @@ Reconstructor::Table Reconstructor::make_table(const Block& block, const SchemeS
         scheme.limiter,
         [](auto limiter) { return kernels_of<Linear<decltype(limiter)::value>, kEven>(); });
   });
+  table.unlimited = even ? &reconstruct_row<Central, true, Range::any>
+                         : &reconstruct_row<Central, false, Range::any>;
   const int copies = axis_ == 0 ? 1 : kLanes;
   for (int cell = -kMargin; !even && cell < block.grid.cells(axis_) + kMargin; ++cell) {
     const std::vector<double> weights = reconstruction_weights(
@@ -184,7 +133,8 @@ Reconstructor::Table Reconstructor::make_table(const Block& block, const SchemeS
 }
 
 void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sources,
-                               const Index& start, int count, double* lower, double* upper) const {
+                               const Index& start, int count, double* lower, double* upper,
+                               bool limited) const {
   Stencil stencil{{}, nullptr, entries_, axis_ == 0 ? 1 : 0};
   const double* middle = cells.at(start);
   unroll<5>([&](auto n) {
@@ -198,15 +148,11 @@ void Reconstructor::operator()(const RowRing& cells, std::span<const Source> sou
   for (size_t n = 0; n < sources.size(); n += together) {
     const Table& table = tables_[weighting_[sources[n].span]];
     stencil.weights = table.weights.empty() ? nullptr : &table.weights[entry];
-    table.kernels[static_cast<size_t>(sources[n].range)](
+    (limited ? table.kernels[static_cast<size_t>(sources[n].range)] : table.unlimited)(
         stencil, sources.subspan(n, together), count, lower + n * kPitch, upper + n * kPitch);
   }
-  if (overshoots_ && sources[0].range == Range::one_sign)
-    limit_at_contrasts(stencil.cells, sources, count, lower, upper);
   if (sources[0].range == Range::one_sign)
     weigh_converging_gas(stencil.cells, sources[side_slot::vn].slot, count, lower, upper);
-  if (ideal_ && sources.size() > side_slot::p)
-    weigh_pressure_drops(stencil.cells, count, lower, upper);
 }
 
 }  // namespace mhd

@@ -22,10 +22,10 @@ class Reconstructor {
   Reconstructor(const Block& block, const SchemeSettings& scheme, int axis);
 
   /// The values on the lower and upper faces of a row's cells; source n goes to slot n. A first
-  /// source of one sign is taken for the density. Sources that reach `side_slot::p` are taken
-  /// for the whole state.
+  /// source of one sign is taken for the density. Only straight lines can go without being
+  /// `limited`.
   void operator()(const RowRing& cells, std::span<const Source> sources, const Index& start,
-                  int count, double* lower, double* upper) const;
+                  int count, double* lower, double* upper, bool limited = true) const;
 
   /// What a kernel needs of a row; `step` is 0 where all lanes share their weights.
   struct Stencil {
@@ -40,6 +40,7 @@ class Reconstructor {
   struct Table {
     /// For each range.
     std::array<Kernel, 3> kernels{};
+    Kernel unlimited = nullptr;
     std::vector<double> weights;
   };
 
@@ -48,7 +49,6 @@ class Reconstructor {
 
   int axis_;
   int reach_;
-  bool overshoots_, ideal_;
   std::ptrdiff_t entries_;
   /// One for each of the metric's weightings, and which of them serves each span.
   std::vector<Table> tables_;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "block/ambient.hpp"
 #include "block/electric_ends.hpp"
 #include "block/wavefront.hpp"
 #include "terms/flow/epicycle.hpp"
@@ -24,6 +25,8 @@ struct FlowStage {
   double cleaning_speed = 0, cleaning_rate = 0;
   /// If it has values: the cells, ghosts included, whose faces are computed at first order.
   Field fallback{};
+  /// The same for those whose velocity and field need no limiter.
+  Field smooth{};
   /// If it has values: the velocity along the azimuth that orbital advection takes care of.
   Field orbit{};
   EpicycleSources epicycle{};
@@ -39,6 +42,7 @@ struct FlowStage {
   Field steady_adiabat{}, inertia{};
   /// If they have values: where the mass fluxes are to be left.
   VectorField mass_flux{};
+  std::span<const AmbientEnd> ambient{};
 };
 
 /// A field that a task goes through row by row, with the lag of the first row that it touches.

@@ -1,5 +1,7 @@
 #include "terms/flow/walls.hpp"
 
+#include <numbers>
+
 #include "block/conducting_walls.hpp"
 
 namespace mhd {
@@ -9,19 +11,58 @@ namespace {
 /// would let round-off decide.
 constexpr double kThreading = 1e-12;
 
+/// Whether a formula has this parity across an end of the base grid, at points all over it.
+bool is_mirrored(const Formula& formula, double parity, const Grid& grid, int d, int side) {
+  constexpr int kPoints = 64;
+  constexpr std::array kStrides{0.8191725, 0.6710436, 0.5497005};
+  if (formula.uses(kTime) && (parity < 0 || formula.uses(position_along(grid.user_axis(d)))))
+    return false;
+  Evaluator evaluator(formula, kPosition, 2 * kPoints);
+  for (int a = 0; a < 3; ++a) {
+    double* x = evaluator.input(component(Symbol::x1, grid.user_axis(a)));
+    const AxisSettings& axis = grid.axis(a);
+    for (int n = 0; x != nullptr && n < 2 * kPoints; ++n) {
+      const double way = n < kPoints ? -0.5 : 0.5;
+      x[n] = !axis.present() ? absent_coordinate(grid.geometry(), grid.user_axis(a))
+             : a == d        ? (side == 0 ? axis.faces.front() + way * axis.widths.front()
+                                          : axis.faces.back() + way * axis.widths.back())
+                             : std::lerp(axis.faces.front(), axis.faces.back(),
+                                         std::fmod(0.5 + n % kPoints * kStrides.at(a), 1));
+    }
+  }
+  const double* values = evaluator.evaluate(kPosition);
+  return std::equal(values, values + kPoints, values + kPoints, [&](double a, double b) {
+    return std::abs(a - parity * b) <= 1e-12 * std::abs(a);
+  });
+}
+
+/// Whether a force can press the gas against a wall: if it is curved, or if gravity is not its own
+/// mirror image there. Any other wall is a plane of symmetry.
+bool bears_load(const Block& block, const PhysicsSettings& physics, int d, int side) {
+  const Grid& grid = block.grid;
+  const AxisSettings& axis = grid.axis(d);
+  if (axis.cells() < 2 || std::ranges::any_of(axis.sides[side].layers, &Solution::sets_fluid))
+    return false;
+  const double place = side == 0 ? axis.faces.front() : axis.faces.back();
+  return (!block.metric.flat(d) && (d == 0 || place != std::numbers::pi / 2)) ||
+         (physics.potential && !is_mirrored(*physics.potential, 1, grid, d, side)) ||
+         (physics.acceleration &&
+          !is_mirrored(physics.acceleration->at(grid.user_axis(d)), -1, grid, d, side));
+}
+
+/// From a cell to its face toward the next, on an exponential through both.
+double half_step(double first, double second) {
+  return std::clamp(std::sqrt(second / first), 0.5, 2.0);
+}
+
 }  // namespace
 
-Walls::Walls(const Tile& tile) : tile_(tile) {
+Walls::Walls(const Tile& tile, const PhysicsSettings& physics) : tile_(tile) {
   const Grid& grid = tile.block.grid;
   for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
-      if (!grid.at_boundary(d, side)) continue;
-      const Wall end{d, side, side * grid.cells(d)};
-      if (conducts(tile.block, d, side)) walls_.push_back(end);
-      const SideSettings& given = grid.axis(d).sides[side];
-
-      if (tile.block.model.staggered && given.base == BoundaryType::outflow && !given.sets_field())
-        open_ends_.push_back(end);
+      if (grid.at_boundary(d, side) && conducts(tile.block, d, side))
+        walls_.push_back({d, side, side * grid.cells(d), bears_load(tile.block, physics, d, side)});
     }
   }
 }
@@ -58,18 +99,48 @@ void Walls::tie_ghosts(const Index& start, int count) const {
   }
 }
 
-void Walls::level_open_ends(const Index& start, int count) const {
-  using namespace cell_slot;
-  for (const Wall& end : open_ends_) {
-    const int d = end.axis;
-    for_ghosts(end, start, count, [&](const Index& /*at*/, const Index& face, const auto& value) {
-      const double normal = tile_.stage->from.B[d][face];
-      const double change = normal - std::exchange(value(B + d), normal);
-      if (tile_.emf != Emf::uct_contact) return;
-      value(emf + next(d)) -= value(v + after_next(d)) * change;
-      value(emf + after_next(d)) += value(v + next(d)) * change;
+template <class Visit>
+void Walls::for_loaded(int d, const Index& start, int count, int depth, const Visit& visit) const {
+  for (const Wall& wall : walls_) {
+    if (wall.axis != d || !wall.loaded) continue;
+    const int inward = 1 - 2 * wall.side;
+    const int plane = wall.at + depth * inward;
+    for_each(row_in_plane(start, count, d, plane), [&](const Index& at) {
+      const Index first = placed(at, d, wall.at - wall.side);
+      visit(at[0] - start[0], wall.side, first, moved(first, d, inward));
     });
   }
+}
+
+void Walls::stratify(int d, const Index& start, int count, const RowRing& cells,
+                     std::span<const Reconstructor::Source> sources, double* left,
+                     double* right) const {
+  for (int depth = 0; depth < 2; ++depth) {
+    for_loaded(d, start, count, depth,
+               [&](int i, int side, const Index& first, const Index& second) {
+                 for (std::ptrdiff_t n = 0; n < std::ssize(sources); ++n) {
+                   if (sources[n].range != Range::one_sign) continue;
+                   const double own = *cells.at(first, sources[n].slot);
+                   const double step = half_step(own, *cells.at(second, sources[n].slot));
+                   if (depth == 0) left[i + n * kPitch] = right[i + n * kPitch] = own / step;
+                   if (depth == 1) (side == 0 ? left : right)[i + n * kPitch] = own * step;
+                 }
+               });
+  }
+}
+
+void Walls::stratify_ghosts(int d, const Index& start, int count,
+                            std::span<const Reconstructor::Source> sources) const {
+  for_loaded(d, start, count, 0, [&](int /*i*/, int side, const Index& first, const Index& second) {
+    for (const Reconstructor::Source& source : sources) {
+      if (source.range != Range::one_sign) continue;
+      const auto value = [&](const Index& at) -> double& {
+        return *tile_.primitives.at(at, source.slot);
+      };
+      value(moved(first, d, 2 * side - 1)) =
+          value(first) / square(half_step(value(first), value(second)));
+    }
+  });
 }
 
 /// The wall stops the gas through an Alfven wave. A solver's own stress between the mirrored states
@@ -97,15 +168,33 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
     });
   }
   tile_.electric.for_faces(
-      d, start, row.count, [&](const Index& at, int side, double along_t, double along_b) {
+      d, start, row.count, [&](const Index& at, int side, int a, double given) {
         const int i = at[0] - start[0];
-        const std::array induction{-along_b, along_t};
-        for (int n = 0; n < 2; ++n) {
-          const std::ptrdiff_t slot = i + row.slot(side_slot::bt + n) * kPitch;
-          const double own = conducts(tile_.block, d, side) ? 0 : row.edge[i + n * kPitch];
-          row.flux[i + flux_slot::energy * kPitch] +=
-              (induction.at(n) - own) * (row.left[slot] + row.right[slot]) / 2;
+        // The component along the end whose flux this is.
+        const int n = a == next(d) ? 1 : 0;
+        const std::ptrdiff_t slot = i + row.slot(side_slot::bt + n) * kPitch;
+        const bool wall = conducts(tile_.block, d, side);
+        const double change = (n == 0 ? -given : given) - (wall ? 0 : row.edge[i + n * kPitch]);
+        double& energy = row.flux[i + flux_slot::energy * kPitch];
+        if (wall) {
+          energy += change * (row.left[slot] + row.right[slot]) / 2;
+          return;
         }
+        // The solver's stress belongs to its own electric field. The Alfven wave that enters with
+        // the difference brings a stress too, and without that the end would feed the waves that
+        // reach it. The gas has to slip for it, which under a weak normal field it cannot do faster
+        // than its signals.
+        const double* inner = (side == 0 ? row.right : row.left) + i;
+        const auto own = [&](int of_side) { return inner[row.slot(of_side) * kPitch]; };
+        const double normal = row.normal_field[i];
+        const double rho = own(side_slot::rho);
+        const double signal = std::sqrt(
+            (square(normal) + square(own(side_slot::bt)) + square(own(side_slot::bb))) / rho);
+        const double most = std::abs(normal) * signal;
+        const double stress = (2 * side - 1) * std::copysign(std::sqrt(rho), normal) *
+                              std::clamp(change, -most, most);
+        row.flux[i + (flux_slot::momentum + 1 + n) * kPitch] += stress;
+        energy += change * own(side_slot::bt + n) + stress * own(side_slot::vt + n);
       });
 }
 

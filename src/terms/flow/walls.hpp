@@ -1,4 +1,4 @@
-// What the sweep does at conducting walls, at open ends, and where the electric field is given.
+// What the sweep does at conducting walls, and where the electric field is given.
 //
 // The electric field along a wall is zero, so the gas is tied to it where
 // the field threads it, and slips elsewhere. Ghost cells only know of slip, as viscosity needs.
@@ -11,22 +11,25 @@ namespace mhd {
 
 class Walls {
  public:
-  explicit Walls(const Tile& tile);
+  Walls(const Tile& tile, const PhysicsSettings& physics);
 
-  /// Whether the block has any wall or open end.
-  [[nodiscard]] bool any() const {
-    return !walls_.empty() || !open_ends_.empty() || tile_.electric.any();
-  }
+  /// Whether the block has any wall, or an end with an electric field.
+  [[nodiscard]] bool any() const { return !walls_.empty() || tile_.electric.any(); }
 
   /// In a row of primitive variables, reverses the velocity along the wall in the ghost cells
   /// behind threaded faces.
   void tie_ghosts(const Index& start, int count) const;
-  /// In such a row, gives the ghost cells of an open end the normal field of that end. Their own
-  /// has no divergence, and so grows with the cells' aspect ratio to signals too fast for the step.
-  void level_open_ends(const Index& start, int count) const;
-  /// Sets the stress along the wall on its threaded faces in a row, and the energy that a
-  /// prescribed
-  /// electric field brings.
+  /// Gas that rests on a wall has a gradient there, which its mirror image would flatten. This
+  /// gives the faces of the first cell the density and the pressure of an exponential through two
+  /// `cells`.
+  void stratify(int d, const Index& start, int count, const RowRing& cells,
+                std::span<const Reconstructor::Source> sources, double* left, double* right) const;
+  /// For a predictor of first order, the same exponential goes on into the ghost. The wall then has
+  /// the error of the other faces, which cancels in the cell; the corrector keeps the mass.
+  void stratify_ghosts(int d, const Index& start, int count,
+                       std::span<const Reconstructor::Source> sources) const;
+  /// Sets the stress along the wall on its threaded faces in a row, and the stress and the energy
+  /// that a prescribed electric field brings.
   void set_stress(int d, const Index& start, const RiemannRow& row) const;
   /// Zeroes the electric field on those of a row of edges along axis a that lie in a wall, or
   /// sets the one that is prescribed.
@@ -37,18 +40,24 @@ class Walls {
     int axis, side;
     /// The index of its faces.
     int at;
+    /// Whether a force can press the gas against it.
+    bool loaded;
   };
 
   /// Calls `visit(cell, its face on the end, value)` for the ghosts of a row behind an end, where
   /// `value(slot)` refers to a primitive variable.
   template <class Visit>
   void for_ghosts(const Wall& end, const Index& start, int count, const Visit& visit) const;
+  /// Calls `visit(place in the row, side, first cell, second cell)` for those of a row of faces
+  /// that lie `depth` cells from a loaded wall.
+  template <class Visit>
+  void for_loaded(int d, const Index& start, int count, int depth, const Visit& visit) const;
   /// In a shearing box a wall moves with the orbits. This is its velocity along y in the frame of
   /// the sweep.
   [[nodiscard]] double drift(const Index& at) const;
 
   const Tile& tile_;
-  std::vector<Wall> walls_, open_ends_;
+  std::vector<Wall> walls_;
 };
 
 }  // namespace mhd

@@ -21,8 +21,7 @@ HallVolumes::HallVolumes(const Block& block) {
   }
   const int away = block.poles.away();
   for (int a = 0; a < 3; ++a) {
-    const Separable own =
-        metric.measure(face(a), mhd::edge(a)) * metric.measure(mhd::edge(a), mhd::edge(a));
+    const Separable own = metric.measure(face(a), mhd::edge(a)) * metric.dual_measure(mhd::edge(a));
     for (int d = 0; d < 3; ++d) {
       edge.at(a).factors[d] = {grid.cells(d), [&](int i) {
                                  const bool on_axis =

@@ -26,12 +26,48 @@ struct WeightRow : SeparableRow {
   }
 };
 
+/// Turns a vector by a right angle about the axis, at the cells of a row.
+class QuarterTurn {
+ public:
+  QuarterTurn(const ViscousWeights& weights, int phi, const Index& start)
+      : phi_(phi),
+        outward_{{{weights.outward[0], start},
+                  {weights.outward[1], start},
+                  {weights.outward[2], start}}} {}
+
+  MHD_INLINE LaneVector operator()(const LaneVector& vector, int i) const {
+    const LaneVector outward{outward_[0](i), outward_[1](i), outward_[2](i)};
+    const Lanes along = phi_ == 1 ? vector[1] : vector[2];
+    LaneVector turned;
+    unroll<3>([&](auto a) { turned[a] = a == phi_ ? dot(outward, vector) : -outward[a] * along; });
+    return turned;
+  }
+
+ private:
+  int phi_;
+  std::array<SeparableRow, 3> outward_;
+};
+
+/// The derivatives of a velocity along phi, on a row of faces.
+auto slopes_around(const ViscousWeights& weights, int phi, const VectorField& velocity,
+                   const Index& start) {
+  const auto row = [&](int b) {
+    return DerivativeRow<false>(weights.strain[phi][b], start, rows_of(velocity[b]));
+  };
+  return [rows = std::array{row(0), row(1), row(2)}](int i) {
+    return LaneVector{rows[0](i), rows[1](i), rows[2](i)};
+  };
+}
+
+/// A copied velocity would have the strain -v/r, whose stress turns the gas.
+bool slips_along(const SideSettings& end) {
+  return (mirrors(end.base) || end.open) && !end.sets_velocity();
+}
+
 }  // namespace
 
 ViscousSweep::ViscousSweep(const Block& block)
-    : block_(block),
-      sweep_(block, slots, kWork + 1, [](const Solution& layer) { return layer.sets_velocity(); }),
-      weights_(block_, sweep_) {
+    : block_(block), sweep_(block, slots, kWork + 1, slips_along), weights_(block_, sweep_) {
   sweep_.measure_fluxes([&](int d, int slot) {
     const Metric& metric = block.metric;
     return slot == kWork ? conserving(weights_.working[d], metric.volume())
@@ -98,6 +134,10 @@ template <bool Uniform>
   // The mean derivative along a of component b, of which the b-faces need the part along a.
   for (int a = 0; a < 3; ++a) {
     const Index next_face = grid.step(start, a, 1);
+    if (!Uniform && weights_.turns && a == grid.azimuth()) {
+      cells_around(start, count);
+      continue;
+    }
     for (int b = 0; b < 3; ++b) {
       double* to = slot_of(b, a);
       if (!grid.present(a)) {
@@ -152,6 +192,69 @@ template <bool Uniform>
   }
 }
 
+/// The same mean derivatives along phi, in the cell's basis.
+[[gnu::flatten]] void ViscousSweep::cells_around(const Index& start, int count) const {
+  const int phi = block_.grid.azimuth();
+  const std::array faces{start, moved(start, phi, 1)};
+  const std::array slopes{slopes_around(weights_, phi, stage_->velocity, faces[0]),
+                          slopes_around(weights_, phi, stage_->velocity, faces[1])};
+  const std::array turn{SeparableRow(weights_.turn, faces[0]),
+                        SeparableRow(weights_.turn, faces[1])};
+  const QuarterTurn turned(weights_, phi, start);
+  std::array<std::array<SeparableRow, 3>, 3> weights;
+  for (int b = 0; b < 3; ++b)
+    weights[b] = {{{weights_.lower[phi][b], start},
+                   {weights_.upper[phi][b], start},
+                   {weights_.rest[b][phi], start}}};
+  double* out = sweep_.cells().at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    const std::array own{slopes[0](i), slopes[1](i)};
+    const std::array across{turned(own[0], i), turned(own[1], i)};
+    unroll<3>([&](auto b) {
+      const Lanes mean = weights[b][0](i) * (own[0][b] - turn[0](i) * across[0][b]) +
+                         weights[b][1](i) * (own[1][b] + turn[1](i) * across[1][b]);
+      store(out + (share + 3 * b + phi) * sweep_.pitch() + i,
+            b == phi ? mean : weights[b][2](i) * load(out + i) * mean);
+    });
+  }
+}
+
+/// Each of the two cells finds a stress in its own basis, which is turned back into the face's.
+[[gnu::flatten]] void ViscousSweep::faces_around(const Index& start, int count) const {
+  const int phi = block_.grid.azimuth();
+  const std::ptrdiff_t pitch = sweep_.pitch();
+  const std::array cells{moved(start, phi, -1), start};
+  const auto slopes = slopes_around(weights_, phi, stage_->velocity, start);
+  const QuarterTurn turned(weights_, phi, start);
+  const SeparableRow turn(weights_.turn, start);
+  const SeparableRow chord(weights_.chord, start);
+  const SeparableRow per_gap(weights_.rest_on_face[phi][phi], start);
+  std::array<std::array<SeparableRow, 2>, 3> own;
+  for (int b = 0; b < 3; ++b)
+    own[b] = {{{weights_.own[phi][b], cells[0]}, {weights_.own[phi][b], cells[1]}}};
+  const std::array values{sweep_.cells().at(cells[0]), sweep_.cells().at(cells[1])};
+  double* out = sweep_.fluxes(phi).at(start);
+  for (int i = 0; i < count; i += kLanes) {
+    const LaneVector slope = slopes(i);
+    const LaneVector across = turned(slope, i);
+    const auto of_cell = [&](int side, const Lanes& angle) {
+      LaneVector stress;
+      unroll<3>([&](auto b) {
+        stress[b] = (b == phi ? kCompression : 1) * (slope[b] + angle * across[b]) *
+                        (own[b][side](i) * load(values[side] + i)) +
+                    load(values[side] + (share + 3 * phi + b) * pitch + i);
+      });
+      const LaneVector back = turned(stress, i);
+      unroll<3>([&](auto b) { stress[b] -= angle * back[b]; });
+      return stress;
+    };
+    const std::array both{of_cell(0, turn(i)), of_cell(1, -turn(i))};
+    unroll<3>([&](auto b) {
+      store(out + b * pitch + i, chord(i) * per_gap(i) * (both[0][b] + both[1][b]));
+    });
+  }
+}
+
 template <bool Uniform>
 [[gnu::flatten]] void ViscousSweep::faces(int d, const Index& start, int count) const {
   const std::ptrdiff_t pitch = sweep_.pitch();
@@ -159,6 +262,8 @@ template <bool Uniform>
   const double* below = sweep_.cells().at(before);
   const double* above = sweep_.cells().at(start);
   double* out = sweep_.fluxes(d).at(start);
+  const bool turns = !Uniform && weights_.turns && d == block_.grid.azimuth();
+  if (turns) faces_around(start, count);
   for (int b = 0; b < 3; ++b) {
     const DerivativeRow<Uniform> strain(weights_.strain[d][b], start, rows_of(stage_->velocity[b]));
     const WeightRow<Uniform> own_below(weights_.own[d][b], before);
@@ -168,13 +273,13 @@ template <bool Uniform>
     const double factor = b == d ? kCompression : 1;
     const std::ptrdiff_t shares = (share + 3 * d + b) * pitch;
     double* stress = out + b * pitch;
-    for (int i = 0; i < count; i += kLanes) {
+    for (int i = 0; !turns && i < count; i += kLanes) {
       const Lanes own =
           factor * strain(i) * (own_below(i) * load(below + i) + own_above(i) * load(above + i));
       const Lanes rest = load(below + shares + i) + load(above + shares + i);
       store(stress + i, Uniform ? own + rest : own_on_face(i) * own + rest_on_face(i) * rest);
     }
-    // The gas slips freely along a wall.
+    // The gas slips freely along a wall or an open end.
     if (b != d) sweep_.close_walls(d, b, start, count);
     if (!stage_->working[b]) continue;
     const double* left = stage_->working[b].at(before);

@@ -44,6 +44,8 @@ class ViscousSweep {
   void faces(int d, const Index& start, int count) const;
   template <bool Uniform>
   void update(const Index& start, int count) const;
+  void cells_around(const Index& start, int count) const;
+  void faces_around(const Index& start, int count) const;
   void add_agreed(const ViscousStage& stage) const;
   /// With filtered rings, the sweep starts from filtered velocities.
   [[nodiscard]] ViscousStage filtered(const ViscousStage& stage) const;

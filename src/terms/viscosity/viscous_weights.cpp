@@ -1,5 +1,7 @@
 #include "terms/viscosity/viscous_weights.hpp"
 
+#include <numbers>
+
 #include "base/simd.hpp"
 
 namespace mhd {
@@ -54,10 +56,22 @@ class Corners {
   std::vector<int> walls_;
 };
 
+/// Zero on an end of the grid, and between cells so wide that they resolve no wind.
+double half_angle(const Block& block, int face_index) {
+  const Grid& grid = block.grid;
+  const int phi = grid.azimuth();
+  const int global = grid.global_box().lo[phi] + face_index;
+  const double half = (grid.widths(phi)[face_index - 1] + grid.widths(phi)[face_index]) / 4;
+  const bool end = !grid.axis(phi).periodic() && (global == 0 || global == grid.whole().size(phi));
+  return end || half > 1.001 * std::numbers::pi / 4 ? 0 : half;
+}
+
 }  // namespace
 
 ViscousWeights::ViscousWeights(const Block& block, const FluxSweep& sweep)
-    : stiffness(block.metric.measure(0, kCentre)) {
+    : turns(block.grid.geometry() != Geometry::cartesian &&
+            block.grid.present(block.grid.azimuth())),
+      stiffness(block.metric.measure(0, kCentre)) {
   const Metric& metric = block.metric;
   for (int d = 0; d < 3; ++d) {
     // Half the width of a cell, along the coordinate.
@@ -93,6 +107,22 @@ ViscousWeights::ViscousWeights(const Block& block, const FluxSweep& sweep)
           return std::max({1.0, first.mean_square_stretch(i), second.mean_square_stretch(i)}) *
                  std::max(1.0, 2 * reach(i) * std::max(gain(i), gain(i + 1)));
         });
+  }
+  if (!turns) return;
+  const int phi = block.grid.azimuth();
+  turn = along(block, phi, [&](int i) { return std::tan(half_angle(block, i)); });
+  chord = along(block, phi, [&](int i) {
+    return turn.factors[phi][i] == 0 ? 1 : half_angle(block, i) / turn.factors[phi][i];
+  });
+  stiffness = stiffness * along(block, phi, [&](int i) {
+                const auto gain = [&](int at) {
+                  return square(chord.factors[phi][at]) * (1 + square(turn.factors[phi][at]));
+                };
+                return std::max(gain(i), gain(i + 1));
+              });
+  for (int b = 0; b < 3; ++b) {
+    outward[b] = metric.curvature(b, phi) * metric.scale_factor(phi, kCentre);
+    strain[phi][b].scale = strain[phi][b].scale * chord;
   }
 }
 
