@@ -119,10 +119,9 @@ class EnteringWaves {
   [[nodiscard]] MHD_INLINE Pair weighed(const Pair& z, const Weight& weight) const {
     const auto apply = [&](const Triple& one, double way) {
       const auto of = [&](int n) { return weight(speed_ + way * waves_[n]); };
-      const Lanes mean = 0.5 * (of(0) + of(1));
-      const Lanes half = 0.5 * (of(0) - of(1));
-      return Triple{mean * one[0] + half * (mirror_[0] * one[0] + mirror_[1] * one[1]),
-                    mean * one[1] + half * (mirror_[1] * one[0] - mirror_[0] * one[1]),
+      const Lanes extra = 0.5 * (of(0) - of(1));
+      return Triple{of(1) * one[0] + extra * ((1.0 + mirror_[0]) * one[0] + mirror_[1] * one[1]),
+                    of(1) * one[1] + extra * (mirror_[1] * one[0] + (1.0 - mirror_[0]) * one[1]),
                     of(2) * one[2]};
     };
     return {apply(z[0], 1), apply(z[1], -1)};

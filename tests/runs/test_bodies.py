@@ -90,7 +90,7 @@ def test_the_energy_of_gas_and_bodies_converges(mhd):
                                      scheme(integrator="rk2", orbital_advection=True)],
                          ids=["rk2", "rk3", "orbital_advection"])
 def test_the_coupling_is_of_second_order_in_time(mhd, choices):
-    problem = {"grid": box(1, 16, "outflow", 1) | {"x2": axis(-1, 1, 16)}, "physics": isothermal(),
+    problem = {"grid": box(1, 16, "copy", 1) | {"x2": axis(-1, 1, 16)}, "physics": isothermal(),
                "initial": {"rho": "0.2 + 0.1*sin(pi*x)"}, "time": {"end": 0.2},
                "bodies": {"a": {"mass": 0.1, "position": [0.01, 0.01, 0], "velocity": [0.1, 0.1, 0],
                                 "accretion_radius": 0.5}}}

@@ -245,7 +245,7 @@ void FaceSweep::faces(const Index& start, int count) const {
   if (stage.inertia) weigh(D, start, row, upper_[D].at(moved(start, D, -1)), lower);
   (rough ? predictor_ : solver_)(row);
   complete(D, start, row);
-  if (!rough) damp_shocks(D, start, row);
+  if (!rough) damp_ripples(D, start, row);
   if (lever_arms_.any(D)) lever_arms_.steady_ripples(D, start, row);
   if (!rough || stage.fallback) keep_bounds(D, start, row, !rough);
   if (open_ends_.any()) close_diodes(D, start, row);

@@ -55,7 +55,7 @@ class FaceSweep {
   void weigh(int d, const Index& start, RiemannRow& row, double* left, double* right) const;
   void complete(int d, const Index& start, const RiemannRow& row) const;
   void add_orbit(int d, const Index& start, const RiemannRow& row) const;
-  void damp_shocks(int d, const Index& start, const RiemannRow& row) const;
+  void damp_ripples(int d, const Index& start, const RiemannRow& row) const;
   /// Applies the convex limiter if it `limits`, and the stage's fallback.
   void keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const;
   void take_cells(int d, const Index& start, RiemannRow& row) const;

@@ -250,6 +250,17 @@ bool OpenEnds::mark_inflow(int d, int side, const Index& start, const RiemannRow
   return any;
 }
 
+bool OpenEnds::mark_ambient(int d, const Index& start, int count, double* shares) const {
+  bool any = false;
+  for (const AmbientEnd& end : tile_.stage->ambient) {
+    const Box faces = row_in_plane(start, count, d, end.side * tile_.block.grid.cells(d));
+    if (end.axis != d || faces.empty()) continue;
+    if (!std::exchange(any, true)) std::fill_n(shares, padded(count), 0.0);
+    std::fill_n(shares + (faces.lo[0] - start[0]), faces.size(0), 1.0);
+  }
+  return any;
+}
+
 const double* OpenEnds::normal_field(int d, const Index& start, int count) const {
   const Grid& grid = tile_.block.grid;
   const Field& field = tile_.stage->from.B[d];

@@ -33,6 +33,8 @@ class OpenEnds {
   /// the rest of the row. Returns false, and sets nothing, if there are none.
   bool mark_inflow(int d, int side, const Index& start, const RiemannRow& row,
                    double* shares) const;
+  /// The same for all faces that have the ambient gas behind them.
+  bool mark_ambient(int d, const Index& start, int count, double* shares) const;
 
  private:
   struct End {

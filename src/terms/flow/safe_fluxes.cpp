@@ -47,10 +47,15 @@ void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row,
   }
 }
 
-void FaceSweep::damp_shocks(int d, const Index& start, const RiemannRow& row) const {
+void FaceSweep::damp_ripples(int d, const Index& start, const RiemannRow& row) const {
+  const auto same_sides = [](const Index& /*at*/, RiemannRow& /*safe*/) {};
   const Field& marks = tile_.stage->hll_marks[d];
   if (marks && add_marks(marks, moved(start, d, -1), start, row.count, scratch(shares)))
-    blend_with_hll(d, start, row, false, [](const Index& /*at*/, RiemannRow& /*safe*/) {});
+    blend_with_hll(d, start, row, false, same_sides);
+  // This edge field does not damp the field of a fast wave that crosses it, as the one that an open
+  // end lets in.
+  if (tile_.emf == Emf::uct_hlld && open_ends_.mark_ambient(d, start, row.count, scratch(shares)))
+    blend_with_hll(d, start, row, false, same_sides);
 }
 
 void FaceSweep::keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const {
