@@ -8,7 +8,7 @@ namespace {
 /// A profile that changes by more e-folds in a cell is not resolved, and has no continuation.
 constexpr double kMostFolds = 2;
 
-using Values = std::array<double, ambient_slot::rise>;
+using Values = std::array<double, ambient_slot::steepness>;
 
 Values values_at(const Block& block, const State& state, const Index& at) {
   const CellLanes cell = CellRow(block.grid, block.model, state, at)(0);
@@ -29,8 +29,7 @@ double rise_to(double x, const std::array<double, 3>& places, const std::array<d
   return std::clamp(slope, -most, most) * (x - places[0]);
 }
 
-}  // namespace
-
+/// The nearest cell within the grid, along the axes whose ends are copies.
 Index copied_cell(const Grid& grid, Index ghost) {
   for (int d = 0; d < grid.dimensions(); ++d) {
     if (ghost[d] >= 0 && ghost[d] < grid.cells(d)) continue;
@@ -41,43 +40,48 @@ Index copied_cell(const Grid& grid, Index ghost) {
   return ghost;
 }
 
+}  // namespace
+
 AmbientEnd::AmbientEnd(const Block& block, const State& state, int axis, int side)
-    : axis(axis),
-      side(side),
-      ghosts(block.grid.ghost_slab(block.grid.grown(block.grid.interior(), block.grid.ghosts()),
-                                   axis, side, block.grid.ghosts())),
-      values_(ghosts.count() * ambient_slot::count + kRowAlignment) {
+    : axis(axis), side(side) {
   using namespace ambient_slot;
-  const int last = side * (block.grid.cells(axis) - 1);
+  const Grid& grid = block.grid;
+  const int last = side * (grid.cells(axis) - 1);
+  const Box plane = grid.grown(grid.interior(), grid.ghosts()).layer(axis, last);
+  first_ = plane.lo;
+  strides_ = {1, plane.size(0), std::ptrdiff_t{plane.size(0)} * plane.size(1)};
+  strides_.at(axis) = 0;
+  for_each(plane, [&](const Index& at) { cells.push_back(copied_cell(grid, at)); });
+  cells.resize(padded(static_cast<int>(cells.size())), cells.back());
+  values_.resize(cells.size() * rise(grid.ghosts() + 1, 0));
+
   const int outward = 2 * side - 1;
   const AxisTable& x = block.metric.centroids(axis);
   const std::array places{x[last], x[last - outward], x[last - 2 * outward]};
   const AxisTable& area = block.metric.divergence(axis).weight.factors[axis];
   const double widening =
       2 * std::abs((area[last + 1] - area[last]) / (area[last + 1] + area[last]));
-  for_each(ghosts.layer(axis, last), [&](const Index& cell) {
+  for (size_t n = 0; n < cells.size(); ++n) {
+    const auto value = [&](int number) -> double& { return values_[number * cells.size() + n]; };
     std::array<Values, 3> inside;
-    for (int n = 0; n < 3; ++n)
-      inside[n] = values_at(block, state, moved(copied_cell(block.grid, cell), axis, -n * outward));
-    double steepest = widening;
-    for (int layer = 1; layer <= block.grid.ghosts(); ++layer) {
-      const Index ghost = moved(cell, axis, layer * outward);
-      for (int slot = 0; slot < rise; ++slot) {
-        const auto step = [&](int n) {
-          const auto [outer, inner] = std::pair(inside[n][slot], inside[n + 1][slot]);
-          return slot < v ? std::log(outer / inner) : outer - inner;
-        };
-        double change = rise_to(x[ghost[axis]], places, {step(0), step(1)});
-        if (slot < v) {
-          change = std::clamp(change, -kMostFolds * layer, kMostFolds * layer);
-          steepest = std::max(steepest, layer == 1 ? std::abs(change) : 0);
-        }
-        values_[place(ghost, slot)] = inside[0][slot];
-        values_[place(ghost, rise + slot)] = change;
+    for (int depth = 0; depth < 3; ++depth)
+      inside[depth] = values_at(block, state, moved(cells[n], axis, -depth * outward));
+    for (int own = 0; own < steepness; ++own) {
+      const auto step = [&](int depth) {
+        const auto [outer, inner] = std::pair(inside[depth][own], inside[depth + 1][own]);
+        return own < v ? std::log(outer / inner) : outer - inner;
+      };
+      const std::array steps{step(0), step(1)};
+      value(own) = inside[0][own];
+      for (int layer = 1; layer <= grid.ghosts(); ++layer) {
+        const double most = own < v ? kMostFolds * layer : HUGE_VAL;
+        value(rise(layer, own)) =
+            std::clamp(rise_to(x[last + layer * outward], places, steps), -most, most);
       }
-      values_[place(ghost, steepness)] = steepest;
     }
-  });
+    value(steepness) =
+        std::max({widening, std::abs(value(rise(1, rho))), std::abs(value(rise(1, p)))});
+  }
 }
 
 Ambient ambient_of(const Block& block, const State& state) {

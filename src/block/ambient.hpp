@@ -6,38 +6,36 @@
 
 namespace mhd {
 
-/// The values of a ghost cell. `rho` to `B` are the last cell's. The `rise` of each, from there to
-/// the ghost, is that of the logarithm for the density and the pressure. `steepness` is the share
-/// by which the density, the pressure and the area of the faces change from one cell to the next.
+/// `rho` to `B` are the last cell's. `steepness` is the share by which the density, the pressure or
+/// the area of the faces changes from one cell to the next. For each layer of ghosts follows the
+/// rise of the first eight from the last cell to there, which for `rho` and `p` is that of the
+/// logarithm.
 namespace ambient_slot {
-enum : int { rho, p, v, B = v + 3, rise = B + 3, steepness = 2 * rise, count };
-}
-
-/// The cell within the grid that is nearest to a ghost, along the axes whose ends are copies. In a
-/// corner, both ends go by that cell. The ghost beside it has a field that only closes the
-/// divergence.
-Index copied_cell(const Grid& grid, Index ghost);
+enum : int { rho, p, v, B = v + 3, steepness = B + 3 };
+constexpr int rise(int layer, int slot) { return 1 + steepness * layer + slot; }
+}  // namespace ambient_slot
 
 class AmbientEnd {
  public:
   /// From a state with its ghosts.
   AmbientEnd(const Block& block, const State& state, int axis, int side);
 
-  /// A slot's values, from a ghost cell to the end of its row.
-  [[nodiscard]] const double* at(const Index& cell, int slot) const {
-    return &values_[place(cell, slot)];
+  /// The place of a point's line across the end among the `cells`, and in each slot.
+  [[nodiscard]] std::ptrdiff_t place(const Index& at) const {
+    return (at[0] - first_[0]) * strides_[0] + (at[1] - first_[1]) * strides_[1] +
+           (at[2] - first_[2]) * strides_[2];
   }
+  [[nodiscard]] const double* slot(int number) const { return &values_[number * cells.size()]; }
 
   int axis, side;
-  Box ghosts;
+  /// The last cells, also before the ghosts of the other axes, and then some to fill a vector. In a
+  /// corner, both ends go by the cell within the grid, since the field of the ghost beside that
+  /// only closes the divergence.
+  std::vector<Index> cells;
 
  private:
-  [[nodiscard]] size_t place(const Index& cell, int slot) const {
-    const size_t row =
-        static_cast<size_t>(cell[2] - ghosts.lo[2]) * ghosts.size(1) + (cell[1] - ghosts.lo[1]);
-    return (row * ambient_slot::count + slot) * ghosts.size(0) + (cell[0] - ghosts.lo[0]);
-  }
-
+  Index first_;
+  std::array<std::ptrdiff_t, 3> strides_{};
   std::vector<double> values_;
 };
 

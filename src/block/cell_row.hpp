@@ -42,6 +42,20 @@ struct CellLanes {
   Lanes p;
 };
 
+/// With no pressure yet.
+MHD_INLINE CellLanes moving_cell(const Lanes& rho, const LaneVector& momentum,
+                                 const LaneVector& field) {
+  const Lanes inverse_rho = 1.0 / rho;
+  const LaneVector v{momentum[0] * inverse_rho, momentum[1] * inverse_rho,
+                     momentum[2] * inverse_rho};
+  return {rho, inverse_rho, momentum, v, field, 0.5 * dot(momentum, v), 0.5 * dot(field, field),
+          0.0};
+}
+
+MHD_INLINE Lanes pressure_of(const CellLanes& cell, const Lanes& energy, double gamma) {
+  return (gamma - 1) * (energy - cell.kinetic - cell.magnetic);
+}
+
 /// Gas whose thermal energy is below this share of the total is cold.
 inline constexpr double kColdShare = 0.1;
 
@@ -69,18 +83,10 @@ class CellRow {
         gamma_(model.gamma) {}
 
   MHD_INLINE CellLanes operator()(int i) const {
-    CellLanes cell;
-    cell.rho = load(rho_ + i);
-    cell.inverse_rho = 1.0 / cell.rho;
-    unroll<3>([&](auto a) {
-      cell.momentum[a] = load(momentum_[a] + i);
-      cell.v[a] = cell.momentum[a] * cell.inverse_rho;
-    });
-    cell.B = field_(i);
-    cell.kinetic = 0.5 * dot(cell.momentum, cell.v);
-    cell.magnetic = 0.5 * dot(cell.B, cell.B);
-    cell.p = energy_ != nullptr ? (gamma_ - 1) * (load(energy_ + i) - cell.kinetic - cell.magnetic)
-                                : Lanes(0.0);
+    CellLanes cell = moving_cell(
+        load(rho_ + i), {load(momentum_[0] + i), load(momentum_[1] + i), load(momentum_[2] + i)},
+        field_(i));
+    if (energy_ != nullptr) cell.p = pressure_of(cell, load(energy_ + i), gamma_);
     return cell;
   }
 

@@ -27,7 +27,7 @@ class EnteringWaves {
   MHD_INLINE EnteringWaves(const Lanes& speed, const Lanes& sound,
                            const std::array<Lanes, 3>& alfven)
       : speed_(speed),
-        sound_(sound),
+        onset_(-100.0 / sound),
         sign_(choose(alfven[0] > Lanes(0.0), Lanes(-1.0), Lanes(1.0))) {
     const Lanes normal = abs(alfven[0]);
     const Lanes along = sqrt(square(alfven[1]) + square(alfven[2]));
@@ -47,7 +47,7 @@ class EnteringWaves {
   /// The share in which a wave counts as entering, at this speed outward. It rises over a narrow
   /// range, so that round-off does not decide for one that stands still.
   [[nodiscard]] MHD_INLINE Lanes entering_share(const Lanes& outward) const {
-    return min(max(outward * (-100.0 / sound_), Lanes(0.0)), Lanes(1.0));
+    return min(max(outward * onset_, Lanes(0.0)), Lanes(1.0));
   }
 
   /// The compression c x, between two bounds, with which the least energy enters. The disturbance
@@ -68,14 +68,11 @@ class EnteringWaves {
     return ratio_or_zero(max(in - out, Lanes(0.0)), in);
   }
 
-  /// A share of the waves of one disturbance that enter, and those of another that leave.
-  [[nodiscard]] MHD_INLINE Disturbance joined(const Disturbance& entering, const Lanes& share,
-                                              const Disturbance& leaving) const {
-    Pair z =
-        weighed(split(entering), [&](const Lanes& speed) { return share * entering_share(speed); });
-    const Pair out =
-        weighed(split(leaving), [&](const Lanes& speed) { return entering_share(-speed); });
-    for (int n = 0; n < 6; ++n) z[n / 3][n % 3] += out[n / 3][n % 3];
+  /// A share of those waves of a disturbance that go outward (1) or inward (-1).
+  [[nodiscard]] MHD_INLINE Disturbance passing(const Disturbance& all, double way,
+                                               const Lanes& share) const {
+    const Pair z = weighed(
+        split(all), [&](const Lanes& speed) { return share * entering_share(-way * speed); });
     const auto [vt, vb] =
         turned(along_, sign_ * (z[0][1] + z[1][1]), sign_ * (z[0][2] + z[1][2]), 1);
     const auto [x, along] = turned(turn_, z[0][0] - z[1][0], z[0][1] - z[1][1], 1);
@@ -127,7 +124,7 @@ class EnteringWaves {
     return {apply(z[0], 1), apply(z[1], -1)};
   }
 
-  Lanes speed_, sound_;
+  Lanes speed_, onset_;
   /// Of the velocity along the end, so that M has no negative entry.
   Lanes sign_;
   /// The direction of the field along the end; U; and the first row of the reflection that leaves

@@ -26,11 +26,10 @@ void Adiabat::follow(const States& state, const States& forced) {
   owed_ = std::exchange(borrowed_, {});
 }
 
-Fields Adiabat::smooth_cells(const States& states) const {
-  Fields marks =
-      domain_.map([&](const Block& block) { return smooth_frigid_cells(block, states[block]); });
-  ghosts_.fill_scalars({marks}, domain_.any().grid.ghosts());
-  return marks;
+void Adiabat::find_smooth_cells(const States& start) {
+  smooth_ =
+      domain_.map([&](const Block& block) { return smooth_frigid_cells(block, start[block]); });
+  ghosts_.fill_scalars({smooth_}, domain_.any().grid.ghosts());
 }
 
 void Adiabat::add_heat(const States& from, const States& rates, double weight, double dt) {
@@ -75,9 +74,11 @@ EnergyRepairs Adiabat::mend(const Stage* stage, States& out, const Fields& moved
   }
   double changed = 0;
   const Fields added = domain_.map([&](const Block& block) {
-    Field gain = bands[block].clamp(stage != nullptr ? &stage->base[block] : nullptr,
-                                    stage != nullptr ? &stage->from[block] : nullptr, out[block],
-                                    last, !last && stage->kind == StageKind::predictor);
+    std::optional<StageStart> start;
+    if (stage != nullptr)
+      start.emplace(StageStart{stage->base[block], stage->from[block], smooth_.or_none(block)});
+    Field gain = bands[block].clamp(start ? &*start : nullptr, out[block], last,
+                                    !last && stage->kind == StageKind::predictor);
     changed += bands[block].cells_outside();
     return gain;
   });

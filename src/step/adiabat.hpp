@@ -25,8 +25,10 @@ class Adiabat {
   /// The same without what stiff terms have done to that state.
   [[nodiscard]] const Fields& previous() const { return previous_; }
 
-  /// With ghosts: the cells in which the kinks of a limiter would be all the heat.
-  [[nodiscard]] Fields smooth_cells(const States& states) const;
+  /// Finds the cells of the move's start in which the kinks of a limiter would be all the heat.
+  void find_smooth_cells(const States& start);
+  /// Those, with ghosts, or no values.
+  [[nodiscard]] const Fields& smooth_cells() const { return smooth_; }
   /// Before a stage of this weight, from `from`, in which more terms change the state at `rates`.
   void add_heat(const States& from, const States& rates, double weight, double dt);
   /// Mends the energy of `out`, in which the gas has the adiabat `moved`, and sets its ratio. An
@@ -49,7 +51,7 @@ class Adiabat {
 
   Ghosts& ghosts_;
   const Domain& domain_;
-  Fields base_, now_, previous_;
+  Fields base_, now_, previous_, smooth_;
   /// If they have values: the pressure that terms beside the flow have added in this move, and the
   /// energy that the stage before and this one have borrowed.
   Fields heat_, owed_, borrowed_;

@@ -8,12 +8,9 @@ namespace {
 
 /// The band narrows with the thermal share of the energy, from `kColdShare` on.
 constexpr double kMostSlack = 0.5;
-double knob(const char* name, double otherwise) {
-  return getenv(name) ? atof(getenv(name)) : otherwise;
-}
 /// The square of the largest wavenumber that counts as resolved, times the cell's width. A sine
-/// wave needs 25 cells.
-const double kResolved = knob("KR", 0.08);
+/// wave needs 22 cells.
+constexpr double kResolved = 0.08;
 
 MHD_INLINE Lanes power(const Lanes& x, double exponent) {
   return xsimd::exp(exponent * xsimd::log(x));
@@ -64,6 +61,16 @@ struct LocalFlow {
 /// Gas is frigid if an error of its other energies that is as large as the band matters to it.
 MHD_INLINE LaneMask is_frigid(const CellLanes& cell, const Lanes& thermal) {
   return thermal < kLeastSlack * (cell.kinetic + cell.magnetic);
+}
+
+/// Those of the `chosen` cells that were smooth at the start of the step, and are `frigid`, or at
+/// rest between neighbours that move faster than their sound.
+MHD_INLINE LaneMask unheated_cells(const Block& block, const StageStart& start, const Index& at,
+                                   LaneMask chosen, const LaneMask& frigid, const Lanes& thermal) {
+  if (!start.smooth || xsimd::any(chosen && load(start.smooth.at(at)) == Lanes(0.0)))
+    chosen = chosen && local_flow(block, start.base, at).smooth;
+  if (!xsimd::any(chosen && !frigid)) return chosen;
+  return chosen && (frigid || thermal < local_flow(block, start.from, at).motion);
 }
 
 }  // namespace
@@ -171,8 +178,8 @@ Field AdiabatBand::balance(const State& state) const {
   return spare_energy;
 }
 
-[[gnu::flatten]] Field AdiabatBand::clamp(const State* base, const State* from, State& out,
-                                          bool last, bool predicts) {
+[[gnu::flatten]] Field AdiabatBand::clamp(const StageStart* start_of_stage, State& out, bool last,
+                                          bool predicts) {
   const Grid& grid = block_.grid;
   const double capacity = block_.model.heat_capacity();
   out.adiabat_ratio = grid.field();
@@ -189,14 +196,9 @@ Field AdiabatBand::balance(const State& state) const {
       const LaneMask above = LaneMask(last || predicts) && banded && cell.p > expected;
       const LaneMask frigid = is_frigid(cell, capacity * expected);
       LaneMask unheated = above && frigid;
-      if (from != nullptr &&
-          xsimd::any(above && (frigid || cell.p > (1.0 + kLeastSlack) * expected))) {
-        // So is gas at rest, if its neighbours have come to move faster than its sound.
-        unheated = above && local_flow(block_, *base, at).smooth;
-        if (xsimd::any(unheated && !frigid))
-          unheated =
-              unheated && (frigid || capacity * expected < local_flow(block_, *from, at).motion);
-      }
+      if (start_of_stage != nullptr &&
+          xsimd::any(above && (frigid || cell.p > (1.0 + kLeastSlack) * expected)))
+        unheated = unheated_cells(block_, *start_of_stage, at, above, frigid, capacity * expected);
       slack = choose(unheated, kLeastSlack, slack);
       const Lanes most = max((1.0 + (last ? slack : Lanes(kMostSlack))) * expected, least);
       const LaneMask high = unheated && cell.p > most;

@@ -17,6 +17,13 @@ Field smooth_frigid_cells(const Block& block, const State& state);
 Field stage_heat(const Block& block, const State& from, const State& rates, const Field& before,
                  double weight, double dt);
 
+/// The states at the start of a step and of a stage. If it has values, `smooth` holds the smooth
+/// frigid cells of the first.
+struct StageStart {
+  const State &base, &from;
+  Field smooth;
+};
+
 class AdiabatBand {
  public:
   /// For a state whose gas has the adiabat `moved`, and has got the pressure `heat` if that has
@@ -26,9 +33,9 @@ class AdiabatBand {
   /// The energy that each cell has above its adiabat, or less what it lacks to reach the band.
   [[nodiscard]] Field balance(const State& state) const;
   /// Moves the state's energy into the band and sets its ratio. Returns the energy that this adds.
-  /// The upper end only holds in the `last` stage and in one that `predicts`, where `from` shows no
-  /// cause for heat.
-  Field clamp(const State* base, const State* from, State& out, bool last, bool predicts);
+  /// The upper end only holds in the `last` stage and in one that `predicts`, where its start shows
+  /// no cause for heat.
+  Field clamp(const StageStart* start_of_stage, State& out, bool last, bool predicts);
   /// How many were below the band at first, or above it in the end.
   [[nodiscard]] double cells_outside() const { return outside_; }
 

@@ -202,6 +202,8 @@ bool Attempt::runge_kutta(const Span& span, bool with_rate) {
   const VectorFields hll_marks = found_.hll_marks;
   fill_marks(parts_.conditions.ghosts(), hll_marks);
   begin_move();
+  if (adiabat_ && settings_.scheme.reconstruction == Reconstruction::linear)
+    adiabat_->find_smooth_cells(base);
   const double floored_in_base = tally_.floored_mass;
   States unforced;
   double share = 0;
@@ -245,9 +247,7 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
   stage.out = domain_.states();
   if (adiabat_) {
     stage.adiabat = {adiabat_->base(), adiabat_->now(), domain_.fields(), adiabat_->previous()};
-    if (settings_.scheme.reconstruction == Reconstruction::linear &&
-        stage.kind != StageKind::predictor)
-      stage.smooth = adiabat_->smooth_cells(stage.base);
+    stage.smooth = adiabat_->smooth_cells();
     adiabat_->add_heat(stage.from, rates.sum, stage.weight, stage.dt);
   }
   EnergyRepairs repairs;

@@ -57,15 +57,43 @@ def test_smooth_flow_at_mach_ten_thousand_stays_on_its_adiabat(mhd):
 
 
 @pytest.mark.parametrize("integrator", ["rk2", "fast"])
-@pytest.mark.parametrize("pressure", [1e-8, 1e-5, 1e-4, 1e-3, 1e-2])
-def test_linear_keeps_the_adiabat_of_a_sine_wave_or_warns(mhd, pressure, integrator):
-    """The fast integrator heats less, so that its warning can come early."""
-    run = mhd({"grid": box(128), "time": {"end": 0.08}, "scheme": {"integrator": integrator},
-               "initial": {"rho": 1, "p": pressure, "v": ["3 + sin(2*pi*x)", 0, 0]},
-               "output": {"history": {"columns": ENTROPY}}})
-    warned = "use wenoz" in run.err
-    heated = run.history["high"].max() > 1.5 * pressure
-    assert warned == heated or (warned and integrator == "fast")
+@pytest.mark.parametrize("pressure", [1e-10, 1e-6, 1e-4, 1e-3, 1e-2])
+def test_linear_keeps_the_adiabat_of_a_sine_wave(mhd, pressure, integrator):
+    history = mhd({"grid": box(128), "time": {"end": 0.08}, "scheme": {"integrator": integrator},
+                   "initial": {"rho": 1, "p": pressure, "v": ["3 + sin(2*pi*x)", 0, 0]},
+                   "output": {"history": {"columns": ENTROPY}}}).history
+    assert 0.98 * pressure < history["low"].min() and history["high"].max() < 1.02 * pressure
+
+
+@pytest.mark.parametrize("choice", [{}, {"integrator": "rk2"}, {"reconstruction": "wenoz"}], ids=str)
+def test_cold_gas_falls_together_in_a_well_without_heat(mhd, choice):
+    history = mhd({"grid": box(100, boundary="exact"), "time": {"end": 1}, "scheme": choice,
+                   "physics": {"gravity": {"potential": "(x - 0.5)^2/2"}}, "initial": "exact",
+                   "exact": {"rho": "1/cos(t)", "p": "1e-8/cos(t)^(5/3)",
+                             "v": ["-(x - 0.5)*tan(t)", 0, 0]},
+                   "output": {"history": {"columns": ENTROPY}}}).history
+    assert history["high"].max() < 1.1e-8
+
+
+def test_a_cold_vortex_crosses_levels_without_heat(mhd):
+    """Its pressure cannot hold it, so it flies apart along straight lines, which do not meet."""
+    swirl = "0.3*sin(2*pi*{})"
+    history = mhd({"grid": box(64, 64) | {"refinement": {"level": "abs(x - 0.5) < 0.2"}},
+                   "time": {"end": 0.1}, "output": {"history": {"columns": ENTROPY}},
+                   "initial": {"rho": 1, "p": 1e-8,
+                               "v": ["2 + " + swirl.format("y"), "1 - " + swirl.format("x"), 0]}}).history
+    assert history["high"].max() < 1.1e-8
+
+
+@pytest.mark.parametrize("pressure", [3, 1000])
+def test_a_shock_keeps_its_jump_in_a_frame_that_moves_at_mach_ten(mhd, pressure):
+    def behind(speed):
+        end = 0.1 / pressure**0.5
+        state = mhd({"grid": box(800), "time": {"end": end},
+                     "initial": {"rho": 1, "p": f"if(abs(x - 0.5) < 0.25, {pressure}, 1)",
+                                 "v": [speed / end, 0, 0]}}).snapshot()
+        return np.roll(state["p"].ravel(), -800 * speed)[620:660].mean()
+    assert behind(1) == pytest.approx(behind(0), rel=0.02)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -228,13 +228,17 @@ def test_a_small_force_that_it_hides_is_warned_of(mhd):
     assert "not quite steady" in warning and "cell (" in warning
 
 
-def test_a_coarse_atmosphere_is_warned_of_unless_wenoz_damps_it(mhd):
-    problem = atmosphere(14) | {"time": {"end": 1e6, "max_steps": 5000}}
-    problem["equilibrium"] = problem["initial"]
-    noisy = {"grid.x1": None, "initial.v": [0, 0, "1e-10*(random(1) - 0.5)*exp(z/2)"]}
-    assert "can slowly grow" in mhd(problem, noisy, {"time.max_steps": 1}).err
-    damped = mhd(problem, noisy, scheme(reconstruction="wenoz"))
-    assert damped.err == "" and damped.history["kinetic"][1:].max() < damped.history["kinetic"][0]
+@pytest.mark.parametrize("choice", [{}, scheme(integrator="rk2"), scheme(reconstruction="wenoz"),
+                                    scheme(reconstruction="parabolic")], ids=str)
+@pytest.mark.parametrize("count", [6, 14, 40])
+def test_no_wave_grows_in_a_coarse_atmosphere(mhd, count, choice):
+    """All of its energy starts as kinetic. The cells are from a third to over two scale heights."""
+    state = {"rho": "exp(-z)", "p": "exp(-z)"}
+    kinetic = mhd({"grid": {"x3": axis(0, 14, count, "reflective")}, "time": {"end": 2000},
+                   "physics": {"gravity": {"potential": "z"}}, "equilibrium": state,
+                   "initial": state | {"v": [0, 0, "1e-8*exp(z/2)*sin(pi*z/14)"]}},
+                  choice).history["kinetic"]
+    assert kinetic[len(kinetic) // 2:].max() < kinetic[0]
 
 
 @pytest.mark.parametrize("name", ["atmosphere", "cold-disc", "dipole", "strong-dipole"])

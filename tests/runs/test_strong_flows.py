@@ -147,7 +147,7 @@ def test_a_supersonic_clump_crosses_averaged_rings(mhd):
 def test_a_strong_isothermal_shock_leaves_the_wall(mhd, mach, choice):
     """It runs at the speed s for which s (s + M) = 1, and compresses by 1/s^2."""
     speed = float(np.hypot(mach, 2) - mach) / 2
-    run = mhd({"grid": box(50, boundary=["reflective", "fixed"]), "time": {"end": 0.4 / speed},
+    run = mhd({"grid": box(200, boundary=["reflective", "fixed"]), "time": {"end": 0.4 / speed},
                "physics": {"eos": {"type": "isothermal", "sound_speed": 1}},
                "initial": {"rho": 1, "v": [-mach, 0, 0]}}, choice)
-    assert run.snapshot()["rho"][3:15].mean() * speed**2 == pytest.approx(1, rel=0.03)
+    assert run.snapshot()["rho"][12:60].mean() * speed**2 == pytest.approx(1, rel=0.03)

@@ -1,14 +1,11 @@
 """Passive tracers."""
-
-import re
-
 import h5py
 import numpy as np
 import pytest
 
 from run_harness import ROOT, assert_below, assert_order, axis, cells, columns, scheme
 from run_problems import (GASES, NON_IDEAL, RECONSTRUCTIONS, SOLVERS, TRANSPORTS, box, closed_noise,
-                          cylinder, noise, sphere, torn)
+                          cylinder, final_state, noise, sphere, torn)
 
 DYE_COLUMNS = columns(
     total=("integral", "rho*dye"), least=("min", "dye"), most=("max", "dye"),
@@ -105,18 +102,14 @@ def test_an_excess_finds_room_far_away(mhd):
     assert_below(1e-13, overshoot(one), "overshoot")
     assert_below(1e-14, one.drift("total"), "drift of the tracer's mass")
     assert (tracer(one, "dye") == tracer(many, "dye")).all()
-    assert "tracers." not in one.err
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_an_excess_that_stays_at_a_level_border_is_reported(mhd, ranks):
-    grid = box(2048) | {"refinement": {"level": "sin(64*pi*x1) > 0.9"}}
-    run = mhd(shattered(grid, (31, 121, 221)), DYE_COLUMNS, ranks=ranks)
-    (reported,) = re.findall(r"tracers.dye: it has left its range by (\S+) ", run.err)
-    excess = np.maximum(run.history["most"] - 1, -run.history["least"])
-    assert float(reported) == pytest.approx(excess[excess > 1e-9][0], rel=0.05)
-    assert "tracers.even" not in run.err
-    assert_below(1e-14, run.drift("total"), "drift of the tracer's mass")
+def test_bounds_hold_where_violent_flow_crosses_levels(mhd):
+    problem = shattered(box(2048) | {"refinement": {"level": "sin(64*pi*x1) > 0.9"}}, (31, 121, 221))
+    one, many = (mhd(problem, DYE_COLUMNS, ranks=ranks) for ranks in (1, 3))
+    assert_below(1e-12, overshoot(one), "overshoot")
+    assert_below(1e-14, one.drift("total"), "drift of the tracer's mass")
+    assert final_state(one) == final_state(many)
 
 
 def test_floors_keep_the_concentration(mhd):

@@ -1,22 +1,21 @@
 #include "terms/flow/convex_limiter.hpp"
 
 #include "physics/gas.hpp"
+#include "physics/reconstruction.hpp"
 #include "terms/flow/rows.hpp"
 
 namespace mhd {
 namespace {
 
-double knob(const char* name, double otherwise) {
-  return getenv(name) ? atof(getenv(name)) : otherwise;
-}
-/// The limiter sets in at this ratio of two neighbours' pressures or densities, and acts in full at
-/// twice that.
-const double kContrast = knob("C", 1.5);
-const double kLeastShare = knob("KD", 0.5);
-/// By how much a Riemann invariant may rise, in sound speeds.
-const double kInvariantMargin = knob("KM", 0.005);
-const double kSpeed = knob("KS", 0.5);
-const double kSound = knob("KC", 0.5);
+/// A front gains speed from this ratio of two neighbours' densities and pressures on. The other
+/// bounds set in where those are steep.
+constexpr double kFrontContrast = 1.5;
+constexpr double kLeastShare = 0.5;
+/// By how much the velocity may pass that of either cell: as a share of their difference, plus the
+/// lesser of their fast speeds.
+constexpr double kSpeedMargin = 0.5;
+/// By how much a Riemann invariant may rise, in sound speeds: in subsonic gas, and from Mach 2 on.
+constexpr double kSubsonicRise = 0.3, kSupersonicRise = 0.005;
 
 using Vector = std::array<Lanes, 3>;
 
@@ -68,12 +67,12 @@ MHD_INLINE Outcome outcome_of(const RiemannRow& row, int i, const Side& cell, co
   const Lanes mass = gain(flux_slot::mass, own.mass);
   Outcome found{gas.rho + mass, cell.inertia + mass, {}, 1.0};
   const Vector carried{own.mn, own.mt, own.mb};
+  const Lanes mobility = ratio_or_zero(1.0, found.inertia);
   Lanes work = 0.0;
   for (int a = 0; a < 3; ++a) {
     const Lanes v = cell.velocity()[a];
     found.momentum[a] = gain(flux_slot::momentum + a, carried[a]) - v * mass;
-    work += found.momentum[a] * (v + 0.5 * ratio_or_zero(found.momentum[a], found.inertia)) +
-            0.5 * mass * square(v);
+    work += found.momentum[a] * (v + 0.5 * found.momentum[a] * mobility) + 0.5 * mass * square(v);
   }
   if (row.adiabat > 0) {
     found.heat += gain(row.adiabat_flux, gas.vn * cell.adiabat) / cell.adiabat;
@@ -91,7 +90,13 @@ MHD_INLINE Outcome outcome_of(const RiemannRow& row, int i, const Side& cell, co
 /// The share of the safe flux at which a concave measure, which that flux meets, is no longer
 /// negative.
 MHD_INLINE Lanes share_for(const Lanes& sharp, const Lanes& safe) {
+  if (!xsimd::any(sharp < Lanes(0.0))) return 0.0;
   return choose(sharp < Lanes(0.0), sharp / (sharp - max(safe, Lanes(0.0))), Lanes(0.0));
+}
+
+/// From 0 for two values that are near each other, to 1 for steep ones.
+MHD_INLINE Lanes steep_share(const Lanes& a, const Lanes& b) {
+  return max(1.0 - mild_share(max(a, b), min(a, b)), Lanes(0.0));
 }
 
 MHD_INLINE Lanes share_for_cell(const Outcome& sharp, const Outcome& safe, const Side& cell,
@@ -100,21 +105,19 @@ MHD_INLINE Lanes share_for_cell(const Outcome& sharp, const Outcome& safe, const
     const Lanes least = kLeastShare * min(now, low);
     return share_for(high - least, low - least);
   };
-  Lanes share = keeps(sharp.rho, safe.rho, cell.gas.rho);
+  Lanes share = max(keeps(sharp.rho, safe.rho, cell.gas.rho), keeps(sharp.heat, safe.heat, 1.0));
+  const Lanes mobility = 1.0 / safe.inertia;
   for (size_t a = 0; a < 3; ++a) {
     const Lanes step = other.velocity()[a] - cell.velocity()[a];
-    const Lanes reached = safe.momentum[a] / safe.inertia;
-    const Lanes margin = kSpeed * abs(step) + kSound * min(cell.fast, other.fast);
+    const Lanes reached = safe.momentum[a] * mobility;
+    const Lanes margin = kSpeedMargin * (abs(step) + min(cell.fast, other.fast));
     for (const double sign : {-1.0, 1.0}) {
       const Lanes most = max(max(sign * step, sign * reached), Lanes(0.0)) + margin;
       share = max(share, share_for(most * sharp.inertia - sign * sharp.momentum[a],
                                    most * safe.inertia - sign * safe.momentum[a]));
     }
   }
-  static const double kB = knob("CB", 3);
-  const Lanes most = min(
-      max(cell.gas.rho, other.gas.rho) / min(cell.gas.rho, other.gas.rho) / kB - 1.0, Lanes(1.0));
-  return max(min(share, most), keeps(sharp.heat, safe.heat, 1.0));
+  return share;
 }
 
 /// For the gas that leaves side n of an ideal gas.
@@ -128,39 +131,51 @@ MHD_INLINE Lanes share_for_front(const RiemannRow& sharp, const RiemannRow& safe
   const Lanes sound = sound_of(cell.gas.p, cell.inertia);
   const Lanes rise = outward * (get(face, side_slot::vn) - cell.gas.vn) +
                      3.0 * (sound_of(get(face, side_slot::p), get(face, side_slot::rho)) - sound);
-  const Lanes steep = max(
-      1.0 - kContrast * max(other.gas.p / cell.gas.p, other.gas.rho / cell.gas.rho), Lanes(0.0));
   const Lanes supersonic = min(max(outward * cell.gas.vn / sound - 1.0, Lanes(0.0)), Lanes(1.0));
+  const Lanes falling =
+      max(1.0 - kFrontContrast * max(other.gas.p / cell.gas.p, other.gas.rho / cell.gas.rho),
+          Lanes(0.0)) *
+      max(supersonic, steep_share(cell.gas.rho, other.gas.rho));
   const auto leaving = [&](const RiemannRow& row) {
     return max(outward * get(row.flux + i, flux_slot::mass), Lanes(0.0));
   };
-  static const double kSub = knob("KU", 0.3);
-  const Lanes margin = (kInvariantMargin + kSub * (1.0 - supersonic)) * sound;
-  return share_for(leaving(sharp) * (margin - steep * rise), leaving(safe) * margin);
+  const Lanes margin = (kSubsonicRise + supersonic * (kSupersonicRise - kSubsonicRise)) * sound;
+  return share_for(leaving(sharp) * (margin - falling * rise), leaving(safe) * margin);
 }
 
 }  // namespace
 
-[[gnu::flatten]] bool mark_contrasts(const double* below, const double* above, int heat_slot,
-                                     int count, double* shares) {
-  const auto steep = [&](int i, int slot) {
-    const Lanes a = get(below + i, slot);
-    const Lanes b = get(above + i, slot);
-    return max(a, b) > kContrast * min(a, b);
-  };
-  const auto ratio = [&](int i, int slot) {
-    const Lanes a = get(below + i, slot);
-    const Lanes b = get(above + i, slot);
-    return max(a, b) / min(a, b);
-  };
+[[gnu::flatten]] bool mark_contrasts(const RiemannRow& row,
+                                     const std::array<const double*, 2>& cells, int d,
+                                     int share_slot, double* shares) {
   bool any = false;
-  for (int i = 0; i < count; i += kLanes) {
-    const LaneMask chosen =
-        (steep(i, cell_slot::rho) || steep(i, heat_slot)) && first_lanes(count - i);
+  for (int i = 0; i < row.count; i += kLanes) {
+    const Lanes dense = max(load(cells[0] + i), load(cells[1] + i));
+    const Lanes thin = min(load(cells[0] + i), load(cells[1] + i));
+    // The first face of a row along its own direction has no cell below it.
+    const LaneMask real = first_lanes(row.count - i) && !first_lanes(d == 0 ? 1 - i : 0);
+    if (!xsimd::any(real && dense > kFrontContrast * thin)) continue;
+    LaneMask chosen = is_steep(dense, thin);
+    for (size_t n = 0; row.model.ideal && n < 2; ++n) {
+      const auto own = [&](int slot) { return get(cells[n] + i, slot); };
+      const auto on_face = [&](int slot) { return get((n == 0 ? row.left : row.right) + i, slot); };
+      const double outward = n == 0 ? 1 : -1;
+      const Lanes speed = outward * own(cell_slot::v + d);
+      const Lanes p = own(cell_slot::p);
+      const Lanes inertia =
+          own(cell_slot::rho) +
+          (share_slot > 0 ? on_face(side_slot::rho) * (1.0 - on_face(share_slot)) : 0.0);
+      const LaneMask falls = own(cell_slot::rho) > kFrontContrast * thin &&
+                             p > kFrontContrast * get(cells[1 - n] + i, cell_slot::p);
+      // Behind a shock, both parts of the invariant fall toward the face.
+      const LaneMask rises = outward * on_face(side_slot::vn) > speed ||
+                             on_face(side_slot::p) * inertia > p * on_face(side_slot::rho);
+      chosen = chosen || (falls && rises && inertia * speed * abs(speed) > row.model.gamma * p);
+    }
+    chosen = chosen && real;
     if (!xsimd::any(chosen)) continue;
-    if (!std::exchange(any, true)) std::fill_n(shares, padded(count), 0.0);
-    const Lanes contrast = max(ratio(i, cell_slot::rho), ratio(i, heat_slot));
-    store(shares + i, choose(chosen, contrast, Lanes(0.0)));
+    if (!std::exchange(any, true)) std::fill_n(shares, padded(row.count), 0.0);
+    store(shares + i, choose(chosen, Lanes(1.0), Lanes(0.0)));
   }
   return any;
 }
@@ -171,19 +186,18 @@ MHD_INLINE Lanes share_for_front(const RiemannRow& sharp, const RiemannRow& safe
     const std::array cells{side_of(safe, 0, i, share_slot), side_of(safe, 1, i, share_slot)};
     const Lanes per_signal =
         1.0 / max(abs(cells[0].gas.vn) + cells[0].fast, abs(cells[1].gas.vn) + cells[1].fast);
-    const Lanes contrast = load(shares + i);
-    static const double kB = knob("CB", 3);
-    const Lanes most = min(contrast / kB - 1.0, Lanes(1.0));
+    const Lanes steep = steep_share(cells[0].gas.rho, cells[1].gas.rho);
     Lanes share = 0.0;
     for (size_t n = 0; n < 2; ++n) {
       const Lanes way = n == 0 ? -per_signal : per_signal;
-      share = max(share, min(most, share_for_cell(outcome_of(sharp, i, cells[n], way),
-                                                  outcome_of(safe, i, cells[n], way), cells[n],
-                                                  cells[1 - n])));
-      if (safe.model.ideal)
+      if (xsimd::any(steep > Lanes(0.0)))
+        share = max(share, min(steep, share_for_cell(outcome_of(sharp, i, cells[n], way),
+                                                     outcome_of(safe, i, cells[n], way), cells[n],
+                                                     cells[1 - n])));
+      if (safe.model.ideal && xsimd::any(cells[n].gas.p > kFrontContrast * cells[1 - n].gas.p))
         share = max(share, share_for_front(sharp, safe, i, n, cells[n], cells[1 - n]));
     }
-    store(shares + i, choose(contrast > Lanes(0.0), share, Lanes(0.0)));
+    store(shares + i, choose(load(shares + i) > Lanes(0.0), share, Lanes(0.0)));
   }
 }
 

@@ -76,6 +76,7 @@ void FaceSweep::begin(const std::vector<Stream>& later) {
     cell_slots_[d].assign(std::max<size_t>(sources_[d].size(), side_slot::bn), 0);
     std::ranges::transform(sources_[d], cell_slots_[d].begin(), &Reconstructor::Source::slot);
   }
+  open_ends_.begin();
   std::vector<Stream> streams;
   streams.reserve(later.size() + kMaxUpcoming);
   for (const Variable& variable : stage.from.variables(tile_.block.model)) {
@@ -131,7 +132,7 @@ void FaceSweep::primitives(const Index& start, int count) const {
   double* row = tile_.primitives.at(start);
   const auto take = [&](const State& state, const Field& adiabat) {
     convert<Azimuth>(state, adiabat, start, count, row);
-    if (open_ends_.any()) open_ends_.fill(state, start, count, row);
+    if (open_ends_.any()) open_ends_.fill(state, &state == &stage.steady, start, count, row);
     if (walls_.any()) walls_.tie_ghosts(start, count);
   };
   if (!stage.steady.rho) return take(stage.from, stage.adiabat.from);
@@ -200,7 +201,7 @@ void FaceSweep::convert_origin(const Index& start, int count, double* row) const
   dispatch<0, 1, 2>(stage.orbit ? tile_.block.grid.azimuth() : 0, [&](auto azimuth) {
     convert<decltype(azimuth)::value>(stage.origin, stage.adiabat.origin, start, count, row);
   });
-  if (open_ends_.any()) open_ends_.fill(stage.origin, start, count, row);
+  if (open_ends_.any()) open_ends_.fill(stage.origin, false, start, count, row);
 }
 
 template <int D>

@@ -54,16 +54,16 @@ void FaceSweep::damp_ripples(int d, const Index& start, const RiemannRow& row) c
     blend_with_hll(d, start, row, false, same_sides);
   // This edge field does not damp the field of a fast wave that crosses it, as the one that an open
   // end lets in.
-  if (tile_.emf == Emf::uct_hlld && open_ends_.mark_ambient(d, start, row.count, scratch(shares)))
+  if (tile_.emf == Emf::uct_hlld &&
+      open_ends_.mark_last_faces(d, start, row.count, scratch(shares)))
     blend_with_hll(d, start, row, false, same_sides);
 }
 
 void FaceSweep::keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const {
   const Index before = moved(start, d, -1);
   const auto first_order = std::bind_front(&FaceSweep::take_cells, this, d);
-  if (limits && mark_contrasts(tile_.primitives.at(before), tile_.primitives.at(start),
-                               row.adiabat > 0 ? tile_.adiabat_value : cell_slot::p, row.count,
-                               scratch(shares)))
+  if (limits && mark_contrasts(row, {tile_.primitives.at(before), tile_.primitives.at(start)}, d,
+                               tile_.stage->inertia ? share_slot() : 0, scratch(shares)))
     blend_with_hll(d, start, row, true, first_order);
   if (const Field& failed = tile_.stage->fallback;
       failed && add_marks(failed, before, start, row.count, scratch(shares)))

@@ -1,0 +1,39 @@
+// By how much the gas beyond `outflow` and `diode` differs from the last cell.
+//
+// A plain copy has no gradient to balance gravity or rotation, and the wave that enters follows
+// whatever pushes it. So the ghosts get three changes:
+//
+// - The profile of the ambient gas goes on into them, and with it the balance of forces.
+// - The waves that leave go on with their slope, so that the end does not reflect them.
+// - The waves that enter are drawn back to the ambient gas, by the share in which they bring more
+//   energy than the others take away. The end then cannot feed a disturbance, and yet leaves alone
+//   a shock that passes or runs along it. Where the ambient gas is stratified or the grid widens,
+//   they are also drawn back over that length, which stops a slow drift (Poinsot & Lele 1992).
+//
+// All three vanish where the gas leaves faster than the fast wave.
+#pragma once
+
+#include "terms/flow/tile.hpp"
+
+namespace mhd {
+
+class GhostChanges {
+ public:
+  /// The first three are factors, and the vectors are added.
+  enum Slot : int { rho, p, adiabat, v, B = v + 3, slots = B + 3 };
+
+  void find(const Block& block, const FlowStage& stage, const State& state, const AmbientEnd& end);
+
+  /// For the ghosts of a layer, from 1, in the order of the end's cells.
+  [[nodiscard]] const double* at(int layer, int slot) const { return &values_[place(layer, slot)]; }
+
+ private:
+  [[nodiscard]] size_t place(int layer, int slot) const {
+    return ((layer - 1) * slots + slot) * cells_;
+  }
+
+  size_t cells_ = 0;
+  std::vector<double> values_;
+};
+
+}  // namespace mhd
