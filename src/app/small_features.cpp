@@ -11,8 +11,10 @@
 namespace mhd {
 namespace {
 
-/// The parts that a search may try: in a brick, or in all those of the base grid if that is more.
-constexpr int kPartsPerBrick = 400, kPartsPerGrid = 1 << 18;
+/// The parts that a search may try in a brick.
+constexpr int kMostParts = 1000;
+/// The points at which a formula that has no range is tried, over the whole grid.
+constexpr double kSamples = 1 << 20;
 /// In cells. A feature that only touches a brick is not in it.
 constexpr double kNarrowest = 1e-9;
 /// A formula that gives a whole level or a cell's very width may miss it by round-off.
@@ -58,13 +60,42 @@ Enclosure::Inputs inputs_of(const Block& block, const Part& part, double time) {
   return inputs;
 }
 
+/// For a formula that has no range: tries the centres of the cells of a level that has `kSamples`
+/// of them.
+template <class Least>
+std::optional<Part> sample_above(const Block& block, const Box& cells, const Formula& formula,
+                                 const Least& least, double time) {
+  const int dimensions = block.grid.dimensions();
+  const int halvings =
+      std::ilogb(kSamples / static_cast<double>(block.grid.whole().count())) / dimensions;
+  std::optional<Part> found;
+  if (halvings <= 0) return found;
+  Box points{{}, {1, 1, 1}};
+  for (int d = 0; d < dimensions; ++d) points.hi[d] = 1 << halvings;
+  const Field values(cells);
+  for_each(points, [&](const Index& point) {
+    if (found) return;
+    Sampling how{.box = cells, .time = time, .require = Require::nothing, .span = 0};
+    for (int d = 0; d < dimensions; ++d) how.shift[d] = std::ldexp(point[d] + 0.5, -halvings) - 0.5;
+    block.sampler.sample(formula, how, values);
+    for_each(cells, [&](const Index& at) {
+      if (!(values[at] > least(at))) return;
+      found.emplace();
+      for (int d = 0; d < dimensions; ++d)
+        found->low[d] = found->high[d] = at[d] + 0.5 + how.shift[d];
+    });
+  });
+  return found;
+}
+
 /// A point of the cells at which a formula is above `least(cell)`. Narrow parts and wide ones take
 /// turns, since a range that is too generous would lead the search astray for good.
 template <class Least>
 std::optional<Part> find_above(const Block& block, const Box& cells, const Formula& formula,
-                               const Least& least, double time, int budget) {
+                               const Least& least, double time) {
   const int dimensions = block.grid.dimensions();
   Enclosure range(formula);
+  if (range.opaque()) return sample_above(block, cells, formula, least, time);
   const auto may_exceed = [&](const Part& part) {
     return range.over(inputs_of(block, part, time)).high > least(part.cell());
   };
@@ -74,7 +105,7 @@ std::optional<Part> find_above(const Block& block, const Box& cells, const Formu
     parts[0].high[d] = cells.hi[d] - kNarrowest;
   }
   if (!may_exceed(parts[0])) return std::nullopt;
-  for (; !parts.empty() && budget > 0; --budget) {
+  for (int budget = kMostParts; !parts.empty() && budget > 0; --budget) {
     const Part part = budget % 2 == 0 ? parts.front() : parts.back();
     parts.erase(budget % 2 == 0 ? parts.begin() : parts.end() - 1);
     const Part middle = part.middle();
@@ -90,10 +121,11 @@ std::optional<Part> find_above(const Block& block, const Box& cells, const Formu
   return std::nullopt;
 }
 
-/// Of a formula, at the centres of some cells and of those around them.
-Interval seen_range(const Block& block, const Box& cells, const Formula& formula, double time) {
-  const Box around = block.grid.grown(cells, 2);
-  const Field values = block.sampler.tabulate(formula, {around, kCentre, time, Require::nothing});
+/// Of a formula, at the points of some cells and of those around them.
+Interval seen_range(const Block& block, const Box& cells, const Formula& formula, AxisSet location,
+                    double time) {
+  const Box around = block.grid.points(block.grid.grown(cells, 2), location);
+  const Field values = block.sampler.tabulate(formula, {around, location, time, Require::nothing});
   Interval range;
   for_each(around, [&](const Index& at) { range.add(values[at]); });
   return range;
@@ -112,7 +144,7 @@ SmallFeatures::SmallFeatures(const Settings& settings) : settings_(settings) {
   const Solution& initial = settings.initial;
   Formula asked = settings.grid.refinement->formula;
   const auto put = [&](Symbol symbol, const Formula& value, bool known = true) {
-    if (value.uses(kPosition)) initial_.push_back(value);
+    if (value.uses(kPosition)) initial_.emplace_back(value, -1);
     if (known) asked = asked.with(symbol, value);
   };
   if (initial.rho) {
@@ -124,7 +156,7 @@ SmallFeatures::SmallFeatures(const Settings& settings) : settings_(settings) {
     for (int a = 0; a < 3; ++a) {
       put(component(Symbol::v1, a), initial.v->at(a));
       put(component(Symbol::B1, a), initial.field->B.at(a), symbols_of(initial.field->A) == 0);
-      put(component(Symbol::B1, a), initial.field->A.at(a), false);
+      if (initial.field->A.at(a).uses(kPosition)) initial_.emplace_back(initial.field->A.at(a), a);
     }
     for (const auto& [number, tracer] : initial.tracers)
       put(component(Symbol::tracer, number), tracer);
@@ -132,8 +164,7 @@ SmallFeatures::SmallFeatures(const Settings& settings) : settings_(settings) {
   if (!asked.uses(kCellValues)) asked_ = asked;
 }
 
-bool SmallFeatures::hides(const Block& block, const Box& cells, int budget,
-                          FaultLog& faults) const {
+bool SmallFeatures::hides(const Block& block, const Box& cells, FaultLog& faults) const {
   const RefinementSettings& refinement = *settings_.grid.refinement;
   const double time = settings_.time.start;
   const int level = block.grid.level().own;
@@ -147,20 +178,21 @@ bool SmallFeatures::hides(const Block& block, const Box& cells, int budget,
         narrowness = std::min(narrowness, block.metric.inverse_width(d)[cell]);
       return -(2 - more) / narrowness * (1 - kSlack);
     };
-    return find_above(block, cells, (refinement.by_size ? -1.0 : 1.0) * *asked_, least, time,
-                      budget);
+    return find_above(block, cells, (refinement.by_size ? -1.0 : 1.0) * *asked_, least, time);
   };
   if (asked_ && !finest && asking(1)) return true;
   if (!refinement.formula.uses(kCellValues) || (asked_ && level == 0 && !finest)) return false;
 
   const std::optional<Part> wanting = asked_ ? asking(level == 0 ? 1 : 0) : std::nullopt;
-  for (const Formula& formula : asked_ && !wanting ? std::vector<Formula>() : initial_) {
-    const Interval seen = seen_range(block, cells, formula, time);
+  if (asked_ && !wanting) return false;
+  for (const auto& [formula, along] : initial_) {
+    const Interval seen = seen_range(
+        block, cells, formula, along < 0 ? kCentre : edge(block.grid.storage_axis(along)), time);
     const Formula excess = excess_over(seen, formula);
     std::optional<Part> point = wanting;
     if (!asked_ && seen.low == seen.high)
       point = find_above(
-          block, cells, excess, [](const Index&) { return 0.0; }, time, budget);
+          block, cells, excess, [](const Index&) { return 0.0; }, time);
     if (!point || !(Enclosure(excess).over(inputs_of(block, *point, time)).high > 0)) continue;
     if (!asked_ && !finest) return true;
     faults.note(fmt::format(
@@ -175,16 +207,13 @@ bool SmallFeatures::hides(const Block& block, const Box& cells, int budget,
 Splits SmallFeatures::splits(const Domain& domain) {
   const BrickTree& tree = *domain.layout().tree();
   const std::vector<int> blocks = domain.layout().blocks_of_bricks();
-  const auto roots = std::ranges::count(tree.bricks(), 0, &Brick::level);
   std::vector<double> hiding(tree.bricks().size());
   for (const int leaf : tree.leaves()) {
     const Brick& brick = tree.bricks()[leaf];
     const Block* block = domain.find(blocks[leaf]);
     if (block == nullptr || cleared_.contains({brick.level, brick.cells.lo})) continue;
-    const int budget =
-        std::max(kPartsPerBrick, brick.level > 0 ? 0 : static_cast<int>(kPartsPerGrid / roots));
-    hiding[leaf] = flag(hides(*block, seen_from(block->grid.global_box().lo, brick.cells), budget,
-                              domain.faults()));
+    hiding[leaf] =
+        flag(hides(*block, seen_from(block->grid.global_box().lo, brick.cells), domain.faults()));
     if (hiding[leaf] == 0) cleared_.insert({brick.level, brick.cells.lo});
   }
   domain.raise_faults<InputError>();

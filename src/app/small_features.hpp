@@ -22,12 +22,12 @@ class SmallFeatures {
   Splits splits(const Domain& domain);
 
  private:
-  [[nodiscard]] bool hides(const Block& block, const Box& cells, int budget,
-                           FaultLog& faults) const;
+  [[nodiscard]] bool hides(const Block& block, const Box& cells, FaultLog& faults) const;
 
   const Settings& settings_;
-  /// Those of the initial state that depend on the position.
-  std::vector<Formula> initial_;
+  /// Those of the initial state that depend on the position, each with the axis of its edges, or -1
+  /// if it is taken in cells.
+  std::vector<std::pair<Formula, int>> initial_;
   /// The refinement's, if it is one of the position.
   std::optional<Formula> asked_;
   /// The level and the first cell of each brick that hides nothing.

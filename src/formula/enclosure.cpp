@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kMostArguments = 4;
 
 std::vector<double> trials_in(const Interval& range, bool alone) {
-  if (range.low > range.high) return {std::nan("")};
+  if (!(range.low <= range.high)) return {std::nan("")};
   if (range.low == range.high) return {range.low};
   std::vector trials{range.low, range.high};
   if (range.low < 0 && range.high > 0) trials.insert(trials.end(), {-0.0, 0.0});
@@ -41,6 +41,11 @@ size_t Enclosure::add(const Formula::Term& term,
   for (const auto& argument : term.arguments) step.arguments.push_back(add(*argument, known));
   steps_.push_back(std::move(step));
   return known[&term] = steps_.size() - 1;
+}
+
+bool Enclosure::opaque() const {
+  return std::ranges::any_of(
+      steps_, [](const Step& step) { return step.arguments.size() > kMostArguments; });
 }
 
 Interval Enclosure::over(const Inputs& inputs) {

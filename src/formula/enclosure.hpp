@@ -24,6 +24,9 @@ class Enclosure {
   /// For a formula of the time and the position.
   explicit Enclosure(Formula formula);
 
+  /// Whether it has a function that can have any value.
+  [[nodiscard]] bool opaque() const;
+
   using Inputs = std::array<Interval, kNamedSymbols>;
   Interval over(const Inputs& inputs);
 

@@ -11,6 +11,9 @@ constexpr double kMostSlack = 0.5;
 /// The square of the largest wavenumber that counts as resolved, times the cell's width. A sine
 /// wave needs 22 cells.
 constexpr double kResolved = 0.08;
+/// Ripples with less than this share of the gas's energy are the scheme's own, as at the border of
+/// a level. That counts only as far as they exceed the thermal energy, and so from Mach 300 on.
+constexpr double kTruncationShare = 1e-5;
 
 MHD_INLINE Lanes power(const Lanes& x, double exponent) {
   return xsimd::exp(exponent * xsimd::log(x));
@@ -51,11 +54,15 @@ struct LocalFlow {
     add(velocity, &CellLanes::v);
     add(field, &CellLanes::B);
   }
-  const auto resolved = [&](const LaneVector& sums, const Lanes& more) {
-    return sums[2] <= kResolved * (sums[1] + kResolved * (sums[0] + more));
+  const Lanes noise =
+      max(2 * kTruncationShare * (middle.kinetic + middle.magnetic) - block.model.gamma * middle.p,
+          Lanes(0.0));
+  const auto resolved = [&](const LaneVector& sums, const Lanes& weight, const Lanes& more) {
+    return weight * sums[2] <=
+           kResolved * (weight * sums[1] + kResolved * (weight * sums[0] + more)) + noise;
   };
   const Lanes motion = middle.rho * velocity[0];
-  return {resolved(velocity, 0.0) && resolved(field, motion), motion};
+  return {resolved(velocity, middle.rho, 0.0) && resolved(field, 1.0, motion), motion};
 }
 
 /// Gas is frigid if an error of its other energies that is as large as the band matters to it.

@@ -82,18 +82,22 @@ def distant_change_waits(mhd, seed):
     if "periodic" in setting.ends(1):
         setting.lines[1]["boundary"] = ["outflow", "outflow"]
     problem = wild(setting, steps=1, methods=["expl"])
-    step = mhd(problem).summary["time"] / 4
-    problem["time"] = {"end": step, "step": step}
+    step = mhd(problem).summary["time"]
     far = f"(1 - max({setting.place(1)} - 0.42, 0)^2)"
     changed = {f"initial.{key}": [f"{far}*({term})" for term in problem["initial"][key]]
                for key in ("v", "A")}
-    runs = [mhd(problem, change, status=None) for change in ({}, changed)]
-    # Signals may speed up so much that the step is divided, or refused.
-    assert all(run.process.returncode == 0 or "is unstable" in run.message for run in runs)
-    if all(run.process.returncode == 0 and run.summary["steps"] == 1 for run in runs):
-        first, second = (run.snapshot() for run in runs)
-        for name in VARIABLES:
-            assert np.array_equal(first[name][:16], second[name][:16]), name
+    # Signals may speed up so much that a step is divided, or refused. A shorter one is then tried.
+    for _ in range(12):
+        step /= 4
+        runs = [mhd(problem, {"time": {"end": step, "step": step}}, change, status=None)
+                for change in ({}, changed)]
+        assert all(run.process.returncode == 0 or "is unstable" in run.message for run in runs)
+        if all(run.process.returncode == 0 and run.summary["steps"] == 1 for run in runs):
+            break
+    assert [run.summary["steps"] for run in runs] == [1, 1]
+    first, second = (run.snapshot() for run in runs)
+    for name in VARIABLES:
+        assert np.array_equal(first[name][:16], second[name][:16]), name
 
 
 def ranks_and_restarts_agree(mhd, seed):

@@ -24,6 +24,8 @@ FIRST_CLOUD_SEED = 60000
 # From here on diffusion is up to 100 times stiffer, and may be split by Strang's rule. Problems may
 # also have relaxation, and sources that are stiff or sudden.
 FIRST_STIFF_SEED = 70000
+# From here on open ends may be diodes, and may give single components of the electric field.
+FIRST_DIODE_SEED = 80000
 
 
 class Setting:
@@ -60,6 +62,7 @@ class Setting:
             self.lines[self.azimuth]["cells"] *= self.pick([1, 2, 3])
         self.cloud = seed >= FIRST_CLOUD_SEED
         self.stiff = seed >= FIRST_STIFF_SEED
+        self.diodes = seed >= FIRST_DIODE_SEED
         self.barotropic = self.cloud and self.chance(0.3)
         self.gamma = 1 if self.barotropic else self.gamma
 

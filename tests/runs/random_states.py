@@ -50,6 +50,7 @@ def quiet(setting, steps, noise=0.0):
     if setting.cloud and setting.geometry == "cartesian" and not setting.has_end(*OPEN):
         # The Jeans length is longer than any wave, which may be twice the box.
         problem["physics"]["self_gravity"] = {"G": setting.uniform(0.01, 0.3) / setting.size()**2}
+    close_some_ends(setting, problem, wind)
     return problem, speed
 
 
@@ -120,8 +121,21 @@ def steer_field(setting, problem):
                 and "shearing_box" not in problem["physics"] and setting.chance(0.4):
             end["E"] = [0, 0, 0]
             end["v"] = [0, 0, 0]
+            if setting.diodes and setting.chance(0.5):
+                del end["E"]
+                end[f"E{n % 3 + 1}"] = 0
         problem["grid"][f"x{n}"] = problem["grid"][f"x{n}"] | {
             "boundary": [end if one == "outflow" else one for one in ends]}
+
+
+def close_some_ends(setting, problem, wind=(0, 0, 0)):
+    """Turns open ends into diodes, but none through which the wind enters."""
+    for n in setting.axes if setting.diodes else []:
+        line = problem["grid"][f"x{n}"]
+        if isinstance(line["boundary"], list) and setting.chance(0.5):
+            problem["grid"][f"x{n}"] = line | {"boundary": [
+                "diode" if end == "outflow" and outward * wind[n - 1] >= 0 else end
+                for outward, end in zip((-1, 1), line["boundary"])]}
 
 
 def potential(setting, threading):
@@ -203,6 +217,7 @@ def drive(setting, problem):
         stir(setting, problem)
     if setting.stiff:
         stiff_terms(setting, physics)
+    close_some_ends(setting, problem)
     return problem
 
 

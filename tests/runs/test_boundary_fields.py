@@ -81,6 +81,33 @@ def test_the_flux_changes_by_the_voltage_alone(mhd, base, changes):
     assert_below(1e-12, history["div_b"].max(), "div B")
 
 
+@pytest.mark.parametrize("changes", [{}, {"physics.ohmic.eta": 0.05}], ids=["ideal", "resistive"])
+def test_one_component_sets_its_flux_and_leaves_the_other_free(mhd, changes):
+    """The gas carries B2 out of the grid, while the voltage holds B3."""
+    bump = "1e-3*exp(-(10*x - 5)^2)"
+    ends = {"E2": 0}
+    problem = {"grid": box(64, boundary=ends), "time": {"end": 0.4},
+               "initial": {"rho": 1, "p": 1, "v": [3, 0, 0], "B": [0, bump, bump]},
+               "output": {"history": {"columns": {f"b{n}": {"integral": f"B{n}"} for n in (2, 3)}}}}
+    run, free = mhd(problem, changes), mhd(problem, changes, {"grid.x1.boundary": "outflow"})
+    assert_below(1e-13, run.drift("b3"), "held flux")
+    assert run.history["b2"][-1] == pytest.approx(free.history["b2"][-1], abs=1e-3 * run.history["b2"][0])
+    assert run.history["b2"][-1] < 0.1 * run.history["b2"][0]
+
+
+@pytest.mark.parametrize("solver", ["hll", "hlld", "roe"])
+@pytest.mark.parametrize("field", [[1, 0, 0], [-3, 1, 2]], ids=str)
+@pytest.mark.parametrize("end", [{}, {"v": ["-v1", 0, 0], "B": ["B1", "B2", "-B3"]}], ids=["open", "mirrored"])
+def test_an_end_without_a_voltage_feeds_no_wave(mhd, end, field, solver):
+    """It ties the field as a conductor does, whatever the ghost cells hold."""
+    field = field[:2] + [0] if end else field
+    wave = "1e-6*exp(-(10*x - 5)^2)"
+    kinetic = mhd({"grid": box(32, boundary=end | {"E": [0, 0, 0]}), "time": {"end": 20},
+                   "initial": {"rho": 1, "p": 1, "v": [0, wave, wave], "B": field}},
+                  scheme(riemann=solver)).history["kinetic"]
+    assert kinetic.max() <= kinetic[0]
+
+
 @pytest.mark.parametrize("grid", [cylinder(8, 16, 6), sphere(8, 10, 16)], ids=["can", "shell"])
 @pytest.mark.parametrize("rings", [False, True])
 def test_ranks_and_restarts_keep_the_bits(mhd, grid, rings):
@@ -99,6 +126,9 @@ def test_ranks_and_restarts_keep_the_bits(mhd, grid, rings):
     ({"B": [0, "rho", 0]}, {}, ["grid.x1.boundary", "rho"]),
     ({"E": [0, "B2", 0]}, {}, ["grid.x1.boundary", "B2"]),
     ({"E": [0, "1/(t - t)", 0]}, {}, ["grid.x1.boundary", "finite"]),
+    ({"E": [0, 1, 0], "E3": 0}, {}, ["boundary.E3", "beside E"]),
+    ({"E1": 0}, {}, ["boundary.E1", "across this end"]),
+    ({"E2": 0, "basis": "cartesian"}, {}, ["boundary.E2", "basis"]),
     ({"E": [0, 1, 0]}, scheme(divergence="glm"), ["electric field", "ct"]),
     ({"E": [0, 1, 0]}, scheme(orbital_advection=True), ["orbital_advection", "electric field"]),
     ({"E": [0, 1, 0]}, FROZEN | {"physics.viscosity.nu": 1}, ["frozen", "electric field"]),

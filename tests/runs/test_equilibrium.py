@@ -143,6 +143,9 @@ def test_a_faint_wave_in_an_atmosphere(mhd, ends, choice):
 def test_faint_waves_converge_to_their_own_limit(mhd, make, end, component):
     def wave(count):
         problem = make(count) | {"time": {"end": end}}
+        # An open end draws the waves that enter back at a rate that is only of first order.
+        if problem["grid"]["x2"]["boundary"][0] == "outflow":
+            problem["grid"]["x2"]["boundary"] = ["copy", "equator"]
         problem["equilibrium"] = steady = problem["initial"]
         v = list(steady.get("v", [0, 0, 0]))
         v[component] = "1e-8*sin(pi*(r - 1)/2)^4*sin(theta)^8"

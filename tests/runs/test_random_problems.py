@@ -2,8 +2,8 @@
 import pytest
 
 from random_properties import PROPERTIES
-from random_setting import (FIRST_CLOUD_SEED, FIRST_DISC_SEED, FIRST_FAST_SEED, FIRST_REFINED_SEED,
-                            FIRST_STEADY_SEED, FIRST_STIFF_SEED)
+from random_setting import (FIRST_CLOUD_SEED, FIRST_DIODE_SEED, FIRST_DISC_SEED, FIRST_FAST_SEED,
+                            FIRST_REFINED_SEED, FIRST_STEADY_SEED, FIRST_STIFF_SEED)
 
 # Seeds that reach a narrow case, with what it is.
 FINDS = {
@@ -59,7 +59,8 @@ def test_a_random_problem_with_the_terms_of_discs(mhd, name, seed):
 
 
 @pytest.mark.parametrize("seed", [*range(FIRST_CLOUD_SEED, FIRST_CLOUD_SEED + 5),
-                                  *range(FIRST_STIFF_SEED, FIRST_STIFF_SEED + 6)])
+                                  *range(FIRST_STIFF_SEED, FIRST_STIFF_SEED + 6),
+                                  *range(FIRST_DIODE_SEED, FIRST_DIODE_SEED + 5)])
 @pytest.mark.parametrize("name", [
     pytest.param(name, marks=[pytest.mark.long] if name == "noise_does_not_grow" else [])
     for name in PROPERTIES])

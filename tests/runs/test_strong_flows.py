@@ -103,6 +103,29 @@ def test_thin_gas_is_not_pushed_faster_than_dense_gas_expands(mhd, choice):
     assert_below(escape, mhd(problem, scheme(**choice)).history["fast"].max(), "speed")
 
 
+@pytest.mark.parametrize("choice", [{}, {"integrator": "rk2"}, {"reconstruction": "wenoz"},
+                                    {"reconstruction": "parabolic"}], ids=str)
+@pytest.mark.parametrize("thin", [1e-6, 1e-10])
+def test_a_front_does_not_gain_speed_on_its_way_into_a_vacuum(mhd, thin, choice):
+    """The true one has 3 c. The heat of the first cells' mixing gives even first order 1.7 times
+    that."""
+    state = f"if(x < 0.3, 1, {thin})"
+    fast = mhd({"grid": box(200, boundary="outflow"), "time": {"end": 0.1}, "scheme": choice,
+                "initial": {"rho": state, "p": state},
+                "output": {"history": {"every": 0, "columns": {"fast": {"max": "abs(v1)"}}}}}
+               ).history["fast"]
+    assert_below(2.1, fast.max() / (3 * np.sqrt(5 / 3)), "speed")
+
+
+@pytest.mark.parametrize("speed", [0, 0.01, 30])
+def test_the_limiter_leaves_a_strong_contact_at_one_pressure(mhd, speed):
+    run = mhd({"grid": box(64), "time": {"end": 0.1},
+               "initial": {"rho": "if(abs(x - 0.5) < 0.2, 1e6, 1)", "p": 1, "v": [speed, 0, 0]}})
+    state = run.snapshot()
+    assert_below(1e-5, np.abs(state["p"] - 1).max(), "pressure")
+    assert speed > 0 or np.abs(state["rho"] / run.snapshot(0)["rho"] - 1).max() < 1e-12
+
+
 @pytest.mark.parametrize("choice", [{}, {"orbital_advection": True}, {"ring_average": True},
                                     {"ring_average": True, "integrator": "fast"}], ids=str)
 def test_thin_gas_beside_the_axis_does_not_run_away(mhd, choice):

@@ -76,10 +76,11 @@ class EndCells {
 };
 
 /// Where the last two cells are the same, the axis is a direction of symmetry, and a copy is exact.
-MHD_INLINE LaneMask differ(const CellLanes& a, const CellLanes& b, const Lanes& sound) {
-  const Lanes step = abs(a.v[0] - b.v[0]) + abs(a.v[1] - b.v[1]) + abs(a.v[2] - b.v[2]);
-  return abs(a.rho - b.rho) > kRoundOff * a.rho ||
-         square(step) > square(kRoundOff) * (dot(a.v, a.v) + square(sound));
+MHD_INLINE LaneMask differ(const CellLanes& a, const CellLanes& b, const Lanes& modulus) {
+  Lanes energy = square(a.rho - b.rho) * square(a.inverse_rho) * modulus;
+  for (int n = 0; n < 3; ++n) energy += a.rho * square(a.v[n] - b.v[n]) + square(a.B[n] - b.B[n]);
+  const Lanes all = modulus + a.kinetic + a.magnetic;
+  return energy > square(kRoundOff) * all || abs(a.p - b.p) > kRoundOff * all;
 }
 
 /// What one vector of an end's cells has, in the frame of that end.
@@ -98,9 +99,9 @@ class EndGas {
       std::array<std::array<double, kRowAlignment>, 3> law{};
       store(law[0].data(), last.rho);
       model.barotrope->evaluate(law[0].data(), kLanes, law[1].data(), law[2].data());
-      last.p = load(law[1].data());
+      law_pressure = load(law[1].data());
       // Such a gas can have no sound at all.
-      modulus = max(last.rho * load(law[2].data()), 1e-30 * last.p);
+      modulus = max(last.rho * load(law[2].data()), 1e-30 * law_pressure);
     } else {
       modulus = model.ideal ? model.gamma * last.p : last.rho * cells.last(stage.sound_squared);
     }
@@ -138,6 +139,8 @@ class EndGas {
   std::array<double, 3> outward;
   Lanes modulus, sound, per_field, speed;
   LaneVector alfven;
+  /// Of a barotropic gas.
+  Lanes law_pressure = 0.0;
 };
 
 /// The change that draws the entering waves back. `contact` gets that of the density at one
@@ -198,7 +201,7 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
     const Lanes per_fast = 1.0 / waves.fast();
     const Lanes profile = min(max(4.0 * (1.0 - gas.speed * per_fast), Lanes(0.0)), Lanes(1.0));
     const CellLanes second = gas.cells.at_depth(1);
-    const LaneMask stirred = profile > Lanes(0.0) && differ(gas.last, second, gas.sound);
+    const LaneMask stirred = profile > Lanes(0.0) && differ(gas.last, second, gas.modulus);
     Lanes contact = 0.0;
     const Disturbance none{{0.0, 0.0, 0.0}, {0.0, 0.0, 0.0}};
     const Disturbance held = xsimd::any(stirred) ? held_waves(gas, waves, contact) : none;
@@ -237,10 +240,11 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
           xsimd::exp(profile * rise(ambient_slot::rho) + of_waves(compression + contact));
       const Lanes squeeze = profile * rise(ambient_slot::p) + model.gamma * of_waves(compression);
       put(rho, denser);
-      put(p, model.ideal                  ? xsimd::exp(squeeze)
-             : model.barotrope != nullptr ? max(1.0 + gas.modulus / gas.last.p * (denser - 1.0),
-                                                0.5 * min(denser, Lanes(1.0)))
-                                          : Lanes(1.0));
+      put(p, model.ideal ? xsimd::exp(squeeze)
+             : model.barotrope != nullptr
+                 ? max(1.0 + gas.modulus / gas.law_pressure * (denser - 1.0),
+                       0.5 * min(denser, Lanes(1.0)))
+                 : Lanes(1.0));
       if (stage.adiabat.from) put(adiabat, xsimd::exp(squeeze * (1 / model.gamma)));
       for (int n = 0; n < 3; ++n) {
         const int a = gas.axes[n];
