@@ -37,7 +37,8 @@ void with_snapshot(const Domain& domain, const std::function<void(const Path&)>&
   });
 }
 
-States from_snapshot(Ghosts& ghosts, bool its_levels) {
+/// See Remap for what it `extrapolates`.
+States from_snapshot(Ghosts& ghosts, bool its_levels, bool extrapolates = false) {
   const Domain& domain = ghosts.domain();
   const Settings& settings = domain.settings();
   const double time = settings.time.start;
@@ -52,7 +53,8 @@ States from_snapshot(Ghosts& ghosts, bool its_levels) {
   } else {
     with_snapshot(domain, [&](const Path& path) {
       for (const Block& block : domain)
-        tracers = read_snapshot(path, block, settings.physics.tracers, time, states[block]);
+        tracers =
+            read_snapshot(path, block, settings.physics.tracers, time, states[block], extrapolates);
     });
   }
   Solution fresh = settings.initial;
@@ -146,7 +148,7 @@ void surround_with_ambient_gas(BoundaryConditions& conditions) {
   // Noise that stayed in it would stir the gas for ever.
   const States states = settings.initial.rho ? put_on_grid(ghosts, without_noise(settings.initial),
                                                            ghosts.rule(), time)
-                                             : from_snapshot(ghosts, false);
+                                             : from_snapshot(ghosts, false, true);
   conditions.fill(states, time);
   conditions.surround_with(states);
 }

@@ -6,8 +6,10 @@
 
 namespace mhd {
 
-Remap::Remap(const Metric& from_metric, const Grid& from, const Metric& to_metric, const Grid& to)
-    : from_metric_(from_metric),
+Remap::Remap(const Metric& from_metric, const Grid& from, const Metric& to_metric, const Grid& to,
+             bool extrapolates)
+    : extrapolates_(extrapolates),
+      from_metric_(from_metric),
       from_(from),
       to_metric_(to_metric),
       to_(to),
@@ -61,11 +63,9 @@ void Remap::density(const Field& values, const Field& out, Field carrier) const 
     const AxisTable& faces = old_faces.at(d);
     const auto centre = [&](int n) { return (faces[n] + faces[n + 1]) / 2; };
     const auto slope = [&](int n) {
-      // Beside an open end the profile goes on, with the slope of the next cell as far as the value
-      // keeps its sign.
+      // A cell at an end can take the slope of the next, as far as its value keeps its sign.
       const bool end = n == 0 || n + 1 == from_.cells(d);
-      if (end && (from_.cells(d) < 3 || !to_.axis(d).sides[n == 0 ? 0 : 1].has_ambient()))
-        return 0.0;
+      if (end && (from_.cells(d) < 3 || !extrapolates_)) return 0.0;
       const int middle = std::clamp(n, 1, from_.cells(d) - 2);
       const double most = !end ? HUGE_VAL : std::abs(shape(n)) / (faces[n + 1] - faces[n]);
       const auto step = [&](int m) {

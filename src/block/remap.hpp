@@ -10,7 +10,10 @@ namespace mhd {
 class Remap {
  public:
   /// `from` is a whole grid in one block.
-  Remap(const Metric& from_metric, const Grid& from, const Metric& to_metric, const Grid& to);
+  /// If it `extrapolates`, a profile goes on to the ends of the grid, and may pass the old values
+  /// there.
+  Remap(const Metric& from_metric, const Grid& from, const Metric& to_metric, const Grid& to,
+        bool extrapolates = false);
 
   /// The cells of `from` that are needed.
   [[nodiscard]] const Box& source_cells() const { return source_; }
@@ -43,6 +46,7 @@ class Remap {
   /// The weights of the old faces, from the first one returned, for face i of the block.
   [[nodiscard]] std::pair<int, std::array<double, 4>> cubic(int d, int i) const;
 
+  bool extrapolates_;
   const Metric& from_metric_;
   const Grid& from_;
   const Metric& to_metric_;

@@ -73,13 +73,13 @@ void check_slide(const Hdf5Reader& file, const Block& block, double time) {
 
 std::vector<int> read_snapshot(const Path& path, const Block& block,
                                const std::vector<std::string>& tracers, double time,
-                               const State& state) {
+                               const State& state, bool extrapolates) {
   read_file(path, 1);
   const Hdf5Reader file(path);
   const GridSettings settings = stored_grid(file, block.grid.settings());
   const Grid stored(settings, 1, {{}, global_cells(settings)});
   const Metric metric(stored);
-  const Remap remap(metric, stored, block.metric, block.grid);
+  const Remap remap(metric, stored, block.metric, block.grid, extrapolates);
   const std::string group = snapshot_group(file);
   check_slide(file, block, time);
   const auto read = [&](const std::string& name, AxisSet location = kCentre) {

@@ -15,6 +15,6 @@ void check_slide(const Hdf5Reader& file, const Block& block, double time);
 /// overlaps. Throws std::runtime_error with the cause, on this rank alone.
 std::vector<int> read_snapshot(const Path& path, const Block& block,
                                const std::vector<std::string>& tracers, double time,
-                               const State& state);
+                               const State& state, bool extrapolates);
 
 }  // namespace mhd

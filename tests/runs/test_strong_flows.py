@@ -122,7 +122,8 @@ def test_the_limiter_leaves_a_strong_contact_at_one_pressure(mhd, speed):
     run = mhd({"grid": box(64), "time": {"end": 0.1},
                "initial": {"rho": "if(abs(x - 0.5) < 0.2, 1e6, 1)", "p": 1, "v": [speed, 0, 0]}})
     state = run.snapshot()
-    assert_below(1e-5, np.abs(state["p"] - 1).max(), "pressure")
+    # At Mach 2e4, each step's round-off of the total energy is 1e-7 of the pressure.
+    assert_below(1e-4, np.abs(state["p"] - 1).max(), "pressure")
     assert speed > 0 or np.abs(state["rho"] / run.snapshot(0)["rho"] - 1).max() < 1e-12
 
 

@@ -11,9 +11,9 @@ namespace {
 /// bounds set in where those are steep.
 constexpr double kFrontContrast = 1.5;
 constexpr double kLeastShare = 0.5;
-/// By how much the velocity may pass that of either cell: as a share of their difference, plus the
+/// By how much the velocity may pass that of either cell: as a share of their difference plus the
 /// lesser of their fast speeds.
-constexpr double kSpeedMargin = 0.5;
+constexpr double kSpeedMargin = 0.25;
 /// By how much a Riemann invariant may rise, in sound speeds: in subsonic gas, and from Mach 2 on.
 constexpr double kSubsonicRise = 0.3, kSupersonicRise = 0.005;
 
@@ -94,11 +94,6 @@ MHD_INLINE Lanes share_for(const Lanes& sharp, const Lanes& safe) {
   return choose(sharp < Lanes(0.0), sharp / (sharp - max(safe, Lanes(0.0))), Lanes(0.0));
 }
 
-/// From 0 for two values that are near each other, to 1 for steep ones.
-MHD_INLINE Lanes steep_share(const Lanes& a, const Lanes& b) {
-  return max(1.0 - mild_share(max(a, b), min(a, b)), Lanes(0.0));
-}
-
 MHD_INLINE Lanes share_for_cell(const Outcome& sharp, const Outcome& safe, const Side& cell,
                                 const Side& other) {
   const auto keeps = [](const Lanes& high, const Lanes& low, const Lanes& now) {
@@ -122,7 +117,7 @@ MHD_INLINE Lanes share_for_cell(const Outcome& sharp, const Outcome& safe, const
 
 /// For the gas that leaves side n of an ideal gas.
 MHD_INLINE Lanes share_for_front(const RiemannRow& sharp, const RiemannRow& safe, int i, size_t n,
-                                 const Side& cell, const Side& other) {
+                                 const Side& cell, const Side& other, const Lanes& steep) {
   const double outward = n == 0 ? 1 : -1;
   const double* face = (n == 0 ? sharp.left : sharp.right) + i;
   const auto sound_of = [&](const Lanes& p, const Lanes& rho) {
@@ -135,12 +130,29 @@ MHD_INLINE Lanes share_for_front(const RiemannRow& sharp, const RiemannRow& safe
   const Lanes falling =
       max(1.0 - kFrontContrast * max(other.gas.p / cell.gas.p, other.gas.rho / cell.gas.rho),
           Lanes(0.0)) *
-      max(supersonic, steep_share(cell.gas.rho, other.gas.rho));
+      max(supersonic, steep);
   const auto leaving = [&](const RiemannRow& row) {
     return max(outward * get(row.flux + i, flux_slot::mass), Lanes(0.0));
   };
   const Lanes margin = (kSubsonicRise + supersonic * (kSupersonicRise - kSubsonicRise)) * sound;
   return share_for(leaving(sharp) * (margin - falling * rise), leaving(safe) * margin);
+}
+
+/// The gas that leaves side n differs from its cell's concentration one way, and so U* does the
+/// other way. It differs no more than the face as long as it has more mass than has left.
+MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, int i, size_t n,
+                              const Lanes& way, const Outcome& left_over, const Lanes& steep,
+                              int first_tracer) {
+  const Lanes mass = get(sharp.flux + i, flux_slot::mass);
+  const Lanes gone = -way * mass;
+  const Lanes share = choose(gone > max(left_over.rho, Lanes(0.0)),
+                             min(1.0 - left_over.rho / gone, steep), Lanes(0.0));
+  for (int tracer = 0; tracer < safe.model.tracers; ++tracer) {
+    const int slot = safe.adiabat_flux - safe.model.tracers + tracer;
+    const Lanes own = get(sharp.flux + i, slot);
+    const Lanes plain = mass * get((n == 0 ? safe.left : safe.right) + i, first_tracer + tracer);
+    store_where(share > Lanes(0.0), sharp.flux + i + slot * kPitch, own + share * (plain - own));
+  }
 }
 
 }  // namespace
@@ -175,27 +187,31 @@ MHD_INLINE Lanes share_for_front(const RiemannRow& sharp, const RiemannRow& safe
     chosen = chosen && real;
     if (!xsimd::any(chosen)) continue;
     if (!std::exchange(any, true)) std::fill_n(shares, padded(row.count), 0.0);
-    store(shares + i, choose(chosen, Lanes(1.0), Lanes(0.0)));
+    store(shares + i, choose(chosen, dense / thin, Lanes(0.0)));
   }
   return any;
 }
 
 [[gnu::flatten]] void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe,
-                                         int share_slot, double* shares) {
+                                         int first_tracer, int share_slot, double* shares) {
   for (int i = 0; i < safe.count; i += kLanes) {
     const std::array cells{side_of(safe, 0, i, share_slot), side_of(safe, 1, i, share_slot)};
     const Lanes per_signal =
         1.0 / max(abs(cells[0].gas.vn) + cells[0].fast, abs(cells[1].gas.vn) + cells[1].fast);
-    const Lanes steep = steep_share(cells[0].gas.rho, cells[1].gas.rho);
+    // The cells are those of the stage's origin, and the contrast that of the state that gave the
+    // fluxes.
+    const Lanes steep = max(1.0 - mild_share(load(shares + i), 1.0), Lanes(0.0));
     Lanes share = 0.0;
     for (size_t n = 0; n < 2; ++n) {
       const Lanes way = n == 0 ? -per_signal : per_signal;
-      if (xsimd::any(steep > Lanes(0.0)))
-        share = max(share, min(steep, share_for_cell(outcome_of(sharp, i, cells[n], way),
-                                                     outcome_of(safe, i, cells[n], way), cells[n],
-                                                     cells[1 - n])));
+      if (xsimd::any(steep > Lanes(0.0))) {
+        const Outcome high = outcome_of(sharp, i, cells[n], way);
+        share = max(share, min(steep, share_for_cell(high, outcome_of(safe, i, cells[n], way),
+                                                     cells[n], cells[1 - n])));
+        limit_tracers(sharp, safe, i, n, way, high, steep, first_tracer);
+      }
       if (safe.model.ideal && xsimd::any(cells[n].gas.p > kFrontContrast * cells[1 - n].gas.p))
-        share = max(share, share_for_front(sharp, safe, i, n, cells[n], cells[1 - n]));
+        share = max(share, share_for_front(sharp, safe, i, n, cells[n], cells[1 - n], steep));
     }
     store(shares + i, choose(load(shares + i) > Lanes(0.0), share, Lanes(0.0)));
   }

@@ -6,9 +6,13 @@
 //
 // - U* keeps half of the density and the heat that the cell has, or that HLL would leave it.
 // - Its velocity stays near those of the two cells.
+// - Its concentrations differ from its cell's no more than the face's do.
 // - Gas that runs into thinner gas of lower pressure leaves with little more than its cell's
 // Riemann
 //   invariant v + 3c. A front would otherwise gain speed from cell to cell.
+//
+// That mean has no negative weight only at half the usual Courant number. What gets through at the
+// usual one is left to step/fallback.hpp and step/tracer_bounds.hpp.
 //
 // Only the two cells of a face count, so the result is a flux like any other. It is conserved, and
 // is matched across levels and sheared ends.
@@ -18,15 +22,16 @@
 
 namespace mhd {
 
-/// Sets the `shares` of a row of faces normal to d to one where the `cells` below and above differ
-/// so much that a bound may be near, and else to zero. Returns false, and sets nothing, if there
-/// are none. With a limit on the Alfven speed, `share_slot` is that of the gas's share of the
+/// For a row of faces normal to d: sets the `shares` to the ratio of the densities of the `cells`
+/// below and above where a bound may be near, and else to zero. Returns false, and sets nothing, if
+/// there are none. With a limit on the Alfven speed, `share_slot` is that of the gas's share of the
 /// inertia, and else it is 0.
 bool mark_contrasts(const RiemannRow& row, const std::array<const double*, 2>& cells, int d,
                     int share_slot, double* shares);
 
-/// Lowers them to what the bounds need. The sides of `safe` are the cells.
-void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe, int share_slot,
-                        double* shares);
+/// Turns those into the shares of the `safe` flux that the bounds need. Its sides are the cells.
+/// The tracers of the `sharp` flux are limited in place, since they must not change the flow.
+void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe, int first_tracer,
+                        int share_slot, double* shares);
 
 }  // namespace mhd

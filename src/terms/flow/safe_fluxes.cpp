@@ -41,7 +41,8 @@ void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row,
     safe_solver_(safe);
     complete(d, moved(start, 0, first), safe);
     if (as_needed)
-      keep_needed_shares(sharp, safe, tile_.stage->inertia ? share_slot() : 0, share + first);
+      keep_needed_shares(sharp, safe, first_tracer_, tile_.stage->inertia ? share_slot() : 0,
+                         share + first);
     blend_row(share + first, safe.flux, sharp.flux, fluxes, safe.count);
     blend_row(share + first, safe.edge, sharp.edge, tile_.face_data[d].variables(), safe.count);
   }
