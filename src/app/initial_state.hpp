@@ -1,6 +1,7 @@
 // The state from which a problem starts, and the checks of its field.
 #pragma once
 
+#include "domain/boundary_conditions.hpp"
 #include "domain/put_on_grid.hpp"
 
 namespace mhd {

@@ -203,9 +203,10 @@ Field AdiabatBand::balance(const State& state) const {
       const LaneMask above = LaneMask(last || predicts) && banded && cell.p > expected;
       const LaneMask frigid = is_frigid(cell, capacity * expected);
       LaneMask unheated = above && frigid;
-      if (start_of_stage != nullptr &&
-          xsimd::any(above && (frigid || cell.p > (1.0 + kLeastSlack) * expected)))
-        unheated = unheated_cells(block_, *start_of_stage, at, above, frigid, capacity * expected);
+      if (const LaneMask suspect = above && (frigid || cell.p > (1.0 + kLeastSlack) * expected);
+          start_of_stage != nullptr && xsimd::any(suspect))
+        unheated =
+            unheated_cells(block_, *start_of_stage, at, suspect, frigid, capacity * expected);
       slack = choose(unheated, kLeastSlack, slack);
       const Lanes most = max((1.0 + (last ? slack : Lanes(kMostSlack))) * expected, least);
       const LaneMask high = unheated && cell.p > most;

@@ -170,18 +170,20 @@ def test_a_toroidal_field_drifts_by_burgers_equation(mhd, geometry):
     assert_converges(mhd, lambda n: frozen_problem(meridian(geometry, n), field, 0.5, **f), 16)
 
 
-@pytest.mark.parametrize("grid, direction, count, periods", [
-    (lambda n: cylinder(n, 4 * n, 0), (0.3, 0, 0), 4, 0.02),
-    (lambda n: sphere(n // 2, n, 2 * n), (0.2, 0, 0.2), 6, 0.001),
+@pytest.mark.parametrize("grid, direction, count, periods, order, most", [
+    (lambda n: cylinder(n, 4 * n, 0), (0.3, 0, 0), 4, 0.02, 1.5, 1),
+    (lambda n: sphere(n // 2, n, 2 * n), (0.2, 0, 0.2), 6, 0.001, 1.3, 1.3e-4),
 ], ids=["cylinder", "sphere"])
-def test_a_plane_whistler_crosses_the_axis(mhd, grid, direction, count, periods):
+def test_a_plane_whistler_crosses_the_axis(mhd, grid, direction, count, periods, order, most):
+    """On the sphere, a current that took the poles' faces at their midpoints would err by 1.7e-4."""
     problem = wave(direction, 1, 0, frozen=True, periods=periods)
     exact = problem["exact"]
     bx, _, bz = exact.pop("B")
     exact["A"] = [f"{a} + {b}" for a, b in zip(exact["A"], [f"-{bz}*y", 0, f"{bx}*y"])]
     ends = "exact" if "x3" in grid(count) else ["axis", "exact"]
-    assert_converges(mhd, lambda n: problem | {"grid": grid(n)}, count,
-                     {"exact.basis": "cartesian", "grid.x1.boundary": ends}, order=1.5)
+    fine = assert_converges(mhd, lambda n: problem | {"grid": grid(n)}, count,
+                            {"exact.basis": "cartesian", "grid.x1.boundary": ends}, order=order)
+    assert_below(most, fine.error(*FIELD))
 
 
 def test_a_density_gradient_carries_the_field(mhd):

@@ -41,6 +41,8 @@ FINDS = {
     "dye-in-narrow-rings-at-a-strong-contrast": ("bounds_hold", 60039),
     "hypersonic-clumps-at-a-sheared-end": ("bounds_hold", 60042),
     "dye-in-a-dense-cell-at-an-open-end": ("bounds_hold", 62026),
+    "cold-gas-on-other-blocks": ("ranks_and_restarts_agree", 70202),
+    "upper-wall-without-the-contact-scheme": ("mirror_image_stays", 80021),
 }
 
 
@@ -65,6 +67,12 @@ def test_a_random_problem_with_the_terms_of_discs(mhd, name, seed):
     pytest.param(name, marks=[pytest.mark.long] if name == "noise_does_not_grow" else [])
     for name in PROPERTIES])
 def test_a_random_problem_with_stiff_terms_or_those_of_clouds(mhd, name, seed):
+    PROPERTIES[name](mhd, seed)
+
+
+@pytest.mark.parametrize("seed", [62107, 62425, 70009])
+@pytest.mark.parametrize("name", ["bounds_hold", "noise_does_not_grow"])
+def test_a_problem_with_open_ends_that_are_hard_to_hold(mhd, name, seed):
     PROPERTIES[name](mhd, seed)
 
 

@@ -26,8 +26,8 @@ Tile::Tile(const Block& block, const Settings& settings, const Box& largest)
   const bool contact = emf == Emf::uct_contact;
   const int look_back = std::max(halo - 1, 1);
   const int adiabats = block.model.ideal ? 1 : 0;
-  primitives = ring(fast_bound + (scheme.integrator == Integrator::fast ? 2 : 0),
-                    lag(reach + std::max(reach, contact ? 2 : 1)));
+  // The edges of the contact scheme, and the face on an upper wall, look two cells back.
+  primitives = ring(fast_bound + (scheme.integrator == Integrator::fast ? 2 : 0), lag(reach + 2));
   if (settings.equilibrium) {
     steady = ring(primitives.variables(), lag(reach + 2));
     deviations = ring(primitives.variables(), lag(reach + 2));
