@@ -41,7 +41,7 @@ FINDS = {
     "dye-in-narrow-rings-at-a-strong-contrast": ("bounds_hold", 60039),
     "hypersonic-clumps-at-a-sheared-end": ("bounds_hold", 60042),
     "dye-in-a-dense-cell-at-an-open-end": ("bounds_hold", 62026),
-    "cold-gas-on-other-blocks": ("ranks_and_restarts_agree", 70202),
+    "limited-fluxes-in-the-last-ghosts": ("ranks_and_restarts_agree", 70202),
     "upper-wall-without-the-contact-scheme": ("mirror_image_stays", 80021),
 }
 

@@ -247,8 +247,10 @@ void FaceSweep::faces(const Index& start, int count) const {
   (rough ? predictor_ : solver_)(row);
   complete(D, start, row);
   if (!rough) damp_ripples(D, start, row);
+  // The edges follow the limiter, so it must not see what needs a cell beyond the ghosts.
+  if (!rough) limit(D, start, row);
   if (lever_arms_.any(D)) lever_arms_.steady_ripples(D, start, row);
-  if (!rough || stage.fallback) keep_bounds(D, start, row, !rough);
+  if (stage.fallback) fall_back(D, start, row);
   if (open_ends_.any()) close_diodes(D, start, row);
   if (stage.orbit) add_orbit(D, start, row);
   if (lever_arms_.any(D)) lever_arms_.keep_spin(D, start, row);

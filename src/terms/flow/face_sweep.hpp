@@ -56,8 +56,8 @@ class FaceSweep {
   void complete(int d, const Index& start, const RiemannRow& row) const;
   void add_orbit(int d, const Index& start, const RiemannRow& row) const;
   void damp_ripples(int d, const Index& start, const RiemannRow& row) const;
-  /// Applies the convex limiter if it `limits`, and the stage's fallback.
-  void keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const;
+  void limit(int d, const Index& start, const RiemannRow& row) const;
+  void fall_back(int d, const Index& start, const RiemannRow& row) const;
   void take_cells(int d, const Index& start, RiemannRow& row) const;
   void close_diodes(int d, const Index& start, const RiemannRow& row) const;
   template <class Prepare>

@@ -60,15 +60,15 @@ void FaceSweep::damp_ripples(int d, const Index& start, const RiemannRow& row) c
     blend_with_hll(d, start, row, false, same_sides);
 }
 
-void FaceSweep::keep_bounds(int d, const Index& start, const RiemannRow& row, bool limits) const {
-  const Index before = moved(start, d, -1);
-  const auto first_order = std::bind_front(&FaceSweep::take_cells, this, d);
-  if (limits && mark_contrasts(row, {tile_.primitives.at(before), tile_.primitives.at(start)}, d,
-                               tile_.stage->inertia ? share_slot() : 0, scratch(shares)))
-    blend_with_hll(d, start, row, true, first_order);
-  if (const Field& failed = tile_.stage->fallback;
-      failed && add_marks(failed, before, start, row.count, scratch(shares)))
-    blend_with_hll(d, start, row, false, first_order);
+void FaceSweep::limit(int d, const Index& start, const RiemannRow& row) const {
+  if (mark_contrasts(row, {tile_.primitives.at(moved(start, d, -1)), tile_.primitives.at(start)}, d,
+                     tile_.stage->inertia ? share_slot() : 0, scratch(shares)))
+    blend_with_hll(d, start, row, true, std::bind_front(&FaceSweep::take_cells, this, d));
+}
+
+void FaceSweep::fall_back(int d, const Index& start, const RiemannRow& row) const {
+  if (add_marks(tile_.stage->fallback, moved(start, d, -1), start, row.count, scratch(shares)))
+    blend_with_hll(d, start, row, false, std::bind_front(&FaceSweep::take_cells, this, d));
 }
 
 /// The cells are those of the stage's origin. Only an Euler stage of those is sure not to take more
