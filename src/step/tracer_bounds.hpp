@@ -3,7 +3,7 @@
 // Limited face values do not ensure that. Where gas thins out fast, a cell can send off more tracer
 // than it holds, though it has the mass. The limiter of the fluxes cannot prevent all of that,
 // since a tracer must not change the flow. So the excess is settled with the neighbours, and what
-// they have no room for with all mixed gas, on any level (Bradley et al. 2019). The total of each
+// they have no room for with all mixed gas, on any level. The total of each
 // tracer stays.
 #pragma once
 

@@ -91,13 +91,15 @@ def test_one_component_sets_its_flux_and_leaves_the_other_free(mhd, changes):
                "output": {"history": {"columns": {f"b{n}": {"integral": f"B{n}"} for n in (2, 3)}}}}
     run, free = mhd(problem, changes), mhd(problem, changes, {"grid.x1.boundary": "outflow"})
     assert_below(1e-13, run.drift("b3"), "held flux")
-    assert run.history["b2"][-1] == pytest.approx(free.history["b2"][-1], abs=1e-3 * run.history["b2"][0])
+    assert run.history["b2"][-1] == pytest.approx(free.history["b2"][-1],
+                                                  abs=1e-3 * run.history["b2"][0])
     assert run.history["b2"][-1] < 0.1 * run.history["b2"][0]
 
 
 @pytest.mark.parametrize("solver", ["hll", "hlld", "roe"])
 @pytest.mark.parametrize("field", [[1, 0, 0], [-3, 1, 2]], ids=str)
-@pytest.mark.parametrize("end", [{}, {"v": ["-v1", 0, 0], "B": ["B1", "B2", "-B3"]}], ids=["open", "mirrored"])
+@pytest.mark.parametrize("end", [{}, {"v": ["-v1", 0, 0], "B": ["B1", "B2", "-B3"]}],
+                         ids=["open", "mirrored"])
 def test_an_end_without_a_voltage_feeds_no_wave(mhd, end, field, solver):
     """It ties the field as a conductor does, whatever the ghost cells hold."""
     field = field[:2] + [0] if end else field

@@ -81,7 +81,8 @@ def test_a_cold_vortex_crosses_levels_without_heat(mhd):
     history = mhd({"grid": box(64, 64) | {"refinement": {"level": "abs(x - 0.5) < 0.2"}},
                    "time": {"end": 0.1}, "output": {"history": {"columns": ENTROPY}},
                    "initial": {"rho": 1, "p": 1e-8,
-                               "v": ["2 + " + swirl.format("y"), "1 - " + swirl.format("x"), 0]}}).history
+                               "v": ["2 + " + swirl.format("y"), "1 - " + swirl.format("x"),
+                                     0]}}).history
     assert history["high"].max() < 1.1e-8
 
 

@@ -33,8 +33,9 @@ def test_a_blast_on_a_sphere_on_any_ranks(mhd):
 def test_a_small_loop_of_current(mhd):
     """Its field has the size 1 within its radius."""
     run = mhd({"grid": box(16, 16) | {"refinement": {"level": "if(abs(J3) + abs(B1) > 0.1, 9, 0)",
-                                                    "max_level": 9}},
-               "initial": {"rho": 1, "p": 1, "A": [0, 0, "max(0.003 - hypot(x - 0.41, y - 0.54), 0)"]},
+                                                     "max_level": 9}},
+               "initial": {"rho": 1, "p": 1,
+                           "A": [0, 0, "max(0.003 - hypot(x - 0.41, y - 0.54), 0)"]},
                "time": {"end": 1, "max_steps": 1}})
     assert run.history["magnetic"][0] == pytest.approx(np.pi * 0.003**2 / 2, rel=0.05)
 

@@ -175,7 +175,7 @@ def test_a_toroidal_field_drifts_by_burgers_equation(mhd, geometry):
     (lambda n: sphere(n // 2, n, 2 * n), (0.2, 0, 0.2), 6, 0.001, 1.3, 1.3e-4),
 ], ids=["cylinder", "sphere"])
 def test_a_plane_whistler_crosses_the_axis(mhd, grid, direction, count, periods, order, most):
-    """On the sphere, a current that took the poles' faces at their midpoints would err by 1.7e-4."""
+    """On the sphere, a current that took the faces at their midpoints would err by 1.7e-4."""
     problem = wave(direction, 1, 0, frozen=True, periods=periods)
     exact = problem["exact"]
     bx, _, bz = exact.pop("B")

@@ -24,10 +24,13 @@ BALANCES = {
     "isothermal-layer": steady({"x1": axis(-3, 3, 1, "outflow")},
                                {"eos": ISOTHERMAL, "gravity": {"potential": "x^2/2"}},
                                {"rho": "exp(-x^2/2)"}, 100),
-    "atmosphere": steady({"x1": axis(0, 3, 1, "outflow")}, {"gravity": {"acceleration": [-1, 0, 0]}},
+    "atmosphere": steady({"x1": axis(0, 3, 1, "outflow")},
+                         {"gravity": {"acceleration": [-1, 0, 0]}},
                          {"rho": "exp(-x)", "p": "exp(-x)"}, 50),
-    "magnetic-atmosphere": steady({"x1": axis(0, 3, 1, "outflow")}, {"gravity": {"potential": "2*x"}},
-                                  {"rho": "exp(-x)", "p": "exp(-x)", "B": [0, "sqrt(2*exp(-x))", 0]}, 30),
+    "magnetic-atmosphere": steady({"x1": axis(0, 3, 1, "outflow")},
+                                  {"gravity": {"potential": "2*x"}},
+                                  {"rho": "exp(-x)", "p": "exp(-x)",
+                                   "B": [0, "sqrt(2*exp(-x))", 0]}, 30),
     "barotropic-layer": steady({"x1": axis(-1, 1, 1, "outflow")},
                                {"eos": {"type": "barotropic", "pressure": "rho^2/2"},
                                 "gravity": {"potential": "x^2/2"}}, {"rho": "1 - x^2/2"}, 40),
@@ -57,7 +60,8 @@ def test_a_plain_copy_lets_that_layer_fall(mhd):
     assert run.history["fast"].max() > 1
 
 
-@pytest.mark.parametrize("boundary", ["diode", {"B": [0, 0, 0]}, {"base": "diode", "E2": 0}], ids=str)
+@pytest.mark.parametrize("boundary", ["diode", {"B": [0, 0, 0]}, {"base": "diode", "E2": 0}],
+                         ids=str)
 def test_so_it_does_at_a_diode_and_where_a_map_gives_only_the_field(mhd, boundary):
     problem = BALANCES["isothermal-layer"]
     assert_order(1.7, *(mhd(problem, cells(n), {"grid.x1.boundary": boundary}).error("rho", "v1")
@@ -79,8 +83,10 @@ def pulse(wave, field, wind=0):
                        [0, 0, 0, 0, 0, -bx], [0, by, -bx, 0, 0, 0], [0, 0, 0, -bx, 0, 0]])
     speeds, vectors = np.linalg.eig(matrix)
     chosen = np.argsort(-speeds)[wave]
-    rho, *v, dy, dz = (f"({1e-6 * float(part)!r})*exp(-(10*x - 5)^2)" for part in vectors[:, chosen])
-    return {"grid": box(128, boundary="outflow"), "time": {"end": float(1.1 / (speeds[chosen] + wind))},
+    rho, *v, dy, dz = (f"({1e-6 * float(part)!r})*exp(-(10*x - 5)^2)"
+                       for part in vectors[:, chosen])
+    return {"grid": box(128, boundary="outflow"),
+            "time": {"end": float(1.1 / (speeds[chosen] + wind))},
             "initial": {"rho": f"1 + {rho}", "p": f"0.6 + {rho}", "B": [bx, f"{by} + {dy}", dz],
                         "v": [f"{wind} + {v[0]}", *v[1:]]},
             "output": {"history": {"columns": {
@@ -114,13 +120,15 @@ def test_shocks_leave_as_if_the_grid_went_on(mhd, name, end):
 def test_a_shock_that_runs_along_open_ends_stays_plane(mhd, name):
     problem = {"grid": box(64, 6, boundary="outflow"), "initial": TUBES[name],
                "time": {"end": 0.02 if name == "strong" else 0.1}}
-    assert_same(mhd(problem).snapshot(), mhd(problem, {"grid.x2.boundary": "periodic"}).snapshot(), 1e-11)
+    assert_same(mhd(problem).snapshot(), mhd(problem, {"grid.x2.boundary": "periodic"}).snapshot(),
+                1e-11)
 
 
 def test_so_does_one_with_ripples(mhd):
     """The gas behind it has ten times the ambient pressure, and must not burst out."""
     problem = {"grid": box(64, 16, boundary="outflow"), "time": {"end": 0.15},
-               "initial": {"rho": "if(x < 0.1, 2.909, 1 + 1e-3*sin(7*y + 9*x))", "p": "if(x < 0.1, 10, 1)",
+               "initial": {"rho": "if(x < 0.1, 2.909, 1 + 1e-3*sin(7*y + 9*x))",
+                           "p": "if(x < 0.1, 10, 1)",
                            "v": ["if(x < 0.1, 2.43, 0)", 0, 0]}}
     assert_below(0.01, np.abs(mhd(problem).snapshot()["v2"]).max(), "sideways")
 
@@ -129,7 +137,8 @@ def test_so_does_one_with_ripples(mhd):
     {"relaxation": {"temperature": 0.01, "time": 0.1}}, {"sources": {"mass": 1, "energy": 3}},
     {"gravity": {"acceleration": [0.3, 0.1, 0]}}], ids=str)
 def test_uniform_gas_that_changes_stays_uniform(mhd, physics):
-    problem = {"grid": box(8, 6, boundary="outflow"), "physics": physics, "time": {"end": 1, "step": 0.01},
+    problem = {"grid": box(8, 6, boundary="outflow"), "physics": physics,
+               "time": {"end": 1, "step": 0.01},
                "initial": {"rho": 1, "p": 1, "B": [0.1, 0.2, 0.3]}}
     periodic = mhd(problem, {"grid": box(8, 6)})
     assert_same(mhd(problem).snapshot(), periodic.snapshot(), 1e-12)
@@ -140,12 +149,14 @@ def test_supersonic_gas_leaves_as_through_a_copy(mhd):
                         "x2": axis(1, 2, 8, "reflective")}, "time": {"end": 1},
                "initial": {"rho": "r^-2", "p": "r^-3", "v": ["4 + cos(5*theta)", 0, 0],
                            "B": [0, 0, "0.3/r"]}}
-    assert_same(mhd(problem).snapshot(), mhd(problem, {"grid.x1.boundary": ["fixed", "copy"]}).snapshot())
+    assert_same(mhd(problem).snapshot(),
+                mhd(problem, {"grid.x1.boundary": ["fixed", "copy"]}).snapshot())
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)
-@pytest.mark.parametrize("geometry, field", [("spherical", ["3/r^2", 0, 0]), ("cylindrical", [0, 0, 3]),
-                                             ("cylindrical", [0, "3/R", 0])], ids=str)
+@pytest.mark.parametrize("geometry, field", [
+    ("spherical", ["3/r^2", 0, 0]), ("cylindrical", [0, 0, 3]), ("cylindrical", [0, "3/R", 0])],
+    ids=str)
 def test_a_breath_does_not_grow_in_a_magnetised_wedge(mhd, geometry, field, transport):
     state = {"rho": 1, "p": 1, "B": field}
     breath = "1e-8*exp(-20*(x1 - 2)^2)*(1 + sin(4*x2))"
@@ -156,11 +167,13 @@ def test_a_breath_does_not_grow_in_a_magnetised_wedge(mhd, geometry, field, tran
 
 
 def test_gas_falls_through_an_inner_end_at_the_rate_of_bondi(mhd):
-    """From uniform gas at rest. The rate is pi e^1.5 for an isothermal gas, in units of G M and c."""
-    run = mhd({"grid": {"geometry": "spherical", "x1": axis(0.1, 100, 128, "outflow", spacing="log")},
+    """From uniform gas at rest. In units of G M and c, the isothermal rate is pi e^1.5."""
+    run = mhd({"grid": {"geometry": "spherical",
+                        "x1": axis(0.1, 100, 128, "outflow", spacing="log")},
                "physics": {"eos": ISOTHERMAL, "gravity": {"potential": "-1/r"}},
                "initial": {"rho": 1}, "time": {"end": 40}},
-              columns(rate=("mean", "-4*pi*r^2*rho*v1")), {"output.history.columns.rate.where": "r < 0.3"})
+              columns(rate=("mean", "-4*pi*r^2*rho*v1")),
+              {"output.history.columns.rate.where": "r < 0.3"})
     assert run.history["rate"][-1] == pytest.approx(np.pi * np.exp(1.5), rel=0.02)
 
 
@@ -175,7 +188,8 @@ def test_an_open_end_has_no_viscous_torque(mhd, boundary):
 @pytest.mark.parametrize("choices", [
     {}, scheme(riemann="roe", integrator="rk2"), scheme(reconstruction="wenoz", emf="uct_hlld"),
     scheme(riemann="hll", divergence="glm"), {"physics.alfven_limit": 0.5},
-    {"physics.eos": ISOTHERMAL}, {"physics.eos": {"type": "barotropic", "pressure": "rho^1.5"}}], ids=str)
+    {"physics.eos": ISOTHERMAL}, {"physics.eos": {"type": "barotropic", "pressure": "rho^1.5"}}],
+                         ids=str)
 def test_no_gas_enters_through_a_diode(mhd, choices):
     problem = {"grid": box(16, 12, boundary="diode"), "time": {"end": 0.6},
                "initial": {"rho": "1 + x*y", "p": 1, "v": ["0.5 - x", "2*(0.5 - y)", 0],
@@ -188,8 +202,10 @@ def test_no_gas_enters_through_a_diode(mhd, choices):
 
 def test_gas_leaves_through_a_diode_as_through_outflow(mhd):
     problem = {"grid": box(64, boundary=["fixed", "outflow"]), "time": {"end": 1},
-               "initial": {"rho": "1 + exp(-(10*x - 5)^2)", "p": 1, "v": [0.5, 0, 0], "B": [0.1, 1, 0]}}
-    assert_same(mhd(problem).snapshot(), mhd(problem, {"grid.x1.boundary": ["fixed", "diode"]}).snapshot())
+               "initial": {"rho": "1 + exp(-(10*x - 5)^2)", "p": 1, "v": [0.5, 0, 0],
+                           "B": [0.1, 1, 0]}}
+    assert_same(mhd(problem).snapshot(),
+                mhd(problem, {"grid.x1.boundary": ["fixed", "diode"]}).snapshot())
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)
@@ -203,7 +219,8 @@ def test_any_blocks_and_a_restart_give_the_same_bits(mhd, boundary, transport):
     assert final_state(resumed) == final_state(whole)
 
 
-@pytest.mark.parametrize("refinement", [None, {"level": "if(abs(x) > 2.5 + sin(t)/4, 1, 0)"}], ids=str)
+@pytest.mark.parametrize("refinement", [None, {"level": "if(abs(x) > 2.5 + sin(t)/4, 1, 0)"}],
+                         ids=str)
 def test_a_snapshot_gives_the_ambient_gas_too(mhd, refinement):
     problem = BALANCES["isothermal-layer"]
     first = mhd(problem, cells(96), {"time.end": 1e-3})

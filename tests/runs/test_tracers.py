@@ -105,7 +105,8 @@ def test_an_excess_finds_room_far_away(mhd):
 
 
 def test_bounds_hold_where_violent_flow_crosses_levels(mhd):
-    problem = shattered(box(2048) | {"refinement": {"level": "sin(64*pi*x1) > 0.9"}}, (31, 121, 221))
+    problem = shattered(box(2048) | {"refinement": {"level": "sin(64*pi*x1) > 0.9"}},
+                        (31, 121, 221))
     one, many = (mhd(problem, DYE_COLUMNS, ranks=ranks) for ranks in (1, 3))
     assert_below(1e-12, overshoot(one), "overshoot")
     assert_below(1e-14, one.drift("total"), "drift of the tracer's mass")

@@ -7,7 +7,8 @@ from run_problems import cylinder, sphere
 
 GRIDS = {"cylinder": lambda n: cylinder(n // 2, 2 * n, n // 2),
          "sphere": lambda n: sphere(n // 2, n, 2 * n)}
-FIELDS = {"B": {"B": [1, 0.5, 0.3]}, "A": {"A": [0, 0, "y"]}, "another-gauge": {"A": [0, "-z/2", "y/2"]}}
+FIELDS = {"B": {"B": [1, 0.5, 0.3]}, "A": {"A": [0, 0, "y"]},
+          "another-gauge": {"A": [0, "-z/2", "y/2"]}}
 
 
 def held(grid):
@@ -20,7 +21,8 @@ def held(grid):
 @pytest.mark.parametrize("divergence", ["ct", "glm"])
 @pytest.mark.parametrize("field", FIELDS)
 @pytest.mark.parametrize("geometry", GRIDS)
-def test_the_largest_current_of_a_uniform_field_falls_with_the_cells(mhd, geometry, field, divergence):
+def test_the_largest_current_of_a_uniform_field_falls_with_the_cells(mhd, geometry, field,
+                                                                     divergence):
     def current(n):
         return mhd({"grid": held(GRIDS[geometry](n)), "time": {"end": 1, "max_steps": 1},
                     "initial": {"basis": "cartesian", "rho": 1, "p": 1} | FIELDS[field],
@@ -48,4 +50,5 @@ def test_viscosity_does_not_heat_a_uniform_wind(mhd, around, rings):
                    scheme(ring_average=rings)).snapshot()
     viscous, plain = pressure(1e3), pressure(1e-9)
     # A strain of v/R in the first ring would add 1e-4.
-    assert_below(1e-10, max(np.abs(viscous[name] - plain[name]).max() for name in ("p", "v1", "v2")))
+    assert_below(1e-10,
+                 max(np.abs(viscous[name] - plain[name]).max() for name in ("p", "v1", "v2")))

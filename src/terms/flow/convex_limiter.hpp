@@ -1,5 +1,5 @@
 // Keeps thin gas in bounds, by moving the flux of a face toward HLL's flux of first order, and no
-// further than is needed (Hu, Adams & Shu 2013; Guermond et al. 2018).
+// further than is needed.
 //
 // A cell's new state is a mean of its old one and of U* = U -+ (F - F(U)) / s for each of its
 // faces, where s is the fastest signal there. HLL's U* are physical, and the bounds are convex:
@@ -7,9 +7,8 @@
 // - U* keeps half of the density and the heat that the cell has, or that HLL would leave it.
 // - Its velocity stays near those of the two cells.
 // - Its concentrations differ from its cell's no more than the face's do.
-// - Gas that runs into thinner gas of lower pressure leaves with little more than its cell's
-// Riemann
-//   invariant v + 3c. A front would otherwise gain speed from cell to cell.
+// - Gas that runs into thinner gas of lower pressure barely raises its Riemann invariant v + 3c.
+//   A front would otherwise gain speed from cell to cell.
 //
 // That mean has no negative weight only at half the usual Courant number. What gets through at the
 // usual one is left to step/fallback.hpp and step/tracer_bounds.hpp.

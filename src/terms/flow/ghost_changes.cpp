@@ -194,7 +194,7 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
                                          const State& state, const AmbientEnd& end) {
   const Model& model = block.model;
   cells_ = end.cells.size();
-  values_.resize(place(block.grid.ghosts() + 1, 0) + kRowAlignment);
+  values_.resize(place(block.grid.ghosts() + 1, 0));
   for (size_t first = 0; first < cells_; first += kLanes) {
     const EndGas gas(block, stage, state, end, first);
     const EnteringWaves waves(gas.speed, gas.sound, gas.alfven);

@@ -8,7 +8,7 @@
 // - The waves that enter are drawn back to the ambient gas, by the share in which they bring more
 //   energy than the others take away. The end then cannot feed a disturbance, and yet leaves alone
 //   a shock that passes or runs along it. Where the ambient gas is stratified or the grid widens,
-//   they are also drawn back over that length, which stops a slow drift (Poinsot & Lele 1992).
+//   they are also drawn back over that length, which stops a slow drift.
 //
 // All three vanish where the gas leaves faster than the fast wave.
 #pragma once
@@ -28,8 +28,9 @@ class GhostChanges {
   [[nodiscard]] const double* at(int layer, int slot) const { return &values_[place(layer, slot)]; }
 
  private:
+  /// A row of cells below a row of faces starts one place early.
   [[nodiscard]] size_t place(int layer, int slot) const {
-    return ((layer - 1) * slots + slot) * cells_;
+    return kRowAlignment + ((layer - 1) * slots + slot) * cells_;
   }
 
   size_t cells_ = 0;
