@@ -26,10 +26,11 @@ MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double h
   return min(max(kMostSlack / kColdShare * share, Lanes(kLeastSlack)), Lanes(kMostSlack));
 }
 
-/// Whether no shock and no dissipation at the scale of the grid can have heated the gas; and the
-/// energy of its velocity's differences.
+/// Whether no shock and no dissipation at the scale of the grid can have heated the gas; whether
+/// that holds without excusing ripples for being weaker than the field; and the energy of its
+/// velocity's differences.
 struct LocalFlow {
-  LaneMask smooth;
+  LaneMask smooth, needs_no_limiter;
   Lanes motion;
 };
 
@@ -54,15 +55,17 @@ struct LocalFlow {
     add(velocity, &CellLanes::v);
     add(field, &CellLanes::B);
   }
-  const Lanes noise =
-      max(2 * kTruncationShare * (middle.kinetic + middle.magnetic) - block.model.gamma * middle.p,
-          Lanes(0.0));
-  const auto resolved = [&](const LaneVector& sums, const Lanes& weight, const Lanes& more) {
-    return weight * sums[2] <=
-           kResolved * (weight * sums[1] + kResolved * (weight * sums[0] + more)) + noise;
-  };
   const Lanes motion = middle.rho * velocity[0];
-  return {resolved(velocity, middle.rho, 0.0) && resolved(field, 1.0, motion), motion};
+  const auto smooth_beside = [&](const Lanes& energy) {
+    const Lanes noise =
+        max(2 * kTruncationShare * energy - block.model.gamma * middle.p, Lanes(0.0));
+    const auto resolved = [&](const LaneVector& sums, const Lanes& weight, const Lanes& more) {
+      return weight * sums[2] <=
+             kResolved * (weight * sums[1] + kResolved * (weight * sums[0] + more)) + noise;
+    };
+    return resolved(velocity, middle.rho, 0.0) && resolved(field, 1.0, motion);
+  };
+  return {smooth_beside(middle.kinetic + middle.magnetic), smooth_beside(middle.kinetic), motion};
 }
 
 /// Gas is frigid if an error of its other energies that is as large as the band matters to it.
@@ -109,7 +112,7 @@ Field adiabat_of(const Block& block, const State& state) {
       const CellLanes cell = row(i);
       LaneMask chosen = is_frigid(cell, block.model.heat_capacity() * cell.p);
       if (xsimd::any(chosen))
-        chosen = chosen && local_flow(block, state, moved(start, 0, i)).smooth;
+        chosen = chosen && local_flow(block, state, moved(start, 0, i)).needs_no_limiter;
       store(marks.at(start) + i, choose(chosen, Lanes(1.0), Lanes(0.0)));
     }
   });

@@ -234,3 +234,16 @@ def test_the_noise_of_the_start_does_not_go_on_stirring(mhd):
                "initial": {"rho": 1, "p": "1 + 1e-3*(random(1) - 0.5)"}},
               {"grid.x1.range": [1, 2]}, SPEED)
     assert run.history["fast"][-1] < 1e-3 * run.history["fast"].max()
+
+
+@pytest.mark.parametrize("method", ["linear", "parabolic", "wenoz"])
+@pytest.mark.parametrize("speed", [0.5, 5])
+def test_a_steep_profile_that_enters_does_not_feed_on_itself(mhd, speed, method):
+    """The density rises twentyfold from cell to cell, and ghosts that kept that ratio would pass
+    any bound. The first ghost may gain one e-fold on the ambient gas there."""
+    profile = "exp(3*max(4 - 32*x, 0))"
+    run = mhd({"grid": {"x1": axis(0, 1, 32, "outflow")}, "time": {"end": 5},
+               "initial": {"rho": profile, "p": profile, "v": [speed, 0, 0]}},
+              scheme(reconstruction=method), columns(densest=("max", "rho")))
+    densest = run.history["densest"]
+    assert_below(np.exp(3 + 1), densest.max() / densest[0])

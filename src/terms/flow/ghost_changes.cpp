@@ -1,5 +1,7 @@
 #include "terms/flow/ghost_changes.hpp"
 
+#include <numbers>
+
 #include "block/cell_row.hpp"
 #include "physics/entering_waves.hpp"
 #include "settings/barotrope.hpp"
@@ -188,6 +190,37 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
   return waves.passing(slope, 1, share);
 }
 
+/// Gas that enters hands the ambient gas's rise on to the last cell, whose ghosts rise from there
+/// again. Waves can undo only a small rise. So what the cell has gained already, beyond an e-fold
+/// or a fast speed, is taken off the rise.
+class Gains {
+ public:
+  MHD_INLINE Gains(const EndGas& gas, const EnteringWaves& waves) {
+    using namespace ambient_slot;
+    const Lanes entering = waves.entering_share(gas.speed);
+    gains_.fill(0.0);
+    const auto in_folds = [&](const Lanes& now, int slot) {
+      const LaneMask notable = entering > Lanes(0.0) && now > std::numbers::e * gas.ambient(slot);
+      if (xsimd::any(notable))
+        gains_[slot] =
+            choose(notable, entering * (xsimd::log(now / gas.ambient(slot)) - 1.0), Lanes(0.0));
+    };
+    in_folds(gas.last.rho, rho);
+    if (gas.model.ideal) in_folds(gas.last.p, p);
+    for (int a = 0; a < 3; ++a) {
+      const Lanes gain = gas.last.v[a] - gas.ambient(v + a);
+      gains_[v + a] = entering * (gain - min(max(gain, -waves.fast()), waves.fast()));
+    }
+  }
+
+  [[nodiscard]] MHD_INLINE Lanes rest_of(const Lanes& rise, int slot) const {
+    return rise - min(max(gains_[slot], min(rise, Lanes(0.0))), max(rise, Lanes(0.0)));
+  }
+
+ private:
+  std::array<Lanes, ambient_slot::B + 3> gains_;
+};
+
 }  // namespace
 
 [[gnu::flatten]] void GhostChanges::find(const Block& block, const FlowStage& stage,
@@ -214,6 +247,7 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
         gas.per_field > Lanes(0.0),
         profile * min(sqrt(ratio_or_zero(2.0 * gas.last.magnetic, dot(field, field))), Lanes(1.0)),
         Lanes(0.0));
+    const Gains gains(gas, waves);
     const Lanes per_sound = 1.0 / gas.sound;
     const Lanes root_density = ratio_or_zero(1.0, gas.per_field);
 
@@ -221,7 +255,9 @@ MHD_INLINE Disturbance leaving_slope(const EndGas& gas, const EnteringWaves& wav
       const auto put = [&](int slot, const Lanes& value) {
         store(&values_[place(layer, slot) + first], value);
       };
-      const auto rise = [&](int slot) { return gas.ambient(ambient_slot::rise(layer, slot)); };
+      const auto rise = [&](int slot) {
+        return gains.rest_of(gas.ambient(ambient_slot::rise(layer, slot)), slot);
+      };
       Disturbance wave = held;
       for (int n = 0; n < 3; ++n) {
         wave.velocity[n] += static_cast<double>(layer) * slope.velocity[n];

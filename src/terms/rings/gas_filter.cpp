@@ -44,18 +44,19 @@ class GasRings {
   }
 
   void run() {
-    LaneMask failed(false);
-    if (given_.fallback) failed = range_of(rings_.read(given_.fallback))[1] > Lanes(0.0);
+    LaneMask partly_held(false);
     if (given_.held) {
       const auto [least, most] = range_of(rings_.read(given_.held));
-      failed = failed || least != most;
+      partly_held = least != most;
     }
-    LaneMask rough = failed || !is_even(all_[kRho].sharp);
+    LaneMask rough = partly_held || !is_even(all_[kRho].sharp);
+    // The mean alone would cost such a ring its momentum across the axis.
+    if (given_.fallback) rough = rough || range_of(rings_.read(given_.fallback))[1] > Lanes(0.0);
     if (given_.out.energy) rough = rough || !is_even(heat(&Density::sharp));
     rough = rough && rings_.narrow();
     if (xsimd::any(rough)) {
       find_safe(rough);
-      limit(rough, choose(failed, Lanes(0.0), room(all_[kRho].sharp, all_[kRho].safe)));
+      limit(rough, choose(partly_held, Lanes(0.0), room(all_[kRho].sharp, all_[kRho].safe)));
       bound_velocity(rough);
       if (given_.out.energy) limit(rough, room(heat(&Density::sharp), heat(&Density::safe)));
     }

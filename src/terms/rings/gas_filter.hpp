@@ -14,12 +14,13 @@ struct GasFilter {
   /// The time for which the stage's rates have acted on it.
   double dt;
   /// Each may have no values: the result's adiabat; the equilibrium, of which nothing is filtered;
-  /// and the cells that have failed, whose rings take the running mean.
+  /// and the cells that have failed, whose rings are bounded as those with a jump are.
   Field adiabat;
   State steady;
   Field steady_adiabat, fallback;
   /// If it has values: where the internal boundary holds the gas. It renews a jump in each stage,
-  /// whose long waves would pump the velocity, so rings that it holds in part take the mean too.
+  /// whose long waves would pump the velocity, so rings that it holds in part take their running
+  /// mean.
   Field held;
 };
 
