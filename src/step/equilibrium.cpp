@@ -57,7 +57,8 @@ Equilibrium::Equilibrium(const StepParts& parts)
               .dt = 1,
               .time = time,
               .signal_rate = signal_rate_,
-              .hll_marks = found.hll_marks};
+              .hll_marks = found.hll_marks,
+              .from_zero = true};
   if (settings.scheme.dual_energy) {
     adiabat_ = Adiabat(ghosts, states_).base();
     stage.adiabat = {stage.base.pick(&State::rho), adiabat_, adiabat_error_ = domain_.fields(),

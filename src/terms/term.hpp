@@ -125,6 +125,8 @@ struct Stage {
   Fields cell_inertia{};
   /// If they have values: where the sweep leaves the mass fluxes through the faces.
   VectorFields mass_flux{};
+  /// The base is zero, so that the stage gives rates. The limiter must not take it for gas.
+  bool from_zero = false;
 };
 
 /// The sum of what terms add to a stage's L.

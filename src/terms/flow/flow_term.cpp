@@ -69,7 +69,7 @@ class Flow final : public Term {
           .from = stage.from[block],
           .out = stage.out[block],
           .predicts = stage.kind == StageKind::predictor,
-          .from_elsewhere = &stage.origin() != &stage.from,
+          .from_elsewhere = &stage.origin() != &stage.from && !stage.from_zero,
           .weight = stage.weight,
           .dt = stage.dt,
           .time = stage.time,
