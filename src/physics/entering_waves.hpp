@@ -104,9 +104,11 @@ class EnteringWaves {
     const auto [vt, vb] = turned(along_, sign_ * all.velocity[1], sign_ * all.velocity[2], -1);
     const auto [along, across] = turned(along_, all.strain[1], all.strain[2], -1);
     const auto [first, second] = turned(turn_, all.strain[0], along, -1);
+    const Triple v{all.velocity[0], vt, vb};
+    const Triple y{first, second, across};
     const auto z = [&](double way) {
-      return Triple{0.5 * (all.velocity[0] + way * first), 0.5 * (vt + way * second),
-                    0.5 * (vb + way * across)};
+      return Triple{0.5 * (v[0] + way * y[0]), 0.5 * (v[1] + way * y[1]),
+                    0.5 * (v[2] + way * y[2])};
     };
     return {z(1), z(-1)};
   }
