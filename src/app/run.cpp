@@ -89,6 +89,7 @@ class TimeLoop {
         {"cells", static_cast<std::int64_t>(cells)},
         {"cell_steps", progress.cell_steps},
         {"ranks", ranks},
+        {"device", name_of(simulation_.domain().settings().device)},
         {"wall_seconds", seconds_},
         {"cell_steps_per_second",
          steps > 0 ? static_cast<double>(progress.cell_steps - first_.cell_steps) / seconds_ : 0},
@@ -229,6 +230,7 @@ Layout lay_out(const Settings& settings, int ranks) {
 void run_on(const Settings& settings, const CommandLine& line, const Layout& layout,
             const Communicator& team, Console& console, const Stopwatch& since_launch, int ranks) {
   check_memory(settings, layout, team);
+  emulates_device = settings.device == Device::emulated;
   Simulation simulation(settings, layout, team);
   const auto preview = [&] {
     try {

@@ -55,7 +55,7 @@ struct Box {
 
 /// Calls `visit(start)` for each row along axis 0.
 template <class Visit>
-void for_rows(const Box& box, const Visit& visit) {
+constexpr void for_rows(const Box& box, const Visit& visit) {
   if (box.empty()) return;
   for (int k = box.lo[2]; k < box.hi[2]; ++k) {
     for (int j = box.lo[1]; j < box.hi[1]; ++j) visit(Index{box.lo[0], j, k});
@@ -63,7 +63,7 @@ void for_rows(const Box& box, const Visit& visit) {
 }
 
 template <class Visit>
-void for_each(const Box& box, const Visit& visit) {
+constexpr void for_each(const Box& box, const Visit& visit) {
   for_rows(box, [&](Index at) {
     for (; at[0] < box.hi[0]; ++at[0]) visit(at);
   });

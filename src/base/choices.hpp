@@ -39,6 +39,9 @@ constexpr Names<2> names_of(Basis /*tag*/) { return {"grid", "cartesian"}; }
 enum class Eos { ideal, isothermal, barotropic };
 constexpr Names<3> names_of(Eos /*tag*/) { return {"ideal", "isothermal", "barotropic"}; }
 
+enum class Device { cpu, emulated };
+constexpr Names<2> names_of(Device /*tag*/) { return {"cpu", "emulated"}; }
+
 /// `three_waves` serves the predictor of the fast integrator; it has no name in a problem file.
 enum class Riemann { hll, hlld, roe, three_waves };
 constexpr Names<3> names_of(Riemann /*tag*/) { return {"hll", "hlld", "roe"}; }

@@ -7,7 +7,7 @@ namespace mhd {
 
 /// Returns `body(std::integral_constant<T, choice>{})` for the listed value equal to `choice`.
 template <auto First, auto... Rest, class Body>
-auto dispatch(decltype(First) choice, const Body& body) {
+constexpr auto dispatch(decltype(First) choice, const Body& body) {
   if constexpr (sizeof...(Rest) > 0) {
     if (choice != First) return dispatch<Rest...>(choice, body);
   }
@@ -15,12 +15,12 @@ auto dispatch(decltype(First) choice, const Body& body) {
 }
 
 template <class Body>
-auto dispatch_flag(bool flag, const Body& body) {
+constexpr auto dispatch_flag(bool flag, const Body& body) {
   return dispatch<false, true>(flag, body);
 }
 
 template <class Body>
-auto dispatch_dimensions(int dimensions, const Body& body) {
+constexpr auto dispatch_dimensions(int dimensions, const Body& body) {
   return dispatch<1, 2, 3>(dimensions, body);
 }
 

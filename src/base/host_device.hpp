@@ -1,4 +1,4 @@
-// Marks a function that is compiled for a GPU as well as for the CPU.
+// Marks the functions that are compiled for a GPU as well as for the CPU.
 #pragma once
 
 #ifdef __CUDACC__
@@ -6,3 +6,5 @@
 #else
 #define MHD_HOST_DEVICE
 #endif
+
+#define MHD_INLINE [[gnu::always_inline]] MHD_HOST_DEVICE inline

@@ -13,12 +13,17 @@
 #include <xsimd/xsimd.hpp>
 #endif
 
-#define MHD_INLINE [[gnu::always_inline]] MHD_HOST_DEVICE inline
-
 namespace mhd {
 
 using std::abs;
+using std::exp;
 using std::expm1;
+using std::floor;
+using std::isfinite;
+using std::isnan;
+using std::log;
+using std::log1p;
+using std::pow;
 using std::sqrt;
 
 MHD_INLINE double choose(bool condition, double yes, double no) { return condition ? yes : no; }
@@ -43,9 +48,16 @@ inline constexpr int kLanes = static_cast<int>(Lanes::size);
 using std::max;
 using std::min;
 using xsimd::abs;
+using xsimd::exp;
 using xsimd::expm1;
+using xsimd::floor;
+using xsimd::isfinite;
+using xsimd::isnan;
+using xsimd::log;
+using xsimd::log1p;
 using xsimd::max;
 using xsimd::min;
+using xsimd::pow;
 using xsimd::sqrt;
 
 MHD_INLINE Lanes choose(const LaneMask& condition, const Lanes& yes, const Lanes& no) {
@@ -62,6 +74,15 @@ MHD_INLINE T square(const T& x) {
   return x * x;
 }
 
+template <class Mask>
+MHD_INLINE bool everywhere(const Mask& condition) {
+  return !anywhere(!condition);
+}
+
+MHD_INLINE Lanes clip(const Lanes& x, const Lanes& least, const Lanes& most) {
+  return min(most, max(x, least));
+}
+
 MHD_INLINE Lanes load_or_zero(const double* row, int i) {
   return row != nullptr ? load(row + i) : Lanes(0.0);
 }
@@ -75,18 +96,54 @@ MHD_INLINE void store_where(const LaneMask& chosen, double* to, const Lanes& val
   store(to, choose(chosen, value, load(to)));
 }
 
-#ifndef __CUDACC__
+/// Steps through the offsets of the vectors in a row, up to an end that is a count of points.
+struct Offsets {
+  int i = 0;
+
+  constexpr int operator*() const { return i; }
+  constexpr void operator++() { i += kLanes; }
+  constexpr bool operator!=(int count) const { return i < count; }
+};
+
+/// The offsets of the vectors that cover `count` points.
+struct Vectors {
+  int count;
+
+  [[nodiscard]] constexpr Offsets begin() const { return {}; }
+  [[nodiscard]] constexpr int end() const { return count; }
+};
+
+/// Both may write up to a vector beyond the `count` values.
+MHD_INLINE void copy_row(const double* from, int count, double* to) {
+  for (const int i : Vectors{count}) store(to + i, load(from + i));
+}
+MHD_INLINE void fill_row(double* row, int count, double value) {
+  for (const int i : Vectors{count}) store(row + i, Lanes(value));
+}
+
+/// Writes exactly `count` values.
+MHD_INLINE void copy_points(const double* from, int count, double* to) {
+  int i = 0;
+  for (; i + kLanes <= count; i += kLanes) store(to + i, load(from + i));
+  for (; i < count; ++i) to[i] = from[i];
+}
+
+MHD_INLINE std::array<double, kLanes> unpack(const Lanes& value) {
+  std::array<double, kLanes> lanes{};
+  store(lanes.data(), value);
+  return lanes;
+}
+
+#ifdef __CUDACC__
+MHD_INLINE LaneMask first_lanes(int count) { return count > 0; }
+MHD_INLINE double largest(const Lanes& value) { return value; }
+MHD_INLINE double sum_of(const Lanes& value) { return value; }
+#else
 /// True in the first `count` lanes.
 MHD_INLINE LaneMask first_lanes(int count) {
   static constexpr std::array<double, 8> kIndex{0, 1, 2, 3, 4, 5, 6, 7};
   static_assert(kLanes <= kIndex.size());
   return load(kIndex.data()) < Lanes(static_cast<double>(count));
-}
-
-inline std::array<double, kLanes> unpack(const Lanes& value) {
-  std::array<double, kLanes> lanes{};
-  store(lanes.data(), value);
-  return lanes;
 }
 
 inline double largest(const Lanes& value) { return std::ranges::max(unpack(value)); }
@@ -98,15 +155,15 @@ MHD_INLINE double sum_of(const Lanes& value) {
   return xsimd::hadd(value);
 #endif
 }
+#endif
 
 MHD_INLINE double count_of(const LaneMask& chosen) {
   return sum_of(choose(chosen, Lanes(1.0), Lanes(0.0)));
 }
-#endif
 
 /// Calls `body(std::integral_constant<int, i>{})` for i = 0 … N-1, so that i is a constant there.
 template <int N, class Body>
-[[gnu::flatten]] MHD_HOST_DEVICE inline void unroll(const Body& body) {
+[[gnu::flatten]] constexpr void unroll(const Body& body) {
   if constexpr (N > 0) {
     unroll<N - 1>(body);
     body(std::integral_constant<int, N - 1>{});

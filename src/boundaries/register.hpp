@@ -28,6 +28,12 @@ struct SharedPlane {
   /// The slot of the edges along a.
   [[nodiscard]] int slot_of(int a) const { return a > axis ? a - 1 : a; }
 
+  /// Its points at a location that bound the `cells` of a tile, which may be none.
+  [[nodiscard]] Box points_of(const Grid& grid, const Box& cells, AxisSet location) const {
+    const bool bounds = at == (side == 0 ? cells.lo[axis] : cells.hi[axis]);
+    return bounds ? grid.points(cells, location).layer(axis, at) : Box{};
+  }
+
   /// If the plane bounds the `cells` of a tile, adds a task that calls `record` for its points at
   /// a location.
   template <class Record>

@@ -59,14 +59,14 @@ MHD_INLINE void flag_slanted(const Grid& grid, const Index& at, const LaneMask& 
       const Lanes stress = abs(field[d] * field[e]);
       if (request.any_shape && d < e) {
         const LaneMask strong = inside && stress > kStrongStress * modulus;
-        if (xsimd::any(strong)) {
+        if (anywhere(strong)) {
           const Lanes strength = min(stress / (kStrongStress * modulus) - 1.0, Lanes(1.0));
           mark(grid, face(d) | face(e), at, choose(strong, strength, Lanes(0.0)), shock_flags);
         }
       }
       const LaneMask found =
           inside && stress > modulus && inverse_width[e] > kLongCell * inverse_width[d];
-      if (!xsimd::any(found)) return;
+      if (!anywhere(found)) return;
       const Lanes length = 0.5 * (inverse_width[e] / inverse_width[d] - kLongCell);
       const Lanes strength = min(length, Lanes(1.0)) * min(stress / modulus - 1.0, Lanes(1.0));
       mark(grid, face(d) | (request.sides ? face(e) : 0), at, choose(found, strength, Lanes(0.0)),
@@ -95,7 +95,7 @@ struct Approach {
 MHD_INLINE void flag_shock(const Grid& grid, int d, const Index& at, const LaneMask& inside,
                            const Approach& approach, const Lanes& fast, VectorField& shock_flags) {
   const Lanes onset = kShockOnset * fast * approach.densities;
-  if (const LaneMask found = inside && approach.speed > onset; xsimd::any(found))
+  if (const LaneMask found = inside && approach.speed > onset; anywhere(found))
     mark(grid, edge(d), at,
          choose(found, min(approach.speed / onset - 1.0, Lanes(1.0)), Lanes(0.0)), shock_flags);
 }

@@ -97,7 +97,7 @@ template <int Directions>
         matters = matters || !(room * abs(room) > bound * square(narrowness));
         if (shocks) matters = matters || approach(d).may_be_shock(0.499 * bound);
       });
-      const bool in_full = xsimd::any(inside && matters);
+      const bool in_full = anywhere(inside && matters);
       unroll<Directions>([&](auto d) {
         if (!in_full || (inward >= 0 && inward != d)) return;
         const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
@@ -117,8 +117,8 @@ template <int Directions>
       if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
     }
   });
-  return {!xsimd::any(bad),
-          model.ideal && xsimd::any(any_cold),
+  return {!anywhere(bad),
+          model.ideal && anywhere(any_cold),
           {largest(fastest),
            std::max({largest(fastest), request.least, largest(top_speed) * request.inverse_width,
                      kRatePerRotation * largest(top_spin)})}};
@@ -137,7 +137,7 @@ void for_unphysical(const Block& block, const State& state, const Visit& visit) 
       const CellLanes cell = row(i);
       const LaneMask bad = first_lanes(cells.size(0) - i) &&
                            !(is_physical(cell, block.model.ideal) && load(&of_law[i]) > Lanes(0.0));
-      if (!xsimd::any(bad)) continue;
+      if (!anywhere(bad)) continue;
       const auto lanes = unpack(choose(bad, Lanes(1.0), Lanes(0.0)));
       for (int lane = 0; lane < kLanes; ++lane) {
         if (lanes[lane] != 0) visit(moved(start, 0, i + lane), cell, lane);

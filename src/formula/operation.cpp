@@ -45,13 +45,13 @@ void run_other(const Operation& operation, ArgumentRows in, double* out, int cou
 /// Each code has a loop of its own, so that a short row pays for no other's registers.
 RowKernel kernel_of(Opcode code) {
   switch (code) {
-#define MHD_KERNEL(code, name, arity, value)                                         \
+#define MHD_ROW_OF_OPERATION(code, name, arity, value)                               \
   case Opcode::code:                                                                 \
     return [](const Operation&, ArgumentRows in, double* out, int count) {           \
       run_built_in<Opcode::code>(in, out, count, std::make_index_sequence<arity>{}); \
     };
-    MHD_BUILT_IN_OPERATIONS(MHD_KERNEL)
-#undef MHD_KERNEL
+    MHD_BUILT_IN_OPERATIONS(MHD_ROW_OF_OPERATION)
+#undef MHD_ROW_OF_OPERATION
     default: return run_other;
   }
 }

@@ -37,7 +37,7 @@ using Corners = std::array<Row, kCorners>;
   for (int i = 0; i < count; i += kLanes) {
     const Lanes x = load(&places[i]);
     store(&places[i],
-          xsimd::log(choose(x < Lanes(low), Lanes(low), choose(x > Lanes(high), Lanes(high), x))));
+          log(choose(x < Lanes(low), Lanes(low), choose(x > Lanes(high), Lanes(high), x))));
   }
   Row below;
   Row above;
@@ -74,11 +74,11 @@ template <bool Positive>
   }
   Lanes absolute = nonzero;
   // Only between values of both signs does the ratio of these two sums depend on the sizes.
-  if (const LaneMask mixed = min(negative, positive) > Lanes(0.0); !Positive && xsimd::any(mixed)) {
+  if (const LaneMask mixed = min(negative, positive) > Lanes(0.0); !Positive && anywhere(mixed)) {
     Lanes sum = 0.0;
     Lanes sum_of_sizes = 0.0;
     for (size_t c = 0; c < corners; ++c) {
-      const Lanes term = load(&weights[c][first]) * sign_of(c) * xsimd::exp(logarithm_of(c));
+      const Lanes term = load(&weights[c][first]) * sign_of(c) * exp(logarithm_of(c));
       sum += term;
       sum_of_sizes += abs(term);
     }
@@ -87,7 +87,7 @@ template <bool Positive>
   }
   // The size is interpolated in the logarithm. Zeros and changes of sign, which have none, enter as
   // factors that are 1 elsewhere, so the result is continuous and is zero where the linear one is.
-  const Lanes size = xsimd::exp(ratio_or_zero(logarithm, nonzero));
+  const Lanes size = exp(ratio_or_zero(logarithm, nonzero));
   const Lanes sign = ratio_or_zero(linear, absolute);
   if (factor == Table::Factor::all) return store(out, nonzero * size * sign + 0.0 * linear);
   if (factor == Table::Factor::support) return store(out, nonzero);
@@ -197,7 +197,7 @@ std::span<Row> Table::evaluate_lists(ArgumentRows arguments, int first, int coun
     }
   }
   for (Row& row : out) {
-    for (int i = 0; i < batch.count; i += kLanes) store(&row[i], xsimd::exp(load(&row[i])));
+    for (int i = 0; i < batch.count; i += kLanes) store(&row[i], exp(load(&row[i])));
   }
   return out;
 }

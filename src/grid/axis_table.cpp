@@ -1,5 +1,6 @@
 #include "grid/axis_table.hpp"
 
+#include <algorithm>
 #include <string_view>
 #include <unordered_map>
 
@@ -13,9 +14,7 @@ std::string_view bytes_of(const Values& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)};
 }
 
-}  // namespace
-
-std::shared_ptr<const double> AxisTable::shared(Values values) {
+std::shared_ptr<const double> shared(Values values) {
   static const auto kInUse = std::make_shared<Tables>();
   const auto known = kInUse->find(bytes_of(values));
   if (known != kInUse->end()) {
@@ -29,6 +28,15 @@ std::shared_ptr<const double> AxisTable::shared(Values values) {
                                             });
   kInUse->emplace(bytes_of(*table), table);
   return {table, table->data()};
+}
+
+}  // namespace
+
+const double* AxisTable::keep(Values values) const {
+  const std::shared_ptr<const double> table = shared(std::move(values));
+  const auto place = std::ranges::lower_bound(owner_->tables, table);
+  if (place == owner_->tables.end() || *place != table) owner_->tables.insert(place, table);
+  return table.get();
 }
 
 }  // namespace mhd

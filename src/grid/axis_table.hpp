@@ -1,7 +1,8 @@
 // Values along one axis of a block, with room for ghosts and for vectors that run over the end.
 //
-// A block has hundreds of these. Most equal others of its own or of the blocks in line with it, so
-// equal ones share their memory.
+// A table is a plain view, which kernels take as it is. Its values stay as long as the grid along
+// whose axis it runs. A block has hundreds of tables. Most equal others of its own or of the blocks
+// in line with it, so equal ones share their memory.
 #pragma once
 
 #include <memory>
@@ -13,22 +14,34 @@ class AxisTable {
  public:
   static constexpr int kMargin = 24;
 
+  /// What a grid holds for each of its axes.
+  struct Owner {
+    int cells = 0;
+    /// In the order of their addresses.
+    std::vector<std::shared_ptr<const double>> tables{};
+  };
+
   AxisTable() = default;
   template <class Function>
-  AxisTable(int cells, const Function& value) : cells_(cells) {
-    std::vector<double> values(cells + 2 * kMargin);
-    for (int i = -kMargin; i < cells + kMargin; ++i) values[i + kMargin] = value(i);
-    values_ = shared(std::move(values));
+  AxisTable(Owner& owner, const Function& value) : owner_(&owner) {
+    std::vector<double> values(owner.cells + 2 * kMargin);
+    for (int i = -kMargin; i < owner.cells + kMargin; ++i) values[i + kMargin] = value(i);
+    values_ = keep(std::move(values)) + kMargin;
   }
 
-  [[nodiscard]] int cells() const { return cells_; }
-  const double& operator[](int i) const { return values_.get()[i + kMargin]; }
+  /// Another table along the same axis.
+  template <class Function>
+  [[nodiscard]] AxisTable like(const Function& value) const {
+    return {*owner_, value};
+  }
+
+  constexpr const double& operator[](int i) const { return values_[i]; }
 
  private:
-  static std::shared_ptr<const double> shared(std::vector<double> values);
+  [[nodiscard]] const double* keep(std::vector<double> values) const;
 
-  std::shared_ptr<const double> values_;
-  int cells_ = -2 * kMargin;
+  const double* values_ = nullptr;
+  Owner* owner_ = nullptr;
 };
 
 }  // namespace mhd

@@ -6,6 +6,8 @@
 #include <cstring>
 #include <new>
 
+#include "grid/loop.hpp"
+
 namespace mhd {
 namespace {
 
@@ -18,6 +20,12 @@ std::ptrdiff_t pitch(const Box& box) { return padded(left_padding(box) + box.siz
 size_t value_count(const Box& box) {
   return pitch(box) * box.size(1) * box.size(2) + size_t{2} * kRowAlignment;
 }
+
+MHD_KERNEL void copy_values(const Run& run, View from, View to) {
+  copy_points(from.at(run.start), run.count, to.at(run.start));
+}
+
+MHD_KERNEL void fill_values(const Index& at, View field, double value) { field[at] = value; }
 
 }  // namespace
 
@@ -42,8 +50,8 @@ std::shared_ptr<double> allocate(size_t count, size_t offset) {
 
 Field::Field(const Box& box) : Field(box, allocate(value_count(box))) {}
 
-Field::Field(const Box& box, std::shared_ptr<double> memory)
-    : memory_(std::move(memory)), stride_{1, pitch(box), pitch(box) * box.size(1)} {
+Field::Field(const Box& box, std::shared_ptr<double> memory) : memory_(std::move(memory)) {
+  stride_ = {1, pitch(box), pitch(box) * box.size(1)};
   origin_ = memory_.get() +
             (left_padding(box) - box.lo[0] - box.lo[1] * stride_[1] - box.lo[2] * stride_[2]);
 }
@@ -54,12 +62,10 @@ Field Field::spread_along(int axis) const {
   return spread;
 }
 
-void copy(const Field& from, const Field& to, const Box& box) {
-  for_rows(box, [&](const Index& at) { std::copy_n(from.at(at), box.size(0), to.at(at)); });
-}
+void copy(const View& from, const View& to, const Box& box) { launch<copy_values>(box, from, to); }
 
-void fill(const Field& field, const Box& box, double value) {
-  for_rows(box, [&](const Index& at) { std::fill_n(field.at(at), box.size(0), value); });
+void fill(const View& field, const Box& box, double value) {
+  launch<fill_values>(box, field, value);
 }
 
 FieldPool::FieldPool(const Box& box) : box_(box), store_(std::make_shared<Store>()) {}

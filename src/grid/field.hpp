@@ -16,19 +16,29 @@ constexpr int padded(int count) {
   return (count + kRowAlignment - 1) / kRowAlignment * kRowAlignment;
 }
 
+/// Where the values of a field lie. It is all that a kernel knows of one, and keeps nothing alive.
+class View {
+ public:
+  constexpr explicit operator bool() const { return origin_ != nullptr; }
+  [[nodiscard]] constexpr double* at(const Index& index) const {
+    return origin_ + (index[0] + index[1] * stride_[1] + index[2] * stride_[2]);
+  }
+  constexpr double& operator[](const Index& index) const { return *at(index); }
+  [[nodiscard]] constexpr std::ptrdiff_t stride(int axis) const { return stride_[axis]; }
+
+ private:
+  friend class Field;
+
+  double* origin_ = nullptr;
+  std::array<std::ptrdiff_t, 3> stride_{};
+};
+
 /// A handle: copies share their values, as copies of a pointer do.
-class Field {
+class Field : public View {
  public:
   Field() = default;
   /// Zeros, in memory of its own.
   explicit Field(const Box& box);
-
-  explicit operator bool() const { return origin_ != nullptr; }
-  [[nodiscard]] double* at(const Index& index) const {
-    return origin_ + (index[0] + index[1] * stride_[1] + index[2] * stride_[2]);
-  }
-  double& operator[](const Index& index) const { return *at(index); }
-  [[nodiscard]] std::ptrdiff_t stride(int axis) const { return stride_[axis]; }
 
   /// The same values at every index along `axis`, which must not be axis 0.
   [[nodiscard]] Field spread_along(int axis) const;
@@ -45,15 +55,21 @@ class Field {
   Field(const Box& box, std::shared_ptr<double> memory);
 
   std::shared_ptr<double> memory_;
-  double* origin_ = nullptr;
-  std::array<std::ptrdiff_t, 3> stride_{};
 };
 
 using VectorField = std::array<Field, 3>;
 
-inline bool same_values(const Field& a, const Field& b) { return a.at({}) == b.at({}); }
-void copy(const Field& from, const Field& to, const Box& box);
-void fill(const Field& field, const Box& box, double value);
+struct VectorView : std::array<View, 3> {
+  VectorView() = default;
+  constexpr VectorView(View first, View second, View third) : array{first, second, third} {}
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  VectorView(const VectorField& fields) : array{fields[0], fields[1], fields[2]} {}
+};
+
+constexpr bool same_values(const View& a, const View& b) { return a.at({}) == b.at({}); }
+/// Both write exactly the points of the box.
+void copy(const View& from, const View& to, const Box& box);
+void fill(const View& field, const Box& box, double value);
 
 /// Hands out fields of one size and takes them back when their last handle goes, so that the parts
 /// of a step share their working memory. A field's first values are arbitrary.

@@ -65,26 +65,29 @@ double absent_extent(Geometry geometry, int user_axis) {
 }
 
 Grid::Grid(const GridSettings& settings, int ghosts, const Box& cells, Level level)
-    : settings_(settings),
-      dimensions_(settings.dimensions()),
-      ghosts_(ghosts),
-      order_(storage_order(settings)),
-      storage_{mhd::storage_axis(settings, 0), mhd::storage_axis(settings, 1),
-               mhd::storage_axis(settings, 2)},
-      azimuth_(storage_[settings.azimuth()]),
-      uniform_(settings.geometry == Geometry::cartesian &&
-               std::ranges::all_of(settings.axes, &AxisSettings::uniform)),
-      level_(level),
-      global_(cells),
-      whole_{{}, global_cells(settings)},
-      pool_(grown(interior(kAllAxes), ghosts)) {
+    : settings_(settings), tables_(std::make_shared<std::array<AxisTable::Owner, 3>>()) {
+  geometry_ = settings.geometry;
+  dimensions_ = settings.dimensions();
+  ghosts_ = ghosts;
+  order_ = storage_order(settings);
+  for (int d = 0; d < 3; ++d) storage_[order_[d]] = d;
+  azimuth_ = storage_[settings.azimuth()];
+  uniform_ = geometry_ == Geometry::cartesian &&
+             std::ranges::all_of(settings.axes, &AxisSettings::uniform);
+  level_ = level;
+  global_ = cells;
+  whole_ = {{}, global_cells(settings)};
+  pool_ = FieldPool(grown(interior(kAllAxes), ghosts));
   for (int d = 0; d < 3; ++d) {
+    (*tables_)[d].cells = cells.size(d);
     if (!present(d)) {
-      widths_[d] = {1, [&](int) { return absent_extent(geometry(), order_[d]); }};
-      faces_[d] = centres_[d] = {1, [&](int) { return absent_coordinate(geometry(), order_[d]); }};
+      widths_[d] = table(d, [&](int) { return absent_extent(geometry(), order_[d]); });
+      faces_[d] = centres_[d] =
+          table(d, [&](int) { return absent_coordinate(geometry(), order_[d]); });
       continue;
     }
     const AxisSettings& line = axis(d);
+    if (!line.periodic()) bounded_ |= face(d);
     whole_.hi[d] <<= level.own;
     const double squeeze = inner_squeeze(settings, order_[d], level.own, ghosts);
     const auto width = [&](int i) { return width_at(line, level.own, i) * (i < 0 ? squeeze : 1); };
@@ -95,16 +98,11 @@ Grid::Grid(const GridSettings& settings, int ghosts, const Box& cells, Level lev
       return x;
     };
     const int first = global_.lo[d];
-    widths_[d] = {cells.size(d), [&](int i) { return width(first + i); }};
-    faces_[d] = {cells.size(d), [&](int i) { return position(first + i); }};
-    centres_[d] = {cells.size(d),
-                   [&](int i) { return (position(first + i) + position(first + i + 1)) / 2; }};
+    widths_[d] = table(d, [&](int i) { return width(first + i); });
+    faces_[d] = table(d, [&](int i) { return position(first + i); });
+    centres_[d] =
+        table(d, [&](int i) { return (position(first + i) + position(first + i + 1)) / 2; });
   }
-}
-
-bool Grid::at_boundary(int d, int side) const {
-  if (!present(d) || axis(d).periodic()) return false;
-  return side == 0 ? global_.lo[d] == 0 : global_.hi[d] == whole_.hi[d];
 }
 
 Box Grid::surroundings(int layers) const {

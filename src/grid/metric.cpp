@@ -16,8 +16,7 @@ double polar_sine(double theta) { return std::sin(std::min(theta, std::numbers::
 Separable operator*(const Separable& a, const Separable& b) {
   Separable result;
   for (int d = 0; d < 3; ++d) {
-    result.factors[d] = {a.factors[d].cells(),
-                         [&](int i) { return a.factors[d][i] * b.factors[d][i]; }};
+    result.factors[d] = a.factors[d].like([&](int i) { return a.factors[d][i] * b.factors[d][i]; });
   }
   return result;
 }
@@ -26,7 +25,7 @@ Separable inverse(const Separable& a) {
   Separable result;
   for (int d = 0; d < 3; ++d) {
     const AxisTable& factor = a.factors[d];
-    result.factors[d] = {factor.cells(), [&](int i) { return factor[i] == 0 ? 0 : 1 / factor[i]; }};
+    result.factors[d] = factor.like([&](int i) { return factor[i] == 0 ? 0 : 1 / factor[i]; });
   }
   return result;
 }
@@ -102,7 +101,7 @@ std::array<std::array<AxisTable, 3>, 3> Metric::find_centroids() const {
         }
         return middle[i] + moment / total;
       };
-      tables[d][n] = {grid_.cells(d), centroid};
+      tables[d][n] = grid_.table(d, centroid);
     }
   }
   return tables;
@@ -113,18 +112,18 @@ Separable Metric::measure(AxisSet span, AxisSet location) const {
   for (int d = 0; d < 3; ++d) {
     const int n = power(span, d);
     const AxisTable& widths = grid_.widths(d);
-    result.factors[d] = {grid_.cells(d), [&](int i) {
-                           double x = grid_.coordinates(d, location)[i];
-                           if (!has(span, d)) return value(d, n, x);
-                           double w = widths[i];
-                           if (has(location, d)) {
-                             const double below = widths[std::max(i - 1, -AxisTable::kMargin)];
-                             x += (w - below) / 4;
-                             w = (w + below) / 2;
-                           }
-                           if (n > 0 && is_theta(d)) return 2 * std::sin(w / 2) * polar_sine(x);
-                           return w * (value(d, n, x) + (n == 2 ? w * w / 12 : 0));
-                         }};
+    result.factors[d] = grid_.table(d, [&](int i) {
+      double x = grid_.coordinates(d, location)[i];
+      if (!has(span, d)) return value(d, n, x);
+      double w = widths[i];
+      if (has(location, d)) {
+        const double below = widths[std::max(i - 1, -AxisTable::kMargin)];
+        x += (w - below) / 4;
+        w = (w + below) / 2;
+      }
+      if (n > 0 && is_theta(d)) return 2 * std::sin(w / 2) * polar_sine(x);
+      return w * (value(d, n, x) + (n == 2 ? w * w / 12 : 0));
+    });
   }
   return result;
 }
@@ -142,12 +141,10 @@ Separable Metric::dual_measure(AxisSet span) const {
     return (centroid[i] - middle[i]) * (around ? polar_sine(middle[i]) / 2 : 1);
   };
   const AxisTable plain = result.factors[1];
-  result.factors[1] = {
-      grid_.cells(1), [&](int i) {
-        if (!has(span, 1)) return around ? polar_sine(centroid[i]) : plain[i];
-        return plain[i] == 0 ? 0
-                             : plain[i] + (added(i) - added(std::max(i - 1, -AxisTable::kMargin)));
-      }};
+  result.factors[1] = grid_.table(1, [&](int i) {
+    if (!has(span, 1)) return around ? polar_sine(centroid[i]) : plain[i];
+    return plain[i] == 0 ? 0 : plain[i] + (added(i) - added(std::max(i - 1, -AxisTable::kMargin)));
+  });
   return result;
 }
 
@@ -155,7 +152,7 @@ Separable Metric::scale_factor(int a, AxisSet location, AxisSet span) const {
   Separable result;
   for (int d = 0; d < 3; ++d) {
     const AxisTable& x = has(location, d) ? grid_.coordinates(d, location) : centroids(d, span);
-    result.factors[d] = {grid_.cells(d), [&](int i) { return value(d, power(face(a), d), x[i]); }};
+    result.factors[d] = grid_.table(d, [&](int i) { return value(d, power(face(a), d), x[i]); });
   }
   return result;
 }
@@ -168,12 +165,11 @@ Separable Metric::arc(int a, AxisSet location) const {
 
 Separable Metric::find_curvature(int a, int b) const {
   Separable result = inverse(scale_factor(a, kCentre));
-  result.factors[a] = {grid_.cells(a), [&](int i) {
-                         const double x = centroids(a)[i];
-                         if (!bends(a, b)) return 0.0;
-                         return is_theta(a) ? std::sin(std::numbers::pi / 2 - x) / polar_sine(x)
-                                            : 1 / x;
-                       }};
+  result.factors[a] = grid_.table(a, [&](int i) {
+    const double x = centroids(a)[i];
+    if (!bends(a, b)) return 0.0;
+    return is_theta(a) ? std::sin(std::numbers::pi / 2 - x) / polar_sine(x) : 1 / x;
+  });
   return result;
 }
 
@@ -182,15 +178,16 @@ Separable Metric::mean_curvature(int a, int b) const {
   Separable result = curvature(a, b);
   if (!bends(a, b)) return result;
   const AxisTable& area = divergence(a).weight.factors[a];
-  result.factors[a] = {grid_.cells(a), [&](int i) {
-                         const double growth = area[std::min(i + 1, grid_.cells(a))] - area[i];
-                         return growth / (power(kAllAxes, a) * volume_.factors[a][i]);
-                       }};
+  result.factors[a] = grid_.table(a, [&](int i) {
+    const double growth = area[std::min(i + 1, grid_.cells(a))] - area[i];
+    return growth / (power(kAllAxes, a) * volume_.factors[a][i]);
+  });
   return result;
 }
 
-Difference Metric::difference(int d, int first, Separable weight, const Separable& over) const {
-  return {d, first, std::move(weight), inverse(over), 1 / grid_.widths(d)[0]};
+Difference Metric::difference(int d, int first, const Separable& weight,
+                              const Separable& over) const {
+  return {d, first, weight, inverse(over), 1 / grid_.widths(d)[0]};
 }
 
 Difference Metric::momentum_divergence(int d, int a) const {
@@ -201,8 +198,8 @@ Difference Metric::momentum_divergence(int d, int a) const {
   if (const int finest = grid_.level().finest;
       finest > 0 && d == a && is_theta(1) && d == grid_.azimuth() && grid_.present(1)) {
     const double half = std::ldexp(grid_.axis(1).widths[0], -finest - 1);
-    weight.factors[1] = {grid_.cells(1),
-                         [&](int i) { return volume_.factors[1][i] * half / std::sin(half); }};
+    weight.factors[1] =
+        grid_.table(1, [&](int i) { return volume_.factors[1][i] * half / std::sin(half); });
   }
   return difference(d, 0, weight, volume() * scale_factor(a, kCentre));
 }
@@ -220,7 +217,7 @@ Difference Metric::through_centroids(Difference difference) const {
 AxisTable Metric::gaps(int d, int b) const {
   if (flat(d) || (b != d && !bends(d, b))) return measure(face(d), face(d)).factors[d];
   const AxisTable& x = centroids(d);
-  return {grid_.cells(d), [&](int i) { return x[i] - x[std::max(i - 1, -AxisTable::kMargin)]; }};
+  return grid_.table(d, [&](int i) { return x[i] - x[std::max(i - 1, -AxisTable::kMargin)]; });
 }
 
 Difference Metric::strain(int d, int b) const {

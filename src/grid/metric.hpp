@@ -14,10 +14,10 @@ struct Separable {
   std::array<AxisTable, 3> factors;
 
   /// The factor of axes 1 and 2, which is the same all along a row.
-  [[nodiscard]] double across(const Index& at) const {
+  [[nodiscard]] constexpr double across(const Index& at) const {
     return factors[1][at[1]] * factors[2][at[2]];
   }
-  double operator[](const Index& at) const { return factors[0][at[0]] * across(at); }
+  constexpr double operator[](const Index& at) const { return factors[0][at[0]] * across(at); }
 };
 
 Separable operator*(const Separable& a, const Separable& b);
@@ -79,7 +79,7 @@ class Metric {
   [[nodiscard]] double volume_coordinate(int d, double x) const;
   [[nodiscard]] bool flat(int d) const { return power(kAllAxes, d) == 0; }
 
-  [[nodiscard]] Difference difference(int d, int first, Separable weight,
+  [[nodiscard]] Difference difference(int d, int first, const Separable& weight,
                                       const Separable& over) const;
 
   [[nodiscard]] const Separable& volume() const { return volume_; }

@@ -5,46 +5,50 @@
 namespace mhd {
 namespace {
 
-template <class MakeRow>
-void add_rows(const Field& base, const Field& out, const Box& box, const MakeRow& make_row) {
-  const int count = box.size(0);
-  for_rows(box, [&](const Index& start) {
-    const auto term = make_row(start);
-    const double* from = base ? base.at(start) : nullptr;
-    double* to = out.at(start);
-    for (int i = 0; i < count; i += kLanes) {
-      store(to + i, from != nullptr ? load(from + i) + term(i) : term(i));
-    }
-  });
+/// out = base + term(i) along a run.
+template <class Term>
+MHD_INLINE void add_term(const Run& run, const View& base, const View& out, const Term& term) {
+  const double* from = base ? base.at(run.start) : nullptr;
+  double* to = out.at(run.start);
+  for (const int i : run) store(to + i, from != nullptr ? load(from + i) + term(i) : term(i));
+}
+
+template <bool Uniform, int Dim, int A>
+MHD_KERNEL void curl_run(const Run& run, const Curl& curl, const VectorView& vector, double factor,
+                         View base, View out) {
+  const CurlRow<Uniform, Dim, A> row(curl, run.start, rows_of(vector));
+  add_term(run, base, out, [&](int i) { return factor * row(i); });
+}
+
+MHD_KERNEL void mean_run(const Run& run, View values, std::ptrdiff_t step, View base, View out) {
+  const double* here = values.at(run.start);
+  add_term(run, base, out, [&](int i) { return 0.5 * (load(here + i) + load(here + step + i)); });
+}
+
+MHD_KERNEL void scaled_run(const Run& run, View values, double factor, View base, View out) {
+  const double* from = values.at(run.start);
+  add_term(run, base, out, [&](int i) { return factor * load(from + i); });
 }
 
 }  // namespace
 
-void add_curl(const Grid& grid, const Curl& curl, const VectorField& vector, double factor,
-              const VectorField& base, const VectorField& out, const Box& cells) {
+void add_curl(const Grid& grid, const Curl& curl, const VectorView& vector, double factor,
+              const VectorView& base, const VectorView& out, const Box& cells) {
   const bool onto_faces = curl[0][0].first == 0;
   dispatch_flag(grid.uniform(), [&](auto uniform) {
     dispatch_dimensions(grid.dimensions(), [&](auto dim) {
       unroll<3>([&](auto a) {
-        using Row = CurlRow<decltype(uniform)::value, decltype(dim)::value, decltype(a)::value>;
-        add_rows(base[a], out[a], grid.points(cells, onto_faces ? face(a) : edge(a)),
-                 [&](const Index& start) {
-                   return [row = Row(curl, start, rows_of(vector)), factor](int i) {
-                     return factor * row(i);
-                   };
-                 });
+        launch<curl_run<decltype(uniform)::value, decltype(dim)::value, decltype(a)::value>>(
+            grid.points(cells, onto_faces ? face(a) : edge(a)), curl, vector, factor, base[a],
+            out[a]);
       });
     });
   });
 }
 
-void add_mean(const Grid& grid, const Field& values, int axis, int by, const Field& base,
-              const Field& out, const Box& box) {
-  add_rows(base, out, box, [&](const Index& start) {
-    return [here = values.at(start), there = values.at(grid.step(start, axis, by))](int i) {
-      return 0.5 * (load(here + i) + load(there + i));
-    };
-  });
+void add_mean(const Grid& grid, const View& values, int axis, int by, const View& base,
+              const View& out, const Box& box) {
+  launch<mean_run>(box, values, grid.present(axis) ? by * values.stride(axis) : 0, base, out);
 }
 
 VectorField to_faces(const Grid& grid, const VectorField& cells) {
@@ -56,11 +60,9 @@ VectorField to_faces(const Grid& grid, const VectorField& cells) {
   return faces;
 }
 
-void add_scaled(const Field& values, double factor, const Field& base, const Field& out,
+void add_scaled(const View& values, double factor, const View& base, const View& out,
                 const Box& box) {
-  add_rows(base, out, box, [&](const Index& start) {
-    return [from = values.at(start), factor](int i) { return factor * load(from + i); };
-  });
+  launch<scaled_run>(box, values, factor, base, out);
 }
 
 }  // namespace mhd

@@ -53,9 +53,9 @@ Rings::Rings(const Grid& grid, const Metric& metric)
   if (!narrow) return;
   cutoffs_ = cutoffs;
   inverse_width_ = metric.inverse_width(around);
-  inverse_width_.factors[away_] = {
-      grid.cells(away_),
-      [&](int i) { return metric.inverse_width(around).factors[away_][i] * share(i, false); }};
+  inverse_width_.factors[away_] = grid.table(away_, [&](int i) {
+    return metric.inverse_width(around).factors[away_][i] * share(i, false);
+  });
 }
 
 }  // namespace mhd

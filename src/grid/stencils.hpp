@@ -2,7 +2,7 @@
 // metric.
 #pragma once
 
-#include "base/simd.hpp"
+#include "grid/loop.hpp"
 #include "grid/metric.hpp"
 
 namespace mhd {
@@ -115,10 +115,11 @@ constexpr Index neighbour(const Index& at, int axis, int by) {
 }
 
 /// Lets a field, or a vector of them, stand as the `values` or `vector` above.
-MHD_INLINE auto rows_of(const Field& field) {
+MHD_INLINE auto rows_of(const View& field) {
   return [&field](const Index& at) { return field.at(at); };
 }
-MHD_INLINE auto rows_of(const VectorField& field) {
+template <class Component>
+MHD_INLINE auto rows_of(const std::array<Component, 3>& field) {
   return [&field](int component, const Index& at) { return field[component].at(at); };
 }
 

@@ -1,12 +1,15 @@
 // Fuses several passes over a tile into one. Each pass is a task that works on one row at a time
 // and trails the passes that it needs by a fixed lag, so what they hand on stays in the cache.
+//
+// A GPU runs each task over the whole tile before the next, and its buffers hold all rows. So a
+// task may read at other points only what earlier tasks have written.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
-#include <functional>
 #include <span>
 
+#include "grid/loop.hpp"
 #include "grid/workspace.hpp"
 
 namespace mhd {
@@ -23,15 +26,14 @@ constexpr int rows_per_tile(const Box& box, int cells) {
                           : even_share(box.size(1), std::max(cells / box.size(0), 16));
 }
 
-struct RowTask {
-  Box rows;
-  /// Row (j, k) is done when the front reaches (j + lag[1], k + lag[2]).
-  Index lag;
-  std::function<void(const Index& start, int count)> work;
-};
-
 /// At each position of the front, the tasks run in their order.
 inline void run_wavefront(std::span<const RowTask> tasks) {
+  if (emulates_device) {
+    for (const RowTask& task : tasks) {
+      for (const Run& run : shuffled_runs(task.rows, task.width)) task.work(run.start, run.count);
+    }
+    return;
+  }
   Box front{{0, INT32_MAX, INT32_MAX}, {1, INT32_MIN, INT32_MIN}};
   for (const RowTask& task : tasks) {
     for (int d = 1; d < 3; ++d) {
@@ -52,6 +54,8 @@ inline void run_wavefront(std::span<const RowTask> tasks) {
 }
 
 /// The last few rows that a task wrote. A row holds its variables one after another, `pitch` apart.
+/// With a lifetime of zero it is one row, which serves a kernel as scratch memory at its own
+/// points.
 class RowBuffer {
  public:
   RowBuffer() = default;
@@ -62,35 +66,37 @@ class RowBuffer {
             const Index& lifetime, int width = 0)
       : origin_(extent.lo),
         plane_(extent.size(1)),
-        depth_(lifetime[2] * plane_ + lifetime[1] + 1),
+        depth_(emulates_device ? extent.size(2) * plane_ : lifetime[2] * plane_ + lifetime[1] + 1),
         inverse_depth_(UINT64_MAX / depth_ + 1),
         pitch_(pitch),
         row_(static_cast<std::ptrdiff_t>(variables) * pitch) {
     const std::ptrdiff_t abreast = width > 0 ? pitch / width : 1;
+    std::vector<std::ptrdiff_t> starts(depth_);
     for (std::ptrdiff_t n = 0; n < depth_; ++n)
-      starts_.push_back(n / abreast * row_ + n % abreast * width);
+      starts[n] = n / abreast * row_ + n % abreast * width;
+    starts_ = supply.keep(std::move(starts));
     memory_ = supply.take((depth_ + abreast - 1) / abreast * row_);
   }
 
-  [[nodiscard]] int variables() const { return static_cast<int>(row_ / pitch_); }
+  [[nodiscard]] constexpr int variables() const { return static_cast<int>(row_ / pitch_); }
 
   /// Moves the extent to another tile that is no larger.
   void move_to(const Index& corner) { origin_ = corner; }
 
-  [[nodiscard]] double* at(const Index& index, int variable = 0) const {
+  [[nodiscard]] constexpr double* at(const Index& index, int variable = 0) const {
     const auto order =
         static_cast<unsigned>((index[2] - origin_[2]) * plane_ + index[1] - origin_[1]);
     // order % depth_, without a division, which short rows would feel (Lemire, Kaser & Kurz 2019).
     __extension__ using Wide = unsigned __int128;
     const auto row = static_cast<size_t>((Wide{inverse_depth_ * order} * depth_) >> 64U);
-    return memory_.get() + (starts_[row] + variable * pitch_ + (index[0] - origin_[0]));
+    return memory_ + (starts_[row] + variable * pitch_ + (index[0] - origin_[0]));
   }
 
   /// As the `values` and the `vector` of the stencils.
-  [[nodiscard]] auto rows_of(int variable) const {
+  [[nodiscard]] constexpr auto rows_of(int variable) const {
     return [this, variable](const Index& index) { return at(index, variable); };
   }
-  [[nodiscard]] auto rows() const {
+  [[nodiscard]] constexpr auto rows() const {
     return [this](int variable, const Index& index) { return at(index, variable); };
   }
 
@@ -101,8 +107,8 @@ class RowBuffer {
   std::uint64_t inverse_depth_ = 0;
   std::ptrdiff_t pitch_ = 0;
   std::ptrdiff_t row_ = 0;
-  std::vector<std::ptrdiff_t> starts_;
-  std::shared_ptr<double> memory_;
+  const std::ptrdiff_t* starts_ = nullptr;
+  double* memory_ = nullptr;
 };
 
 }  // namespace mhd

@@ -499,6 +499,10 @@ Option root() {
   return section("", "A problem file")
       .with({
           text("title", "A line that describes the problem"),
+          choice<Device>("device",
+                         "Where the kernels run; `emulated` takes their points in a shuffled "
+                         "order, as a GPU would, and is slow")
+              .defaults_to("cpu"),
           section("parameters", "Names for use in formulas")
               .with({formula("*", "A number or a formula; it may use other parameters")}),
           units(),

@@ -252,6 +252,7 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   const Entry root(document, &scope);
 
   if (root["title"].given()) settings.title = root["title"].text();
+  settings.device = root["device"].choice<Device>();
   settings.grid = read_axes(root["grid"]);
   read_physics(root["physics"], scope, settings);
   settings.scheme = read_scheme(root["scheme"], settings.grid.dimensions(), settings.warnings);

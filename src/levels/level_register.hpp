@@ -20,6 +20,40 @@ inline FluxMeasure conserving(const Difference& divergence, const Separable& con
   return {divergence, divergence.weight * divergence.scale * content};
 }
 
+/// The values on one border. The slots of a point follow each other, and so do the points of a row.
+struct BorderValues {
+  /// The normal of its faces, or the direction of its edges.
+  int axis;
+  Box points;
+  int slots;
+  double* values;
+
+  [[nodiscard]] constexpr double* at(const Index& point) const {
+    const std::ptrdiff_t row = (point[2] - points.lo[2]) * points.size(1) + point[1] - points.lo[1];
+    return values + (row * points.size(0) + point[0] - points.lo[0]) * slots;
+  }
+};
+
+/// By how much the finer faces on one border differ from the block's own.
+struct FluxCorrections {
+  BorderValues changes;
+  int side;
+  /// On a uniform grid 1/dx; on any other, each slot has a measure.
+  double inverse_width;
+  std::span<const FluxMeasure> measures;
+
+  [[nodiscard]] constexpr Index cell(const Index& face) const {
+    return moved(face, changes.axis, -side);
+  }
+  /// The change in the divergence of a flux, in that cell.
+  [[nodiscard]] constexpr double loss(const Index& face, int slot) const {
+    const double change = (2 * side - 1) * changes.at(face)[slot];
+    if (measures.empty()) return change * inverse_width;
+    const Difference& divergence = measures[slot].divergence;
+    return change * (divergence.weight[face] * divergence.scale[cell(face)]);
+  }
+};
+
 class LevelRegister {
  public:
   using MeasureOf = std::function<FluxMeasure(int d, int slot)>;
@@ -32,6 +66,33 @@ class LevelRegister {
   [[nodiscard]] bool empty() const { return borders_.empty(); }
   [[nodiscard]] bool of_edges() const { return of_edges_; }
   [[nodiscard]] int slots() const { return slots_; }
+
+  /// Calls `visit(points, values)` for each border of the `cells` of a tile, with the place where
+  /// the block's own values are to be recorded.
+  template <class Visit>
+  void for_borders(const Box& cells, const Visit& visit) const {
+    for (size_t n = 0; n < borders_.size(); ++n) {
+      const Border& border = borders_[n];
+      const Box rows =
+          intersection(border.points, block_.grid.points(cells, location(border.axis)));
+      if (!rows.empty())
+        visit(rows, BorderValues{border.axis, border.points, slots_, own(n, border.points.lo)});
+    }
+  }
+  /// Once the fluxes are compared: launches a kernel on the faces of each border with a finer
+  /// level. Its first argument is their `FluxCorrections`.
+  template <auto Kernel, class... Arguments>
+  void correct_cells(const Arguments&... arguments) const {
+    for (const Border& border : borders_) {
+      if (!border.finer) break;
+      const int d = border.axis;
+      const FluxCorrections corrections{{d, border.points, slots_, sums_of(border)},
+                                        border.points.lo[d] == 0 ? 0 : 1,
+                                        block_.metric.divergence(d).inverse_width,
+                                        measures_[d]};
+      launch<Kernel>(border.points, corrections, arguments...);
+    }
+  }
 
   /// Adds a task for each border of the `cells` of a tile. It trails by `lag_of(axis)`, and calls
   /// `record(axis, start, count, out)`, which writes the slots of one point after the other.

@@ -49,7 +49,7 @@ void Remap::density(const Field& values, const Field& out, Field carrier) const 
   std::array<AxisTable, 3> new_faces;
   for (int d = 0; d < to_.dimensions(); ++d) {
     const auto table = [&](const Grid& grid) {
-      return AxisTable(grid.cells(d), [&](int i) {
+      return grid.table(d, [&](int i) {
         return to_metric_.volume_coordinate(d, grid.coordinates(d, face(d))[i]);
       });
     };

@@ -98,7 +98,7 @@ Field Tagging::shortfall(const Block& block, Sampling how) const {
   Field values = block.grid.field();
   block.sampler.sample(settings_.formula, how, values);
   const auto is_nan = [](const Lanes& value) {
-    return choose(xsimd::isnan(value), Lanes(1.0), Lanes(0.0));
+    return choose(isnan(value), Lanes(1.0), Lanes(0.0));
   };
   const auto refuse_where = [&](const auto& is_bad, const auto&... given) {
     if (largest_of(how.box, is_bad, given...) == 0) return;

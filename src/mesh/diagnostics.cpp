@@ -251,8 +251,7 @@ Fields finite_values(const Domain& domain, const Formula& formula, const StateRe
     Field values = block.grid.field();
     block.sampler.sample(formula, {cells, kCentre, time, Require::nothing, state[block]}, values);
     evaluate(
-        cells, values, [](const Lanes& v) { return choose(xsimd::isfinite(v), v, Lanes(0.0)); },
-        values);
+        cells, values, [](const Lanes& v) { return choose(isfinite(v), v, Lanes(0.0)); }, values);
     return values;
   });
 }

@@ -104,9 +104,8 @@ Fields LineSums::of(const Fields& values, bool as_mean) const {
     if (!as_mean) return block.metric.arc(d, kCentre);
     const std::vector<double>& faces = block.grid.axis(d).faces;
     Separable shares = block.metric.measure(0, kCentre);
-    shares.factors[d] = {block.grid.cells(d), [&](int i) {
-                           return block.grid.widths(d)[i] / (faces.back() - faces.front());
-                         }};
+    shares.factors[d] = block.grid.table(
+        d, [&](int i) { return block.grid.widths(d)[i] / (faces.back() - faces.front()); });
     return shares;
   });
   const Maxima::Later most = domain_.largest([&](const Block& block) {

@@ -21,7 +21,7 @@ void RingBundle::for_all(const Cutoff& cutoff, const Box& points,
     for (; at[0] < points.hi[0]; at[0] += kLanes) {
       const Lanes share = load(cutoff.share.at(at));
       rings.narrow_ = first_lanes(points.hi[0] - at[0]) && share < Lanes(1.0);
-      if (!xsimd::any(rings.narrow_)) continue;
+      if (!anywhere(rings.narrow_)) continue;
       rings.start_ = at;
       rings.share_ = choose(rings.narrow_, share, Lanes(1.0));
       rings.waves_ = choose(rings.narrow_, load(cutoff.waves.at(at)), Lanes(0.0));
@@ -90,8 +90,7 @@ RingValues RingBundle::running_mean(const RingValues& values, const Lanes& width
   const Lanes window = min(widths / share_, Lanes(n));
   RingValues means = values;
   for (int offset = 1; 2 * offset - 1 < largest(window); ++offset) {
-    const Lanes weight =
-        xsimd::clip(0.5 * window + (0.5 - offset), Lanes(0.0), Lanes(1.0)) / window;
+    const Lanes weight = clip(0.5 * window + (0.5 - offset), Lanes(0.0), Lanes(1.0)) / window;
     for (int j = 0; j < n; ++j) {
       means[j] += weight * ((values[(j + offset) % n] - values[j]) +
                             (values[(j + n - offset) % n] - values[j]));

@@ -44,16 +44,16 @@ void Ring::close() {
 
 void RingShift::set_distance(const Lanes& cells) {
   const Lanes distance = choose(abs(cells) < Lanes(1e15), cells, Lanes(0.0));
-  const Lanes whole = xsimd::floor(distance);
+  const Lanes whole = floor(distance);
   const double n = moved_.cells();
   fraction_ = distance - whole;
-  turns_ = xsimd::floor(whole / n);
+  turns_ = floor(whole / n);
   steps_ = whole - turns_ * n;
 }
 
 [[gnu::flatten]] void RingShift::find_outflow(const Ring& values, const LaneMask& bounded) {
-  const bool any_free = !xsimd::all(bounded);
-  const bool any_bounded = xsimd::any(bounded);
+  const bool any_free = !everywhere(bounded);
+  const bool any_bounded = anywhere(bounded);
   for (int j = 0, n = values.cells(); j < n; ++j) {
     FaceValues<Lanes> faces{0.0, 0.0};
     if (any_bounded)
@@ -73,7 +73,7 @@ void RingShift::set_distance(const Lanes& cells) {
   for (int j = 0; j < n; ++j) moved_[j] = values[j] + (outflow_[j - 1] - outflow_[j]);
   // Neighbouring rings mostly rotate alike, so there are few distinct steps in a vector.
   LaneMask done(false);
-  while (!xsimd::all(done)) {
+  while (!everywhere(done)) {
     const double step = largest(choose(done, Lanes(0.0), steps_));
     const LaneMask chosen = steps_ == Lanes(step);
     for (int j = 0, to = static_cast<int>(step); j < n; ++j, to = to + 1 == n ? 0 : to + 1)

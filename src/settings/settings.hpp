@@ -362,6 +362,7 @@ struct OutputSettings {
 
 struct Settings {
   std::string title;
+  Device device = Device::cpu;
   GridSettings grid;
   PhysicsSettings physics;
   SchemeSettings scheme;

@@ -47,17 +47,17 @@ std::vector<double> points(std::uint64_t first, std::uint64_t last, std::uint64_
 std::array<double, 3> around(double rho) { return {rho * (1 - kNudge), rho, rho * (1 + kNudge)}; }
 
 /// From the middle of its piece, in units of its octave's start.
-double distance(double rho) {
+MHD_INLINE double distance(double rho) {
   constexpr std::uint64_t kWithin = (kPoints << (kMantissaBits - kPointBits)) - 1;
   constexpr double kMiddle = 1 + 0.5 * kPoints / (1U << kPointBits);
   return std::bit_cast<double>((bits_of(rho) & kWithin) | bits_of(1)) - kMiddle;
 }
 
 template <size_t N>
-double polynomial(const std::array<double, N>& coefficients, double x) {
+MHD_INLINE double polynomial(const std::array<double, N>& coefficients, double x) {
   double sum = coefficients.back();
   for (size_t n = N - 1; n-- > 0;) {
-#ifdef FP_FAST_FMA
+#if defined(FP_FAST_FMA) || defined(__CUDACC__)
     sum = std::fma(sum, x, coefficients[n]);
 #else
     sum = sum * x + coefficients[n];
@@ -207,25 +207,29 @@ void Barotrope::make_octave(size_t number) const {
 }
 
 template <bool Pressure, bool Sound>
-bool Barotrope::evaluate_row(const double* rho, int count, double* pressure,
-                             double* sound_squared) const {
+MHD_HOST_DEVICE bool Barotrope::evaluate_row(const double* rho, int count, double* pressure,
+                                             double* sound_squared) const {
+  bool fitted = true;
   for (int i = 0; i < count; ++i) {
     const std::uint64_t place = bits_of(rho[i]) >> (kMantissaBits - kPieceBits);
     const Piece& piece = octaves_[place / kPieces][place % kPieces];
-    if (bits_of(piece.pressure[0]) == 0) [[unlikely]]
-      rest_.push_back(i);
+    fitted &= bits_of(piece.pressure[0]) != 0;
     const double x = distance(rho[i]);
     if constexpr (Pressure) pressure[i] = polynomial(piece.pressure, x);
     if constexpr (Sound) sound_squared[i] = polynomial(piece.sound_squared, x);
   }
-  return rest_.empty() || evaluate_rest(rho, pressure, sound_squared);
+#ifndef __CUDA_ARCH__
+  if (!fitted) return evaluate_rest(rho, count, pressure, sound_squared);
+#endif
+  return fitted;
 }
 
-bool Barotrope::evaluate_rest(const double* rho, double* pressure, double* sound_squared) const {
+bool Barotrope::evaluate_rest(const double* rho, int count, double* pressure,
+                              double* sound_squared) const {
   std::vector<int> cells;
   std::vector<double> densities;
   bool valid = true;
-  for (const int i : rest_) {
+  for (int i = 0; i < count; ++i) {
     if (!is_valid(rho[i])) {
       valid = false;
       continue;
@@ -240,7 +244,6 @@ bool Barotrope::evaluate_rest(const double* rho, double* pressure, double* sound
     cells.push_back(i);
     densities.push_back(rho[i]);
   }
-  rest_.clear();
   const std::vector<double> values = probe(densities);
   for (size_t n = 0; n < cells.size(); ++n) {
     const bool given = is_valid(values[n]);
@@ -253,8 +256,8 @@ bool Barotrope::evaluate_rest(const double* rho, double* pressure, double* sound
   return valid;
 }
 
-bool Barotrope::evaluate(const double* rho, int count, double* pressure,
-                         double* sound_squared) const {
+MHD_HOST_DEVICE bool Barotrope::evaluate(const double* rho, int count, double* pressure,
+                                         double* sound_squared) const {
   if (pressure == nullptr) return evaluate_row<false, true>(rho, count, nullptr, sound_squared);
   if (sound_squared == nullptr) return evaluate_row<true, false>(rho, count, pressure, nullptr);
   return evaluate_row<true, true>(rho, count, pressure, sound_squared);

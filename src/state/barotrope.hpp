@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "base/host_device.hpp"
 #include "formula/evaluator.hpp"
 #include "formula/table.hpp"
 
@@ -27,7 +28,8 @@ class Barotrope {
   ///
   /// The square is dp/drho. Above a range in which the law is steeper than on either side, it is
   /// raised to that of the fastest wave across the range, which no cell's own slope would show.
-  bool evaluate(const double* rho, int count, double* pressure, double* sound_squared) const;
+  MHD_HOST_DEVICE bool evaluate(const double* rho, int count, double* pressure,
+                                double* sound_squared) const;
 
   /// The pressure at the density of a formula, or NaN.
   [[nodiscard]] Formula pressure_at(const Formula& rho) const;
@@ -55,9 +57,10 @@ class Barotrope {
   using Octave = std::array<Piece, kPieces>;
 
   template <bool Pressure, bool Sound>
-  bool evaluate_row(const double* rho, int count, double* pressure, double* sound_squared) const;
-  /// For the cells that have no polynomial.
-  bool evaluate_rest(const double* rho, double* pressure, double* sound_squared) const;
+  MHD_HOST_DEVICE bool evaluate_row(const double* rho, int count, double* pressure,
+                                    double* sound_squared) const;
+  /// For the cells that have no polynomial. Only the CPU can do this.
+  bool evaluate_rest(const double* rho, int count, double* pressure, double* sound_squared) const;
   /// From its first sample point, and the least squares of the sound speed at its ends.
   [[nodiscard]] Piece make_piece(std::uint64_t first, const std::array<double, 2>& waves) const;
   void make_octave(size_t number) const;
@@ -73,7 +76,6 @@ class Barotrope {
   /// The first stands for all that are not made.
   mutable std::deque<Octave> made_;
   mutable std::array<const Piece*, kOctaves> octaves_{};
-  mutable std::vector<int> rest_;
   /// The first and the last of the sample points between which the law has been found sound.
   mutable std::array<std::uint64_t, 2> met_{1, 0};
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/simd.hpp"
+#include "grid/operators.hpp"
 #include "state/block.hpp"
 
 namespace mhd {
@@ -15,7 +16,8 @@ MHD_INLINE Lanes dot(const LaneVector& a, const LaneVector& b) {
 /// The field at cell centres: the mean of two faces, or of one cell with itself.
 class CentredFieldRow {
  public:
-  MHD_INLINE CentredFieldRow(const Grid& grid, bool staggered, const VectorField& field,
+  template <class Vector>
+  MHD_INLINE CentredFieldRow(const GridView& grid, bool staggered, const Vector& field,
                              const Index& start) {
     for (int a = 0; a < 3; ++a) {
       lower_[a] = field[a].at(start);
@@ -74,7 +76,8 @@ MHD_INLINE Lanes least_resolved_pressure(const CellLanes& cell) {
 
 class CellRow {
  public:
-  MHD_INLINE CellRow(const Grid& grid, const Model& model, const State& state, const Index& start)
+  template <class Gas>
+  MHD_INLINE CellRow(const GridView& grid, const Model& model, const Gas& state, const Index& start)
       : field_(grid, model.staggered, state.B, start),
         rho_(state.rho.at(start)),
         momentum_{state.momentum[0].at(start), state.momentum[1].at(start),
@@ -109,9 +112,9 @@ class CellRow {
 
 /// Lets the cells of a state stand among the values of `evaluate`.
 struct Cells {
-  const Grid& grid;
-  const Model& model;
-  const State& state;
+  GridView grid;
+  Model model;
+  StateView state;
 };
 
 MHD_INLINE CellRow row_of(const Cells& cells, const Index& start) {
@@ -120,25 +123,23 @@ MHD_INLINE CellRow row_of(const Cells& cells, const Index& start) {
 
 /// The same for a field at the cells' centres.
 struct Centred {
-  const Block& block;
-  const VectorField& field;
+  Centred(const Block& block, const VectorView& field)
+      : grid(block.grid), staggered(block.model.staggered), field(field) {}
+
+  GridView grid;
+  bool staggered;
+  VectorView field;
 };
 
 MHD_INLINE CentredFieldRow row_of(const Centred& values, const Index& start) {
-  return {values.block.grid, values.block.model.staggered, values.field, start};
-}
-
-/// And for a vector in cells.
-MHD_INLINE auto row_of(const VectorField& vector, const Index& start) {
-  return [rows = std::array{vector[0].at(start), vector[1].at(start), vector[2].at(start)}](int i) {
-    return LaneVector{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
-  };
+  return {values.grid, values.staggered, values.field, start};
 }
 
 /// Keeps the concentrations of the chosen lanes when their density changes by `factor`.
-MHD_INLINE void scale_tracers(const State& state, const Index& at, const LaneMask& chosen,
+template <class Gas>
+MHD_INLINE void scale_tracers(const Gas& state, const Index& at, const LaneMask& chosen,
                               const Lanes& factor) {
-  for (const Field& tracer : state.tracers)
+  for (const View& tracer : state.tracers)
     store_where(chosen, tracer.at(at), factor * load(tracer.at(at)));
 }
 

@@ -24,8 +24,10 @@ struct Model {
   const Barotrope* barotrope = nullptr;
   const VariableTable* variables = nullptr;
 
-  [[nodiscard]] AxisSet field_location(int a) const { return staggered ? face(a) : kCentre; }
-  [[nodiscard]] double heat_capacity() const { return ideal ? 1 / (gamma - 1) : 0; }
+  [[nodiscard]] constexpr AxisSet field_location(int a) const {
+    return staggered ? face(a) : kCentre;
+  }
+  [[nodiscard]] constexpr double heat_capacity() const { return ideal ? 1 / (gamma - 1) : 0; }
 };
 
 /// A field, with what boundaries and levels have to know about it.
@@ -55,6 +57,25 @@ struct State {
 
   /// The conserved ones that have values.
   [[nodiscard]] std::vector<Variable> variables(const Model& model) const;
+};
+
+/// What a kernel knows of a state, which has to stay while it runs.
+struct StateView {
+  StateView() = default;
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  StateView(const State& state)
+      : rho(state.rho),
+        momentum(state.momentum),
+        B(state.B),
+        energy(state.energy),
+        psi(state.psi),
+        tracers(state.tracers),
+        auxiliary(state.auxiliary) {}
+
+  View rho;
+  VectorView momentum, B;
+  View energy, psi;
+  std::span<const Field> tracers, auxiliary;
 };
 
 /// Adds the rows of the gas and its field, once the grid, the gas's law and the scheme are known.

@@ -40,9 +40,7 @@ void mend(Ghosts& ghosts, States& states, const Fields& pressure, Progress& prog
   for (const Block& block : domain) {
     evaluate(
         block.grid.interior(), pressure[block],
-        [exponent = 1 / block.model.gamma](const Lanes& p) {
-          return xsimd::pow(p, Lanes(exponent));
-        },
+        [exponent = 1 / block.model.gamma](const Lanes& p) { return pow(p, Lanes(exponent)); },
         pressure[block]);
   }
   const EnergyRepairs repairs = Entropy(ghosts, states).mend(nullptr, states, pressure);

@@ -18,9 +18,7 @@ constexpr double kTruncationShare = 1e-5;
 /// Below this share they are round-off, which must not decide whether uniform flow is smooth.
 constexpr double kRoundOffShare = 1e-24;
 
-MHD_INLINE Lanes power(const Lanes& x, double exponent) {
-  return xsimd::exp(exponent * xsimd::log(x));
-}
+MHD_INLINE Lanes power(const Lanes& x, double exponent) { return exp(exponent * log(x)); }
 
 /// The half width of the band around a pressure, as a share of it.
 MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double heat_capacity) {
@@ -80,9 +78,9 @@ MHD_INLINE LaneMask is_frigid(const CellLanes& cell, const Lanes& thermal) {
 /// rest between neighbours that move faster than their sound.
 MHD_INLINE LaneMask unheated_cells(const Block& block, const StageStart& start, const Index& at,
                                    LaneMask chosen, const LaneMask& frigid, const Lanes& thermal) {
-  if (!start.smooth || xsimd::any(chosen && load(start.smooth.at(at)) == Lanes(0.0)))
+  if (!start.smooth || anywhere(chosen && load(start.smooth.at(at)) == Lanes(0.0)))
     chosen = chosen && local_flow(block, start.base, at).smooth;
-  if (!xsimd::any(chosen && !frigid)) return chosen;
+  if (!anywhere(chosen && !frigid)) return chosen;
   return chosen && (frigid || thermal < local_flow(block, start.from, at).motion);
 }
 
@@ -114,7 +112,7 @@ Field entropy_of(const Block& block, const State& state) {
     for (int i = 0; i < grid.cells(0); i += kLanes) {
       const CellLanes cell = row(i);
       LaneMask chosen = is_frigid(cell, block.model.heat_capacity() * cell.p);
-      if (xsimd::any(chosen))
+      if (anywhere(chosen))
         chosen = chosen && local_flow(block, state, moved(start, 0, i)).needs_no_limiter;
       store(marks.at(start) + i, choose(chosen, Lanes(1.0), Lanes(0.0)));
     }
@@ -170,8 +168,7 @@ Field entropy_of(const Block& block, const State& state) {
       const Lanes lowest = max(min((1.0 - slack) * own, cold_pressure(cell, capacity)),
                                least_resolved_pressure(cell));
       store(least_.at(start) + i, choose(banded, lowest, Lanes(0.0)));
-      if (const LaneMask low = banded && cell.p < lowest; xsimd::any(low))
-        outside_ += count_of(low);
+      if (const LaneMask low = banded && cell.p < lowest; anywhere(low)) outside_ += count_of(low);
     }
   });
 }
@@ -210,7 +207,7 @@ Field EntropyBand::balance(const State& state) const {
       const LaneMask frigid = is_frigid(cell, capacity * expected);
       LaneMask unheated = above && frigid;
       if (const LaneMask suspect = above && (frigid || cell.p > (1.0 + kLeastSlack) * expected);
-          start_of_stage != nullptr && xsimd::any(suspect))
+          start_of_stage != nullptr && anywhere(suspect))
         unheated =
             unheated_cells(block_, *start_of_stage, at, suspect, frigid, capacity * expected);
       slack = choose(unheated, kLeastSlack, slack);
@@ -219,7 +216,7 @@ Field EntropyBand::balance(const State& state) const {
       const LaneMask failed = high || (banded && cell.p < least);
       const Lanes gain = choose(failed, capacity * (choose(high, most, least) - cell.p), 0.0);
       store(added.at(at), gain);
-      if (xsimd::any(failed)) {
+      if (anywhere(failed)) {
         outside_ += count_of(high);
         store(out.energy.at(at), load(out.energy.at(at)) + gain);
         cell = row(i);

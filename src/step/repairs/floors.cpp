@@ -68,7 +68,7 @@ double Floors::apply(const Block& block, const State& state, const State& before
       const LaneMask cold = block.model.ideal ? cell.p < least_p || cell.p <= Lanes(0.0) : thin;
       const LaneMask chosen = (thin || cold) && first_lanes(cells.size(0) - i);
       store(added.at(start) + i, choose(thin, least_rho - cell.rho, Lanes(0.0)));
-      if (!xsimd::any(chosen)) continue;
+      if (!anywhere(chosen)) continue;
       const CellLanes old = earlier(i);
       // The mass that is added has the velocity and the tracers that the cell had before. What is
       // left of a cell that has nearly drained can have any, and must not hand them on.

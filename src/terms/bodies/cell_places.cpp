@@ -34,14 +34,13 @@ std::array<Separable, 3> tabulate(const Block& block, const Products& vector) {
   for (size_t c = 0; c < 3; ++c) {
     for (int d = 0; d < 3; ++d) {
       const Factor factor = vector[c][block.grid.user_axis(d)];
-      tables[c].factors[d] = {block.grid.cells(d), [&](int i) {
-                                const double x = block.metric.centroids(d)[i];
-                                if (factor == zero || factor == one)
-                                  return factor == one ? 1.0 : 0.0;
-                                if (factor == itself) return x;
-                                if (factor == cosine) return std::cos(x);
-                                return factor == sine ? std::sin(x) : -std::sin(x);
-                              }};
+      tables[c].factors[d] = block.grid.table(d, [&](int i) {
+        const double x = block.metric.centroids(d)[i];
+        if (factor == zero || factor == one) return factor == one ? 1.0 : 0.0;
+        if (factor == itself) return x;
+        if (factor == cosine) return std::cos(x);
+        return factor == sine ? std::sin(x) : -std::sin(x);
+      });
     }
   }
   return tables;
@@ -153,7 +152,7 @@ void CellPlaces::for_cells_within(const Triple& from, double radius, const Visit
     for (int i = 0; i < count; i += kLanes) {
       const LaneVector offset = row(i);
       const LaneMask near = first_lanes(count - i) && dot(offset, offset) < Lanes(square(radius));
-      if (!xsimd::any(near)) continue;
+      if (!anywhere(near)) continue;
       const auto chosen = unpack(choose(near, Lanes(1.0), Lanes(0.0)));
       const std::array parts{unpack(offset[0]), unpack(offset[1]), unpack(offset[2])};
       for (int lane = 0; lane < kLanes; ++lane) {

@@ -56,13 +56,13 @@ bool CoolingSweep::choose_trials(int count) const {
     // A little further than the first rate would go.
     const Lanes change = 1.25 * load(row(fall) + i) * load(row(time_left) + i);
     const Lanes most = load(row(stretch) + i) * p;
-    const Lanes next = max(p - xsimd::clip(change, -most, most), min(load(row(least) + i), p));
+    const Lanes next = max(p - clip(change, -most, most), min(load(row(least) + i), p));
     const LaneMask goes_on =
-        first_lanes(count - i) && abs(next - p) > Lanes(0.0) && xsimd::isfinite(next + change);
+        first_lanes(count - i) && abs(next - p) > Lanes(0.0) && isfinite(next + change);
     store(row(trial) + i, choose(goes_on, next, p));
     any = any || goes_on;
   }
-  return xsimd::any(any);
+  return anywhere(any);
 }
 
 void CoolingSweep::follow_trials(int count) {
@@ -80,11 +80,10 @@ void CoolingSweep::follow_trials(int count) {
     store_where(crosses, row(stretch) + i, share * abs(drop) / p);
     const LaneMask active = drop != Lanes(0.0) && !crosses;
     const Lanes plain = drop / rate;
-    const Lanes needed =
-        plain * choose(growth == Lanes(0.0), Lanes(1.0), xsimd::log1p(growth) / growth);
+    const Lanes needed = plain * choose(growth == Lanes(0.0), Lanes(1.0), log1p(growth) / growth);
     const LaneMask passes = active && growth > Lanes(-1.0) && needed < left;
     const Lanes part =
-        choose(growth == Lanes(0.0), left / plain, xsimd::expm1(growth * (left / plain)) / growth);
+        choose(growth == Lanes(0.0), left / plain, expm1(growth * (left / plain)) / growth);
     const Lanes taken = choose(passes, drop, drop * min(part, Lanes(1.0)));
     store_where(active, row(pressure) + i, choose(passes, load(row(trial) + i), p - taken));
     store_where(active, row(dropped) + i, load(row(dropped) + i) + taken);
@@ -133,9 +132,9 @@ void CoolingSweep::march(const Index& at, const State& gas, const State& start, 
     follow_trials(count);
   }
   for (int i = 0; !physics_.pressure_floor && i < count; i += kLanes) {
-    exhausted_ = exhausted_ || xsimd::any(first_lanes(count - i) &&
-                                          load(row(pressure) + i) <= load(row(least) + i) &&
-                                          load(row(fall) + i) > Lanes(0.0));
+    exhausted_ = exhausted_ || anywhere(first_lanes(count - i) &&
+                                        load(row(pressure) + i) <= load(row(least) + i) &&
+                                        load(row(fall) + i) > Lanes(0.0));
   }
 }
 

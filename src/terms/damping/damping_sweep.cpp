@@ -49,7 +49,7 @@ void DampingTargets::sample(const StateReader& reader, double time) {
       const Index at = moved(start, 0, i);
       const Lanes lifetimes = (step.dt / 2) * (load(first.rate.at(at)) + load(last.rate.at(at)));
       const LaneMask chosen = first_lanes(cells.size(0) - i) && lifetimes > Lanes(0.0);
-      if (!xsimd::any(chosen)) continue;
+      if (!anywhere(chosen)) continue;
       const CellLanes old = before(i);
       CellLanes cell = row(i);
       const Relaxing shares(lifetimes);

@@ -55,7 +55,7 @@ Inertia::Inertia(const Block& block, const State& state, const Field& light_squa
   const int radial = grid.storage_axis(0);
   Separable orbit;
   for (int d = 0; d < 3; ++d) {
-    orbit.factors.at(d) = AxisTable(grid.cells(d), [&](int i) {
+    orbit.factors.at(d) = grid.table(d, [&](int i) {
       return d == radial ? block.model.shear * grid.coordinates(d, kCentre)[i] : 1;
     });
   }

@@ -92,7 +92,7 @@ MHD_INLINE Outcome outcome_of(const RiemannRow& row, int i, const Side& cell, co
 /// The share of the safe flux at which a concave measure, which that flux meets, is no longer
 /// negative.
 MHD_INLINE Lanes share_for(const Lanes& sharp, const Lanes& safe) {
-  if (!xsimd::any(sharp < Lanes(0.0))) return 0.0;
+  if (!anywhere(sharp < Lanes(0.0))) return 0.0;
   return choose(sharp < Lanes(0.0), sharp / (sharp - max(safe, Lanes(0.0))), Lanes(0.0));
 }
 
@@ -171,7 +171,7 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
     const Lanes thin = min(load(cells[0] + i), load(cells[1] + i));
     // The first face of a row along its own direction has no cell below it.
     const LaneMask real = first_lanes(row.count - i) && !first_lanes(d == 0 ? 1 - i : 0);
-    if (!xsimd::any(real && dense > kFrontContrast * thin)) continue;
+    if (!anywhere(real && dense > kFrontContrast * thin)) continue;
     LaneMask chosen = is_steep(dense, thin);
     for (size_t n = 0; row.model.ideal && n < 2; ++n) {
       const auto own = [&](int slot) { return get(cells[n] + i, slot); };
@@ -190,7 +190,7 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
       chosen = chosen || (falls && rises && inertia * speed * abs(speed) > row.model.gamma * p);
     }
     chosen = chosen && real;
-    if (!xsimd::any(chosen)) continue;
+    if (!anywhere(chosen)) continue;
     if (!std::exchange(any, true)) std::fill_n(shares, padded(row.count), 0.0);
     store(shares + i, choose(chosen, dense / thin, Lanes(0.0)));
   }
@@ -209,13 +209,13 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
     Lanes share = 0.0;
     for (size_t n = 0; n < 2; ++n) {
       const Lanes way = n == 0 ? -per_signal : per_signal;
-      if (xsimd::any(steep > Lanes(0.0))) {
+      if (anywhere(steep > Lanes(0.0))) {
         const Outcome high = outcome_of(sharp, i, cells[n], way);
         share = max(share, min(steep, share_for_cell(high, outcome_of(safe, i, cells[n], way),
                                                      cells[n], cells[1 - n])));
         limit_tracers(sharp, safe, i, n, way, high, steep, first_tracer);
       }
-      if (safe.model.ideal && xsimd::any(cells[n].gas.p > kFrontContrast * cells[1 - n].gas.p))
+      if (safe.model.ideal && anywhere(cells[n].gas.p > kFrontContrast * cells[1 - n].gas.p))
         share = max(share, share_for_front(sharp, safe, i, n, cells[n], cells[1 - n], steep));
     }
     store(shares + i, choose(load(shares + i) > Lanes(0.0), share, Lanes(0.0)));

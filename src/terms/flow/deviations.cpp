@@ -39,15 +39,14 @@ Deviations::Deviations(const Tile& tile) : tile_(tile) {
   for (int d = 0; d < grid.dimensions(); ++d) {
     const AxisTable& widths = grid.widths(d);
     const int cells = grid.cells(d);
-    weight_[d] = {cells, [&](int i) {
-                    return i > -AxisTable::kMargin ? widths[i - 1] / (widths[i - 1] + widths[i])
-                                                   : 0.5;
-                  }};
-    end_[d] = {cells, [&](int i) {
-                 const bool is_end = (i == 0 || i == cells) && !grid.axis(d).repeats() &&
-                                     grid.at_boundary(d, i / cells);
-                 return is_end ? 2.0 * i / cells - 1 : 0;
-               }};
+    weight_[d] = grid.table(d, [&](int i) {
+      return i > -AxisTable::kMargin ? widths[i - 1] / (widths[i - 1] + widths[i]) : 0.5;
+    });
+    end_[d] = grid.table(d, [&](int i) {
+      const bool is_end =
+          (i == 0 || i == cells) && !grid.axis(d).repeats() && grid.at_boundary(d, i / cells);
+      return is_end ? 2.0 * i / cells - 1 : 0;
+    });
   }
 }
 
@@ -121,7 +120,7 @@ template <bool Factor>
     const Lanes end = of_face(end_[d], i);
     const auto put_on = [&](double* row, const Lanes& own) {
       Lanes steady = choose(jump, own, Factor ? max(common, kLeastShare * own) : common);
-      if (xsimd::any(end != Lanes(0.0))) {
+      if (anywhere(end != Lanes(0.0))) {
         steady =
             choose(end < Lanes(0.0), on_end<Factor>(cell[1], cell[2], cell[3]),
                    choose(end > Lanes(0.0), on_end<Factor>(cell[2], cell[1], cell[0]), steady));

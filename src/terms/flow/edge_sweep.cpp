@@ -100,11 +100,11 @@ EdgeSweep::Arm EdgeSweep::reconstruct_arm(int a, int arm, const Index& start, in
   const RowBuffer& faces = tile_.face_data[normal];
   const std::array<Reconstructor::Source, 2> sources{
       {{arm == 0 ? edge_slot::vt : edge_slot::vb}, {edge_slot::bn, Range::any, edge(normal)}}};
-  double* lower = scratch_.get() + 2 * kPitch * arm;
+  double* lower = scratch_ + 2 * kPitch * arm;
   double* upper = upper_[a][arm].at(start);
   if (normal != 0 && start[normal] < tile_.cells.lo[normal]) return {};
   tile_.reconstruct[along](faces, sources, start, count, lower, upper);
-  double* flags = scratch_.get() + (kScratchVariables - 1) * kPitch;
+  double* flags = scratch_ + (kScratchVariables - 1) * kPitch;
   if (const Field& first_order = tile_.stage->first_order;
       first_order && add_marks(first_order, moved(start, normal, -1), start, count, flags)) {
     for (int n = 0; n < 2; ++n) {

@@ -32,7 +32,7 @@ class EdgeSweep {
 
   const Walls& walls_;
   std::array<std::array<RowBuffer, 2>, 3> upper_;
-  std::shared_ptr<double> scratch_;
+  double* scratch_;
 };
 
 }  // namespace mhd

@@ -61,7 +61,7 @@ class FaceSweep {
   void blend_with_hll(int d, const Index& start, const RiemannRow& row, bool as_needed,
                       const Prepare& prepare) const;
   [[nodiscard]] double* scratch(Scratch part, int slot = 0) const {
-    return scratch_.get() + part * part_size_ + slot * kPitch;
+    return scratch_ + part * part_size_ + slot * kPitch;
   }
 
   const Tile& tile_;
@@ -82,7 +82,7 @@ class FaceSweep {
   /// The upper states wait here for the next cell along each axis.
   std::array<RowBuffer, 3> upper_;
   std::ptrdiff_t part_size_;
-  std::shared_ptr<double> scratch_;
+  double* scratch_;
   /// For each direction, its share of the fields to prefetch, and how far from its own row.
   struct Upcoming {
     const double* origin;

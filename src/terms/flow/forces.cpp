@@ -29,7 +29,7 @@ std::array<AxisTable, 2> turning_weights(const Block& block) {
   const auto own = [&](int i) {
     return crosses || !inside(i) ? 1 - inner(i) : 1 / (curvature[i] * radius[i]);
   };
-  return {AxisTable(grid.cells(0), own), AxisTable(grid.cells(0), inner)};
+  return {grid.table(0, own), grid.table(0, inner)};
 }
 
 }  // namespace
@@ -58,12 +58,11 @@ Forces::Forces(const Tile& tile, const PhysicsSettings& physics)
 Forces::Bending Forces::bending(const Block& block, int a) {
   const Metric& metric = block.metric;
   Separable above = metric.measure(0, kCentre);
-  above.factors[a] = {block.grid.cells(a), [&](int i) {
-                        const double half = block.grid.widths(a)[i] / 2;
-                        const double offset =
-                            metric.centroids(a)[i] - block.grid.coordinates(a, kCentre)[i];
-                        return (half + offset) / (half - offset);
-                      }};
+  above.factors[a] = block.grid.table(a, [&](int i) {
+    const double half = block.grid.widths(a)[i] / 2;
+    const double offset = metric.centroids(a)[i] - block.grid.coordinates(a, kCentre)[i];
+    return (half + offset) / (half - offset);
+  });
   return {metric.momentum_divergence(a, a),
           {metric.mean_curvature(a, next(a)), metric.mean_curvature(a, after_next(a))},
           inverse(metric.arc(a, kCentre)),
@@ -74,7 +73,7 @@ Forces::Turning Forces::turning(const Block& block, double omega) {
   const Metric& metric = block.metric;
   const int phi = block.grid.azimuth();
   Separable rate = metric.measure(0, kCentre);
-  rate.factors[0] = {block.grid.cells(0), [&](int) { return omega; }};
+  rate.factors[0] = block.grid.table(0, [&](int) { return omega; });
   const Separable arm = metric.scale_factor(phi, kCentre);
   Turning found{rate * arm, rate * arm * arm, {}, {}, {}};
   for (int d = 0; d < 3; ++d) {
@@ -127,7 +126,7 @@ Forces::Velocity Forces::velocity(const Index& start, int count) const {
   Velocity v{first, first + kPitch, first + 2 * kPitch};
   if (!tile_.stage->orbit) return v;
   const double* orbit = tile_.stage->orbit.at(start);
-  double* sum = azimuthal_.get() + kRowAlignment;
+  double* sum = azimuthal_ + kRowAlignment;
   const double* relative = std::exchange(v[tile_.block.grid.azimuth()], sum);
   for (int i = -1; i < count; i += kLanes) store(sum + i, load(relative + i) + load(orbit + i));
   return v;

@@ -77,7 +77,7 @@ class Forces {
   /// The weights of a cell and of its inner neighbour in the velocity that the radial curvature
   /// turns. With them, the centrifugal force of a rigid rotation is exact.
   std::array<AxisTable, 2> turned_;
-  std::shared_ptr<double> azimuthal_;
+  double* azimuthal_;
   /// The potential on the faces of each axis and then at centres, and the acceleration. Either may
   /// be empty.
   std::vector<CachedSample> potential_, acceleration_;

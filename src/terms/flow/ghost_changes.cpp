@@ -205,9 +205,8 @@ class Gains {
     gains_.fill(0.0);
     const auto in_folds = [&](const Lanes& now, int slot) {
       const LaneMask notable = entering > Lanes(0.0) && now > std::numbers::e * gas.ambient(slot);
-      if (xsimd::any(notable))
-        gains_[slot] =
-            choose(notable, entering * (xsimd::log(now / gas.ambient(slot)) - 1.0), Lanes(0.0));
+      if (anywhere(notable))
+        gains_[slot] = choose(notable, entering * (log(now / gas.ambient(slot)) - 1.0), Lanes(0.0));
     };
     in_folds(gas.last.rho, rho);
     if (gas.model.ideal) in_folds(gas.last.p, p);
@@ -242,9 +241,8 @@ class Gains {
     const LaneMask stirred = profile > Lanes(0.0) && differ(gas.last, second, gas.modulus);
     Lanes contact = 0.0;
     const Disturbance none{{0.0, 0.0, 0.0}, {0.0, 0.0, 0.0}};
-    const Disturbance held = xsimd::any(stirred) ? held_waves(gas, waves, contact) : none;
-    const Disturbance slope =
-        xsimd::any(stirred) ? leaving_slope(gas, waves, second, profile) : none;
+    const Disturbance held = anywhere(stirred) ? held_waves(gas, waves, contact) : none;
+    const Disturbance slope = anywhere(stirred) ? leaving_slope(gas, waves, second, profile) : none;
     // A field that has faded has no more of a gradient.
     const LaneVector field{gas.ambient(ambient_slot::B), gas.ambient(ambient_slot::B + 1),
                            gas.ambient(ambient_slot::B + 2)};
@@ -277,16 +275,15 @@ class Gains {
         return choose(stirred, kept * value, Lanes(0.0));
       };
 
-      const Lanes denser =
-          xsimd::exp(profile * rise(ambient_slot::rho) + of_waves(compression + contact));
+      const Lanes denser = exp(profile * rise(ambient_slot::rho) + of_waves(compression + contact));
       const Lanes squeeze = profile * rise(ambient_slot::p) + model.gamma * of_waves(compression);
       put(rho, denser);
-      put(p, model.ideal ? xsimd::exp(squeeze)
+      put(p, model.ideal ? exp(squeeze)
              : model.barotrope != nullptr
                  ? max(1.0 + gas.modulus / gas.law_pressure * (denser - 1.0),
                        0.5 * min(denser, Lanes(1.0)))
                  : Lanes(1.0));
-      if (stage.entropy.from) put(entropy, xsimd::exp(squeeze * (1 / model.gamma)));
+      if (stage.entropy.from) put(entropy, exp(squeeze * (1 / model.gamma)));
       const Lanes held_share = of_waves(waves.entering_share(gas.speed + abs(gas.alfven[0])));
       put(held_faces, held_share);
       for (int n = 0; n < 3; ++n) {

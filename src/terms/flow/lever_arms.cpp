@@ -18,7 +18,6 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
     const Separable on_face = metric.scale_factor(d, face(d), edge(d));
     for (int axis = 0; axis < d; ++axis) {
       if (!metric.bends(axis, d)) continue;
-      const int cells = tile.block.grid.cells(axis);
       const AxisTable& arm = in_cell.factors[axis];
       const auto share = [&](int i) { return arm[i] / on_face.factors[axis][i] - 1; };
       const AxisTable& x = tile.block.grid.coordinates(axis, kCentre);
@@ -26,7 +25,7 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
         const double past_equator = x[i] - std::numbers::pi / 2;
         return axis == 0 || past_equator < -1e-9 ? 1.0 : past_equator > 1e-9 ? -1.0 : 0.0;
       };
-      lacks_[d].push_back({axis, {cells, share}, {cells, outward}});
+      lacks_[d].push_back({axis, arm.like(share), arm.like(outward)});
     }
   }
 }
@@ -54,7 +53,7 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
       // What the pressure holds in check, with a margin, is left alone.
       const Lanes excess = share * ram - 0.5 * pressure;
       const LaneMask rippling = excess > Lanes(0.0) && ram > Lanes(0.0);
-      if (!xsimd::any(rippling)) continue;
+      if (!anywhere(rippling)) continue;
       const int way = static_cast<int>(lack.outward[start[lack.axis]]);
       Lanes dense = 0.0;
       Lanes thin = HUGE_VAL;
@@ -82,7 +81,7 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
   for (int i = 0; i < row.count; i += kLanes) {
     const Lanes below = get(gas[0] + i, cell_slot::rho);
     const Lanes above = get(gas[1] + i, cell_slot::rho);
-    if (!xsimd::any(is_steep(max(below, above), min(below, above)))) continue;
+    if (!anywhere(is_steep(max(below, above), min(below, above)))) continue;
     const Lanes mass = get(row.flux + i, flux_slot::mass);
     const LaneMask upward = mass > Lanes(0.0);
     const auto upwind = [&](const auto& value) { return choose(upward, value(0), value(1)); };

@@ -100,7 +100,7 @@ template <class Visit>
 [[gnu::flatten]] const double* OpenBoundaries::normal_field(int d, const Index& start,
                                                             int count) const {
   const double* row = tile_.stage->from.B[d].at(start);
-  double* changed = faces_.get();
+  double* changed = faces_;
   for_ghosts(start, count, [&](const End& end, const Index& ghost, int layer, int ghosts) {
     if (end.ambient == nullptr || end.axis == d || !end.levels) return;
     if (row != changed) std::copy_n(std::exchange(row, changed), padded(count), changed);

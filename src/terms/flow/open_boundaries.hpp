@@ -53,7 +53,7 @@ class OpenBoundaries {
 
   const Tile& tile_;
   std::vector<End> ends_;
-  std::shared_ptr<double> faces_;
+  double* faces_;
 };
 
 }  // namespace mhd

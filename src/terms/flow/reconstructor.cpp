@@ -50,7 +50,7 @@ constexpr double kShockContrast = 4;
     const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
     const Lanes contrast = value(0, cell_slot::rho) * (1 / kShockContrast);
     const LaneMask dense = min(value(-1, cell_slot::rho), value(1, cell_slot::rho)) < contrast;
-    if (!xsimd::any(dense)) continue;
+    if (!anywhere(dense)) continue;
     const Lanes own = value(0, normal);
     const auto weighed = [&](int c) {
       return abs(value(c, normal) - own) * min(value(c, cell_slot::rho) / contrast, Lanes(1.0));
@@ -75,7 +75,7 @@ constexpr double kShockContrast = 4;
     const Lanes densest = max(max(rho(-1), rho(1)), rho(0));
     const Lanes thinnest = min(min(rho(-1), rho(1)), rho(0));
     const LaneMask steep = is_steep(densest, thinnest);
-    for (int n = 0; xsimd::any(steep) && n <= side_slot::vb; ++n) {
+    for (int n = 0; anywhere(steep) && n <= side_slot::vb; ++n) {
       const Lanes mean = value(0, sources[n].slot);
       const auto offset = [&](int c) { return value(c, sources[n].slot) - mean; };
       const FaceValues<Lanes> limited =

@@ -114,7 +114,7 @@ MHD_INLINE Conserved<Lanes> bounded_roe(const Problem& face, const Fan<Lanes>& f
   const Lanes push = square(face.right.p - face.left.p);
   const Lanes onset = face.left.rho * face.right.rho * square(0.5 * square(fan.right - fan.left));
   const LaneMask strong = push > onset;
-  if (!xsimd::any(strong)) return sharp;
+  if (!anywhere(strong)) return sharp;
   const Lanes share = min(sqrt(push / onset) - 1.0, Lanes(1.0));
   return combine([&](const Lanes& own,
                      const Lanes& safe) { return choose(strong, own + share * (safe - own), own); },

@@ -25,7 +25,7 @@ void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row,
                                const Prepare& prepare) const {
   double* share = scratch(shares);
   const auto wanted = [&](int i) {
-    return i < row.count && xsimd::any(load(share + i) > Lanes(0.0));
+    return i < row.count && anywhere(load(share + i) > Lanes(0.0));
   };
   const int fluxes = tile_.entropy_flux + (row.entropy > 0 ? 1 : 0);
   for (int i = 0; i < row.count; i += kLanes) {

@@ -56,7 +56,7 @@ bool add_marks(const Field& marks, const Index& a, const Index& b, int count, do
   // Most rows have none. What lies beyond the row's end can only make this look again.
   Lanes bits = 0.0;
   for (int i = 0; i < count; i += kLanes) bits = bits | (load(first + i) | load(second + i));
-  if (xsimd::all(bits == Lanes(0.0))) return false;
+  if (everywhere(bits == Lanes(0.0))) return false;
   for (int i = 0; i < count; i += kLanes)
     store(shares + i, choose(first_lanes(count - i), load(first + i) + load(second + i), 0.0));
   return true;

@@ -175,7 +175,7 @@ void Update::add_tasks(std::vector<RowTask>& tasks) {
 
 template <bool Uniform, int Dim>
 [[gnu::flatten]] void Update::cells(const Index& start, int count) const {
-  if (has_sources_) forces_.compute(start, count, sources_.get());
+  if (has_sources_) forces_.compute(start, count, sources_);
   std::array<std::array<const double*, 2>, Dim> fluxes{};
   unroll<Dim>([&](auto d) {
     fluxes[d] = {tile_.fluxes[d].at(start), tile_.fluxes[d].at(moved(start, d, 1))};
@@ -192,7 +192,7 @@ template <bool Uniform, int Dim>
       const std::ptrdiff_t slot = balance.flux_slots[d] * kPitch;
       outflow[d] = {{balance.difference[d], start}, fluxes[d][0] + slot, fluxes[d][1] + slot};
     });
-    const double* source = balance.source >= 0 ? sources_.get() + balance.source * kPitch : nullptr;
+    const double* source = balance.source >= 0 ? sources_ + balance.source * kPitch : nullptr;
     advance_row(*tile_.stage, balance.base.at(start), balance.origin.at(start),
                 balance.out.at(start), count, [&](int i) {
                   Lanes loss = outflow[0](i);

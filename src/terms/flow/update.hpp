@@ -54,7 +54,7 @@ class Update {
   size_t energy_ = 0;
   std::optional<LevelRegister> levels_;
   bool has_sources_ = false;
-  std::shared_ptr<double> sources_;
+  double* sources_;
 };
 
 }  // namespace mhd

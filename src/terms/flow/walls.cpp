@@ -183,7 +183,7 @@ void Walls::set_stress(int d, const Index& start, const RiemannRow& row) const {
     });
   }
   tile_.electric.for_faces(
-      d, start, row.count, [&](const Index& at, int side, int a, double given) {
+      d, {start, row.count}, [&](const Index& at, int side, int a, double given) {
         const int i = at[0] - start[0];
         // The component along the boundary whose flux this is.
         const int n = a == next(d) ? 1 : 0;

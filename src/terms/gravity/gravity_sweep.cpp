@@ -8,11 +8,11 @@ template <class Length>
 AxisTable over_gap(const Block& block, int d, int side, const Length& length) {
   const Grid& grid = block.grid;
   const AxisTable gaps = block.metric.gaps(d, d);
-  return {grid.cells(d), [&](int i) {
-            const double offset = block.metric.centroids(d)[i] - grid.coordinates(d, kCentre)[i];
-            const double to_face = grid.widths(d)[i] / 2 + (1 - 2 * side) * offset;
-            return length(to_face, grid.widths(d)[i]) / gaps[std::min(i + side, grid.cells(d))];
-          }};
+  return grid.table(d, [&](int i) {
+    const double offset = block.metric.centroids(d)[i] - grid.coordinates(d, kCentre)[i];
+    const double to_face = grid.widths(d)[i] / 2 + (1 - 2 * side) * offset;
+    return length(to_face, grid.widths(d)[i]) / gaps[std::min(i + side, grid.cells(d))];
+  });
 }
 
 }  // namespace

@@ -55,7 +55,7 @@ class GasRings {
       rough = rough || range_of(rings_.read(given_.first_order))[1] > Lanes(0.0);
     if (given_.out.energy) rough = rough || !is_even(heat(&Density::sharp));
     rough = rough && rings_.narrow();
-    if (xsimd::any(rough)) {
+    if (anywhere(rough)) {
       find_safe(rough);
       limit(rough, choose(partly_held, Lanes(0.0), room(all_[kRho].sharp, all_[kRho].safe)));
       bound_velocity(rough);
@@ -117,7 +117,7 @@ class GasRings {
   /// holds. The mean is then taken over more.
   void find_safe(const LaneMask& rough) {
     Lanes widths = 1.0;
-    for (LaneMask wider = rough; xsimd::any(wider); widths = choose(wider, 2.0 * widths, widths)) {
+    for (LaneMask wider = rough; anywhere(wider); widths = choose(wider, 2.0 * widths, widths)) {
       for (Density& one : all_)
         one.safe = plus(rings_.running_mean(one.deviation, widths), one.steady);
       LaneMask empty = range_of(all_[kRho].safe)[0] <= Lanes(0.0);

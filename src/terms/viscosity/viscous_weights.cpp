@@ -13,7 +13,7 @@ Separable along(const Block& block, int d, const Value& value) {
   Separable result = block.metric.measure(0, kCentre);
   if (!block.grid.present(d)) return result;
   const int cells = block.grid.cells(d);
-  result.factors[d] = {cells, [&](int i) { return value(std::clamp(i, -1, cells)); }};
+  result.factors[d] = block.grid.table(d, [&](int i) { return value(std::clamp(i, -1, cells)); });
   return result;
 }
 

@@ -45,8 +45,8 @@ LevelPatch::LevelPatch(const Settings& settings, const Box& cells, Commons& comm
   before_ = grid().field();
   coarse.source = interpolator_->coarse_field();
   coarse.solution = interpolator_->coarse_field();
-  const Grid wide(settings.grid, 2, coarsened(cells), {level - 1, level});
-  const Metric metric(wide);
+  const Metric metric(
+      coarse_grid_.emplace(settings.grid, 2, coarsened(cells), Level{level - 1, level}));
   for (int d = 0; d < grid().dimensions(); ++d) {
     coarse.excess[d] = interpolator_->coarse_field();
     conductance_[d] = conductance(block_.metric, d);

@@ -55,6 +55,8 @@ class LevelPatch {
   [[nodiscard]] Box coarse_cells() const { return coarsened(grid().interior()); }
 
   Block block_;
+  /// It owns the tables of the coarse conductances.
+  std::optional<Grid> coarse_grid_;
   std::optional<LevelInterpolator> interpolator_;
   /// On this level, and on the coarser one.
   std::array<Separable, 3> conductance_, coarse_conductance_;
