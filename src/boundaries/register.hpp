@@ -5,9 +5,8 @@
 // what lies on the other side. This is the flux register of Berger & Colella (1989).
 #pragma once
 
-#include <functional>
-
 #include "grid/wavefront.hpp"
+#include "physics/frame.hpp"
 #include "state/block.hpp"
 
 namespace mhd {
@@ -62,10 +61,28 @@ Register axis_currents(const Block& block, const VectorField& faces);
 void correct_faces(const Block& block, const Register& edges, double factor,
                    const VectorField& faces);
 
+/// The slots of the fluxes that differ in a frame which moves along the orbit, or -1.
+struct FluxBoost {
+  /// The momentum is that along the orbit.
+  int momentum = -1, energy = -1, mass = -1;
+  /// With GLM: the field along the orbit, and psi, whose flux gives the normal field.
+  int field = -1, psi = -1;
+  double cleaning_speed = 0;
+
+  /// Shows the fluxes at a point from a frame in which the gas has this further speed.
+  MHD_INLINE void apply(double* fluxes, double speed) const {
+    if (mass >= 0) {
+      boost(speed, fluxes[mass], fluxes[momentum], fluxes[energy]);
+    } else if (energy >= 0) {
+      fluxes[energy] += speed * fluxes[momentum];
+    }
+    if (field >= 0) fluxes[field] -= speed * (fluxes[psi] / square(cleaning_speed));
+  }
+};
+
 /// How the fluxes of two sides are compared. By default, only their means along each orbit.
 struct FluxRule {
-  /// Shows the fluxes at a point from a frame in which the gas has a further speed along the orbit.
-  std::function<void(double* fluxes, double speed)> boost{};
+  FluxBoost boost{};
   bool face_by_face = false;  ///< The last two slots are then the cell's density and its risk.
   /// Face by face: the fluxes from slot `first_carried` on are concentrations times the mass flux
   /// in slot 0. The slots after the fluxes hold each of those below and above the face.

@@ -75,7 +75,7 @@ Field half_difference(const ShearingBoundaries& ends, const Sheets& means, const
   for_rows(box, [&](const Index& at) {
     double* row = change.at(at);
     const double* own = means[side].at(at);
-    if (rule.boost) rule.boost(row, ends.boost(side));
+    rule.boost.apply(row, ends.boost(side));
     for (int n = 0; n < box.size(0); ++n) row[n] = (row[n] - own[n]) / 2;
   });
   return change;

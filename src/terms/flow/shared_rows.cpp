@@ -1,7 +1,5 @@
 #include "terms/flow/shared_rows.hpp"
 
-#include "physics/frame.hpp"
-
 namespace mhd {
 
 SharedRows::SharedRows(const Tile& tile)
@@ -62,18 +60,17 @@ void SharedRows::record_emf(const SharedPlane& plane, int a, const Index& at) co
   plane.values[plane.place(at, plane.slot_of(a))] = emf;
 }
 
-void SharedRows::boost_fluxes(double* fluxes, double speed) const {
-  const int y = tile_.block.grid.azimuth();
-  boost(speed, fluxes[flux_slot::mass], fluxes[flux_slot::momentum + y], fluxes[flux_slot::energy]);
-  if (tile_.block.model.staggered || tile_.stage->orbit) return;
-  const double normal_field = fluxes[flux_slot::psi] / square(tile_.stage->cleaning_speed);
-  fluxes[flux_slot::induction + y - 1] -= speed * normal_field;
-}
-
 FluxRule SharedRows::rule() const {
   static_assert(flux_slot::mass == 0);
-  return {std::bind_front(&SharedRows::boost_fluxes, this), true, tile_.first_tracer_flux,
-          tile_.block.model.tracers};
+  const int y = tile_.block.grid.azimuth();
+  const bool moves_field = !tile_.block.model.staggered && !tile_.stage->orbit;
+  const FluxBoost boost{.momentum = flux_slot::momentum + y,
+                        .energy = flux_slot::energy,
+                        .mass = flux_slot::mass,
+                        .field = moves_field ? flux_slot::induction + y - 1 : -1,
+                        .psi = flux_slot::psi,
+                        .cleaning_speed = tile_.stage->cleaning_speed};
+  return {boost, true, tile_.first_tracer_flux, tile_.block.model.tracers};
 }
 
 }  // namespace mhd

@@ -21,7 +21,6 @@ class SharedRows {
  private:
   void record_fluxes(const SharedPlane& plane, const Index& at) const;
   void record_emf(const SharedPlane& plane, int a, const Index& at) const;
-  void boost_fluxes(double* fluxes, double speed) const;
 
   const Tile& tile_;
   Register fluxes_, edges_;

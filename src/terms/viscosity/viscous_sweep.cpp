@@ -98,9 +98,7 @@ void ViscousSweep::advance(const ViscousStage& stage) {
 }
 
 FluxRule ViscousSweep::flux_rule() const {
-  return {[y = block_.grid.azimuth()](double* fluxes, double speed) {
-    fluxes[kWork] += speed * fluxes[y];
-  }};
+  return {.boost = {.momentum = block_.grid.azimuth(), .energy = kWork}};
 }
 
 void ViscousSweep::correct(const ViscousStage& stage) {
