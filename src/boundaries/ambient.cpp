@@ -43,20 +43,21 @@ Index copied_cell(const Grid& grid, Index ghost) {
 }  // namespace
 
 AmbientBoundary::AmbientBoundary(const Block& block, const State& state, int axis, int side)
-    : axis(axis), side(side) {
+    : AmbientView{axis, side} {
   using namespace ambient_slot;
   const Grid& grid = block.grid;
   const int last = side * (grid.cells(axis) - 1);
   const Box plane = grid.grown(grid.interior(), grid.ghosts()).layer(axis, last);
-  first_ = plane.lo;
-  strides_ = {1, plane.size(0), std::ptrdiff_t{plane.size(0)} * plane.size(1)};
-  strides_.at(axis) = 0;
-  for_each(plane, [&](const Index& at) { cells.push_back(copied_cell(grid, at)); });
-  cells.resize(padded(static_cast<int>(cells.size())), cells.back());
-  values_.resize(cells.size() * rise(grid.ghosts() + 1, 3));
+  first = plane.lo;
+  strides = {1, plane.size(0), std::ptrdiff_t{plane.size(0)} * plane.size(1)};
+  strides.at(axis) = 0;
+  std::vector<Index> all;
+  for_each(plane, [&](const Index& at) { all.push_back(copied_cell(grid, at)); });
+  all.resize(padded(static_cast<int>(all.size())), all.back());
+  cells = lists_.keep(std::move(all));
+  values = lists_.keep(std::vector<double>(cells.size() * rise(grid.ghosts() + 1, 3)));
   for_each(plane, [&](const Index& at) {
-    for (int a = 0; a < 3; ++a)
-      values_[rise(grid.ghosts() + 1, a) * cells.size() + place(at)] = state.B[a][at];
+    for (int a = 0; a < 3; ++a) slot(rise(grid.ghosts() + 1, a))[place(at)] = state.B[a][at];
   });
 
   const int outward = 2 * side - 1;
@@ -66,7 +67,7 @@ AmbientBoundary::AmbientBoundary(const Block& block, const State& state, int axi
   const double widening =
       2 * std::abs((area[last + 1] - area[last]) / (area[last + 1] + area[last]));
   for (size_t n = 0; n < cells.size(); ++n) {
-    const auto value = [&](int number) -> double& { return values_[number * cells.size() + n]; };
+    const auto value = [&](int number) -> double& { return slot(number)[n]; };
     std::array<Values, 3> inside;
     for (int depth = 0; depth < 3; ++depth)
       inside[depth] = values_at(block, state, moved(cells[n], axis, -depth * outward));

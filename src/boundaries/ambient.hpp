@@ -2,6 +2,7 @@
 // and how its profile goes on into the ghost cells.
 #pragma once
 
+#include "grid/lists.hpp"
 #include "state/block.hpp"
 
 namespace mhd {
@@ -15,28 +16,33 @@ enum : int { rho, p, v, B = v + 3, steepness = B + 3 };
 constexpr int rise(int layer, int slot) { return 1 + steepness * layer + slot; }
 }  // namespace ambient_slot
 
-class AmbientBoundary {
+/// What a kernel knows of one boundary's.
+struct AmbientView {
+  constexpr explicit operator bool() const { return !cells.empty(); }
+  /// The place of a point's line across the boundary among the `cells`, and in each slot.
+  [[nodiscard]] constexpr std::ptrdiff_t place(const Index& at) const {
+    return (at[0] - first[0]) * strides[0] + (at[1] - first[1]) * strides[1] +
+           (at[2] - first[2]) * strides[2];
+  }
+  [[nodiscard]] constexpr double* slot(int number) const { return &values[number * cells.size()]; }
+
+  int axis = 0, side = 0;
+  /// The last cells, also before the ghosts of the other axes, and then some to fill a vector. In a
+  /// corner, both boundaries go by the cell within the grid, since the field of the ghost beside
+  /// that only closes the divergence.
+  std::span<const Index> cells{};
+  Index first{};
+  std::array<std::ptrdiff_t, 3> strides{};
+  std::span<double> values{};
+};
+
+class AmbientBoundary : public AmbientView {
  public:
   /// From a state with its ghosts.
   AmbientBoundary(const Block& block, const State& state, int axis, int side);
 
-  /// The place of a point's line across the boundary among the `cells`, and in each slot.
-  [[nodiscard]] std::ptrdiff_t place(const Index& at) const {
-    return (at[0] - first_[0]) * strides_[0] + (at[1] - first_[1]) * strides_[1] +
-           (at[2] - first_[2]) * strides_[2];
-  }
-  [[nodiscard]] const double* slot(int number) const { return &values_[number * cells.size()]; }
-
-  int axis, side;
-  /// The last cells, also before the ghosts of the other axes, and then some to fill a vector. In a
-  /// corner, both boundaries go by the cell within the grid, since the field of the ghost beside
-  /// that only closes the divergence.
-  std::vector<Index> cells;
-
  private:
-  Index first_;
-  std::array<std::ptrdiff_t, 3> strides_{};
-  std::vector<double> values_;
+  Lists lists_;
 };
 
 using Ambient = std::vector<AmbientBoundary>;

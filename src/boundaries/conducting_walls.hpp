@@ -9,8 +9,8 @@ namespace mhd {
 bool conducts(const Block& block, int d, int side);
 
 /// The field through the lower face of a cell. With GLM it needs the ghosts.
-inline double normal_field(const Block& block, const VectorField& field, int d, const Index& at) {
-  return block.model.staggered ? field[d][at] : (field[d][at] + field[d][moved(at, d, -1)]) / 2;
+constexpr double normal_field(const Model& model, const View& field, int d, const Index& at) {
+  return model.staggered ? field[at] : (field[at] + field[moved(at, d, -1)]) / 2;
 }
 
 /// A conductor keeps the field that passes through it for ever, but GLM has no faces to hold it on.

@@ -1,30 +1,28 @@
 #include "checks/barotrope_watch.hpp"
 
-#include <limits>
-
 #include "base/error.hpp"
-#include "base/simd.hpp"
+#include "grid/loop.hpp"
 #include "state/barotrope.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_KERNEL void find_range(const Run& run, View values, Extremes& result) {
+  Extremes range = result;
+  for (const int i : run) range.take(run.inside(i), load(values.at(run.start) + i));
+  result = range;
+}
+
+}  // namespace
 
 std::string fault_of_barotrope(const Domain& domain, const States& states, int ghosts) {
   const Barotrope* law = domain.any().model.barotrope;
   if (law == nullptr) return {};
-  Lanes least = std::numeric_limits<double>::max();
-  Lanes most = 0.0;
+  Extremes range;
   for (const Block& block : domain) {
     const Grid& grid = block.grid;
     const auto take = [&](const Box& cells) {
-      const int count = cells.size(0);
-      for_rows(cells, [&](const Index& start) {
-        const double* row = states[block].rho.at(start);
-        for (int i = 0; i < count; i += kLanes) {
-          const Lanes rho = choose(first_lanes(count - i), load(row + i), Lanes(row[0]));
-          least = min(least, rho);
-          most = max(most, rho);
-        }
-      });
+      launch<find_range>(cells, states[block].rho, range);
     };
     take(grid.interior());
     for (int d = 0; ghosts > 0 && d < grid.dimensions(); ++d) {
@@ -33,10 +31,10 @@ std::string fault_of_barotrope(const Domain& domain, const States& states, int g
       }
     }
   }
-  std::vector extremes{largest(-least), largest(most)};
+  std::vector extremes{largest(-range.least), largest(range.most)};
   domain.communicator().max(extremes);
   // Densities that are not physical have a message of their own.
-  if (!(extremes[0] < 0 && std::isfinite(extremes[1]))) return {};
+  if (!(extremes[0] < 0 && extremes[1] > 0 && std::isfinite(extremes[1]))) return {};
   return law->meet(-extremes[0], extremes[1]);
 }
 

@@ -26,19 +26,19 @@ inline constexpr double kLongCell = 1.5;
 /// c^2.
 inline constexpr double kStrongStress = 30;
 
-inline void clear_shock_flags(const Grid& grid, VectorField& shock_flags) {
-  for (int d = 0; d < grid.dimensions(); ++d)
-    fill(shock_flags[d] = grid.field(), grid.interior(), 0);
-}
-
-/// Flags the faces normal to these axes.
-[[gnu::noinline]] inline void mark(const Grid& grid, AxisSet normals, const Index& at,
-                                   const Lanes& strength, VectorField& shock_flags) {
-  if (!shock_flags[0]) clear_shock_flags(grid, shock_flags);
-  for (int d = 0; d < grid.dimensions(); ++d) {
-    if (has(normals, d)) store(shock_flags[d].at(at), max(load(shock_flags[d].at(at)), strength));
+/// Notes that the faces normal to these axes need a flag, and raises theirs if they have values.
+struct Flagger {
+  MHD_INLINE void operator()(AxisSet normals, const Lanes& strength) const {
+    any = true;
+    for (int d = 0; d < 3 && flags[d]; ++d) {
+      if (has(normals, d)) store(flags[d].at(at), max(load(flags[d].at(at)), strength));
+    }
   }
-}
+
+  const VectorView& flags;
+  Index at;
+  bool& any;
+};
 
 inline bool has_long_cells(const Grid& grid) {
   const auto [least, most] =
@@ -49,10 +49,9 @@ inline bool has_long_cells(const Grid& grid) {
 /// Flags the ends of long cells through which a strong field runs at a slant, and if asked their
 /// sides. `modulus` is rho c^2.
 template <int Directions>
-MHD_INLINE void flag_slanted(const Grid& grid, const Index& at, const LaneMask& inside,
-                             const LaneVector& field, const LaneVector& inverse_width,
-                             const Lanes& modulus, const ShockFlagRequest& request,
-                             VectorField& shock_flags) {
+MHD_INLINE void flag_slanted(const LaneMask& inside, const LaneVector& field,
+                             const LaneVector& inverse_width, const Lanes& modulus,
+                             const ShockFlagRequest& request, const Flagger& mark) {
   unroll<Directions>([&](auto d) {
     unroll<Directions>([&](auto e) {
       if (d == e) return;
@@ -61,7 +60,7 @@ MHD_INLINE void flag_slanted(const Grid& grid, const Index& at, const LaneMask& 
         const LaneMask strong = inside && stress > kStrongStress * modulus;
         if (anywhere(strong)) {
           const Lanes strength = min(stress / (kStrongStress * modulus) - 1.0, Lanes(1.0));
-          mark(grid, face(d) | face(e), at, choose(strong, strength, Lanes(0.0)), shock_flags);
+          mark(face(d) | face(e), choose(strong, strength, Lanes(0.0)));
         }
       }
       const LaneMask found =
@@ -69,8 +68,7 @@ MHD_INLINE void flag_slanted(const Grid& grid, const Index& at, const LaneMask& 
       if (!anywhere(found)) return;
       const Lanes length = 0.5 * (inverse_width[e] / inverse_width[d] - kLongCell);
       const Lanes strength = min(length, Lanes(1.0)) * min(stress / modulus - 1.0, Lanes(1.0));
-      mark(grid, face(d) | (request.sides ? face(e) : 0), at, choose(found, strength, Lanes(0.0)),
-           shock_flags);
+      mark(face(d) | (request.sides ? face(e) : 0), choose(found, strength, Lanes(0.0)));
     });
   });
 }
@@ -92,12 +90,11 @@ struct Approach {
 };
 
 /// Flags the faces beside a shock along d.
-MHD_INLINE void flag_shock(const Grid& grid, int d, const Index& at, const LaneMask& inside,
-                           const Approach& approach, const Lanes& fast, VectorField& shock_flags) {
+MHD_INLINE void flag_shock(int d, const LaneMask& inside, const Approach& approach,
+                           const Lanes& fast, const Flagger& mark) {
   const Lanes onset = kShockOnset * fast * approach.densities;
   if (const LaneMask found = inside && approach.speed > onset; anywhere(found))
-    mark(grid, edge(d), at,
-         choose(found, min(approach.speed / onset - 1.0, Lanes(1.0)), Lanes(0.0)), shock_flags);
+    mark(edge(d), choose(found, min(approach.speed / onset - 1.0, Lanes(1.0)), Lanes(0.0)));
 }
 
 }  // namespace mhd

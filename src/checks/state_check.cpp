@@ -20,165 +20,192 @@ MHD_INLINE LaneMask is_physical(const CellLanes& cell, bool ideal) {
   return finite && cell.rho > Lanes(0.0) && (ideal ? cell.p > Lanes(0.0) : finite);
 }
 
-/// With `Directions` zero, the signal rate is left out. Faces are flagged if the flags have a
-/// place.
-template <int Directions>
-[[gnu::flatten]] Findings check_box(const Block& block, const Box& cells, const State& state,
-                                    const Field& sound_squared, const RateRequest& request,
-                                    VectorField* shock_flags) {
-  const Field& orbit = request.orbit;
-  // Of a layer of ghosts, only the signals count that enter the cells beside it.
-  int inward = -1;
-  for (int d = 0; d < Directions; ++d) {
-    if (cells.lo[d] < 0 || cells.lo[d] == block.grid.cells(d)) inward = d;
-  }
-  const int azimuth = orbit ? block.grid.azimuth() : -1;
-  const int count = cells.size(0);
-  const Model model = block.model;
-  const double heat_capacity = model.ideal ? model.heat_capacity() : 1;
-  // Along an azimuth with cells, the flow itself sets a shorter step.
-  const int phi = block.grid.azimuth();
-  const bool rotates = Directions > 0 && inward < 0 && block.metric.bends(0, phi) &&
-                       (orbit || !block.grid.present(phi));
-  const Separable inverse_radius =
-      rotates ? inverse(block.metric.scale_factor(phi, kCentre)) : Separable();
-  LaneMask bad(false);
-  LaneMask any_cold(false);
-  const bool shocks = Directions > 1 && shock_flags != nullptr;
-  const bool slants = shocks && (request.shock_flags->any_shape || has_long_cells(block.grid));
-  Lanes fastest = 0.0;
-  Lanes top_speed = 0.0;
-  Lanes top_spin = 0.0;
-  std::vector<double> of_law(model.barotrope != nullptr ? padded(count) : 0);
-  for_rows(cells, [&](const Index& start) {
-    const CellRow row(block.grid, model, state, start);
-    const double* sound = sound_squared ? sound_squared.at(start) : of_law.data();
-    if (model.barotrope != nullptr &&
-        !model.barotrope->evaluate(state.rho.at(start), count, nullptr, of_law.data()))
-      bad = LaneMask(true);
-    const double* light = request.light_squared ? request.light_squared.at(start) : nullptr;
-    const double* w = orbit ? orbit.at(start) : nullptr;
-    const SeparableRow per_radius = rotates ? SeparableRow(inverse_radius, start) : SeparableRow();
-    const double to_beat = (1 - 1e-12) * largest(fastest);
-    const double* rho = state.rho.at(start);
-    std::array<const double*, 3> momentum{};
-    std::array<SeparableRow, 3> inverse_width;
-    unroll<Directions>([&](auto d) {
-      momentum[d] = state.momentum[d].at(start);
-      inverse_width[d] = {block.rings.inverse_width(d),
-                          placed(start, d, std::clamp(start[d], 0, block.grid.cells(d) - 1))};
-    });
-    for (int i = 0; i < count; i += kLanes) {
-      const CellLanes cell = row(i);
-      const LaneMask inside = first_lanes(count - i);
-      bad = bad || (inside && !is_physical(cell, model.ideal));
-      any_cold = any_cold || (inside && cell.p < cold_pressure(cell, heat_capacity));
-      const auto raise = [&](Lanes& most, const Lanes& value) {
-        most = choose(inside && value > most, value, most);
-      };
-      const Lanes modulus =
-          model.ideal ? model.gamma * max(cell.p, Lanes(0.0)) : cell.rho * load(sound + i);
-      const auto velocity = [&](auto d) {
-        return abs(d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d]);
-      };
-      const auto approach = [&](auto d) {
-        return Approach(rho + i, momentum[d] + i, state.rho.stride(d));
-      };
-      const Lanes mobility = light != nullptr
-                                 ? 1.0 / (cell.rho + 2.0 * cell.magnetic / load(light + i))
-                                 : cell.inverse_rho;
-      // The square of the fast speed lies between this and its half. In most cells, that shows
-      // without a root that they neither set the step nor lie in a shock.
-      const Lanes bound = (modulus + 2.0 * cell.magnetic) * mobility;
-      LaneMask matters(request.inverse_width > 0);
-      unroll<Directions>([&](auto d) {
-        const Lanes narrowness = inverse_width[d](i);
-        const Lanes room = to_beat - velocity(d) * narrowness;
-        matters = matters || !(room * abs(room) > bound * square(narrowness));
-        if (shocks) matters = matters || approach(d).may_be_shock(0.499 * bound);
-      });
-      const bool in_full = anywhere(inside && matters);
-      unroll<Directions>([&](auto d) {
-        if (!in_full || (inward >= 0 && inward != d)) return;
-        const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
-        const Lanes fast = sqrt(fast_modulus(modulus, square(cell.B[d]), across) * mobility);
-        const Lanes speed = velocity(d) + fast;
-        raise(top_speed, speed);
-        raise(fastest, speed * inverse_width[d](i));
-        if (shocks)
-          flag_shock(block.grid, d, moved(start, 0, i), inside, approach(d), fast, *shock_flags);
-      });
-      if (slants) {
-        LaneVector narrowness{0.0, 0.0, 0.0};
-        unroll<Directions>([&](auto d) { narrowness[d] = inverse_width[d](i); });
-        flag_slanted<Directions>(block.grid, moved(start, 0, i), inside, cell.B, narrowness,
-                                 modulus, *request.shock_flags, *shock_flags);
-      }
-      if (rotates) raise(top_spin, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
-    }
-  });
-  return {!anywhere(bad),
-          model.ideal && anywhere(any_cold),
-          {largest(fastest),
-           std::max({largest(fastest), request.least, largest(top_speed) * request.inverse_width,
-                     kRatePerRotation * largest(top_spin)})}};
+/// c^2 of a vector of cells of a barotropic gas, or zero where its law fails.
+MHD_INLINE Lanes barotropic_sound(const Cells& gas, const Run& run, int i) {
+  std::array<double, kLanes> sound{};
+  gas.model.barotrope->evaluate(gas.state.rho.at(run.at(i)), std::min(run.count - i, int{kLanes}),
+                                nullptr, sound.data());
+  return load(sound.data());
 }
 
-/// Calls `visit(index, cell, lane)` for the cells of this block that are not physical.
-template <class Visit>
-void for_unphysical(const Block& block, const State& state, const Visit& visit) {
-  const Box cells = block.grid.interior();
-  std::vector<double> of_law(padded(cells.size(0)), 1.0);
-  for_rows(cells, [&](const Index& start) {
-    if (const Barotrope* law = block.model.barotrope)
-      law->evaluate(state.rho.at(start), cells.size(0), of_law.data(), nullptr);
-    const CellRow row(block.grid, block.model, state, start);
-    for (int i = 0; i < cells.size(0); i += kLanes) {
-      const CellLanes cell = row(i);
-      const LaneMask bad = first_lanes(cells.size(0) - i) &&
-                           !(is_physical(cell, block.model.ideal) && load(&of_law[i]) > Lanes(0.0));
-      if (!anywhere(bad)) continue;
-      const auto lanes = unpack(choose(bad, Lanes(1.0), Lanes(0.0)));
-      for (int lane = 0; lane < kLanes; ++lane) {
-        if (lanes[lane] != 0) visit(moved(start, 0, i + lane), cell, lane);
-      }
-    }
+struct Check {
+  Cells gas;
+  View sound_squared, orbit{}, light_squared{};
+  std::array<Separable, 3> inverse_width{};
+  /// Of a layer of ghosts, only the signals count that enter the cells along this axis.
+  int inward = -1;
+  bool all_speeds = false, rotates = false, shocks = false, slants = false;
+  Separable inverse_radius{};
+  ShockFlagRequest request{};
+  VectorView flags{};
+};
+
+struct Found {
+  LaneMask bad = LaneMask(false), cold = LaneMask(false);
+  Largest fastest, top_speed, top_spin;
+  bool flagged = false;
+
+  MHD_INLINE void add(const Found& more) {
+    bad = bad || more.bad;
+    cold = cold || more.cold;
+    fastest.add(more.fastest);
+    top_speed.add(more.top_speed);
+    top_spin.add(more.top_spin);
+    flagged = flagged || more.flagged;
+  }
+};
+
+/// With `Directions` zero, the signal rate is left out.
+template <int Directions>
+MHD_KERNEL void check_run(const Run& run, const Check& check, Found& result) {
+  const Index& start = run.start;
+  const StateView& state = check.gas.state;
+  const Model model = check.gas.model;
+  const double heat_capacity = model.ideal ? model.heat_capacity() : 1;
+  const int phi = check.gas.grid.azimuth();
+  const int azimuth = check.orbit ? phi : -1;
+  const bool shocks = Directions > 1 && check.shocks;
+  const auto row_or_null = [&](const View& field) { return field ? field.at(start) : nullptr; };
+  const CellRow row = row_of(check.gas, start);
+  const double* sound = row_or_null(check.sound_squared);
+  const double* light = row_or_null(check.light_squared);
+  const double* w = row_or_null(check.orbit);
+  const SeparableRow per_radius =
+      check.rotates ? SeparableRow(check.inverse_radius, start) : SeparableRow();
+  Found found = result;
+  const double to_beat = (1 - 1e-12) * found.fastest.value();
+  const double* rho = state.rho.at(start);
+  std::array<const double*, 3> momentum{};
+  std::array<SeparableRow, 3> inverse_width;
+  unroll<Directions>([&](auto d) {
+    momentum[d] = state.momentum[d].at(start);
+    inverse_width[d] = {check.inverse_width[d],
+                        placed(start, d, std::clamp(start[d], 0, check.gas.grid.cells(d) - 1))};
   });
+  for (const int i : run) {
+    const CellLanes cell = row(i);
+    const LaneMask inside = run.inside(i);
+    const Flagger mark{check.flags, run.at(i), found.flagged};
+    found.bad = found.bad || (inside && !is_physical(cell, model.ideal));
+    found.cold = found.cold || (inside && cell.p < cold_pressure(cell, heat_capacity));
+    Lanes modulus = model.gamma * max(cell.p, Lanes(0.0));
+    if (model.barotrope != nullptr) {
+      const Lanes of_law = barotropic_sound(check.gas, run, i);
+      found.bad = found.bad || (inside && !(of_law > Lanes(0.0)));
+      modulus = cell.rho * of_law;
+    } else if (!model.ideal && Directions > 0) {
+      modulus = cell.rho * load(sound + i);
+    }
+    const auto velocity = [&](auto d) {
+      return abs(d > 0 && d == azimuth ? cell.v[d] - load(w + i) : cell.v[d]);
+    };
+    const auto approach = [&](auto d) {
+      return Approach(rho + i, momentum[d] + i, state.rho.stride(d));
+    };
+    const Lanes mobility = light != nullptr
+                               ? 1.0 / (cell.rho + 2.0 * cell.magnetic / load(light + i))
+                               : cell.inverse_rho;
+    // The square of the fast speed lies between this and its half. In most cells, that shows
+    // without a root that they neither set the step nor lie in a shock.
+    const Lanes bound = (modulus + 2.0 * cell.magnetic) * mobility;
+    LaneMask matters(check.all_speeds);
+    unroll<Directions>([&](auto d) {
+      const Lanes narrowness = inverse_width[d](i);
+      const Lanes room = to_beat - velocity(d) * narrowness;
+      matters = matters || !(room * abs(room) > bound * square(narrowness));
+      if (shocks) matters = matters || approach(d).may_be_shock(0.499 * bound);
+    });
+    const bool in_full = anywhere(inside && matters);
+    unroll<Directions>([&](auto d) {
+      if (!in_full || (check.inward >= 0 && check.inward != d)) return;
+      const Lanes across = square(cell.B[next(d)]) + square(cell.B[after_next(d)]);
+      const Lanes fast = sqrt(fast_modulus(modulus, square(cell.B[d]), across) * mobility);
+      const Lanes speed = velocity(d) + fast;
+      found.top_speed.raise(inside, speed);
+      found.fastest.raise(inside, speed * inverse_width[d](i));
+      if (shocks) flag_shock(d, inside, approach(d), fast, mark);
+    });
+    if (check.slants) {
+      LaneVector narrowness{0.0, 0.0, 0.0};
+      unroll<Directions>([&](auto d) { narrowness[d] = inverse_width[d](i); });
+      flag_slanted<Directions>(inside, cell.B, narrowness, modulus, check.request, mark);
+    }
+    if (check.rotates)
+      found.top_spin.raise(inside, abs(phi == 1 ? cell.v[1] : cell.v[2]) * per_radius(i));
+  }
+  result = found;
+}
+
+MHD_KERNEL void flag_run(const Run& run, const Cells& gas, View flags) {
+  const CellRow row = row_of(gas, run.start);
+  for (const int i : run) {
+    LaneMask sound = is_physical(row(i), gas.model.ideal);
+    if (gas.model.barotrope != nullptr) sound = sound && barotropic_sound(gas, run, i) > Lanes(0.0);
+    store_where(run.inside(i) && !sound, flags.at(run.at(i)), 1.0);
+  }
 }
 
 }  // namespace
 
 double largest_inverse_width(const Block& block) {
   double most = 0;
-  for (int d = 0; d < block.grid.dimensions(); ++d) {
-    for_each(block.grid.interior(),
-             [&](const Index& at) { most = std::max(most, block.rings.inverse_width(d)[at]); });
-  }
+  for (int d = 0; d < block.grid.dimensions(); ++d)
+    most =
+        std::max(most, largest_of<op::itself>(block.grid.interior(), block.rings.inverse_width(d)));
   return most;
 }
 
 Findings check_cells(const Block& block, const Box& cells, const State& state,
                      const Field& sound_squared, const RateRequest* rate,
-                     VectorField* shock_flags) {
-  if (rate == nullptr) return check_box<0>(block, cells, state, sound_squared, {}, nullptr);
-  return dispatch_dimensions(block.grid.dimensions(), [&](auto directions) {
-    return check_box<decltype(directions)::value>(block, cells, state, sound_squared, *rate,
-                                                  rate->shock_flags ? shock_flags : nullptr);
+                     const VectorView& shock_flags) {
+  const Grid& grid = block.grid;
+  Check check{{grid, block.model, state}, sound_squared};
+  Found found;
+  if (rate == nullptr) {
+    launch<check_run<0>>(cells, check, found);
+    return {!anywhere(found.bad), block.model.ideal && anywhere(found.cold)};
+  }
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    check.inverse_width[d] = block.rings.inverse_width(d);
+    if (cells.lo[d] < 0 || cells.lo[d] == grid.cells(d)) check.inward = d;
+  }
+  check.orbit = rate->orbit;
+  check.light_squared = rate->light_squared;
+  check.all_speeds = rate->inverse_width > 0;
+  // Along an azimuth with cells, the flow itself sets a shorter step.
+  const int phi = grid.azimuth();
+  check.rotates =
+      check.inward < 0 && block.metric.bends(0, phi) && (rate->orbit || !grid.present(phi));
+  if (check.rotates) check.inverse_radius = inverse(block.metric.scale_factor(phi, kCentre));
+  check.shocks = rate->shock_flags && check.inward < 0 && grid.dimensions() > 1;
+  check.request = rate->shock_flags.value_or(ShockFlagRequest{});
+  check.slants = check.shocks && (check.request.any_shape || has_long_cells(grid));
+  check.flags = shock_flags;
+  dispatch_dimensions(grid.dimensions(), [&](auto directions) {
+    launch<check_run<decltype(directions)::value>>(cells, check, found);
   });
+  const double flow = found.fastest.value();
+  return {!anywhere(found.bad),
+          block.model.ideal && anywhere(found.cold),
+          {flow, std::max({flow, rate->least, found.top_speed.value() * rate->inverse_width,
+                           kRatePerRotation * found.top_spin.value()})},
+          found.flagged};
 }
 
 void flag_unphysical(const Block& block, const State& state, const Field& flags) {
-  for_unphysical(block, state,
-                 [&](const Index& at, const CellLanes& /*cell*/, int /*lane*/) { flags[at] = 1; });
+  launch<flag_run>(block.grid.interior(), Cells{block.grid, block.model, state}, flags);
 }
 
 std::string describe_unphysical(const Block& block, const State& state) {
+  const Field flags(block.grid.interior());
+  flag_unphysical(block, state, flags);
   std::string text;
-  for_unphysical(block, state, [&](const Index& at, const CellLanes& cell, int lane) {
-    if (!text.empty()) return;
-    const double rho = unpack(cell.rho)[lane];
-    const double p = unpack(cell.p)[lane];
-    if (!std::isfinite(rho + p + unpack(cell.kinetic + cell.magnetic)[lane])) {
+  for_each(block.grid.interior(), [&](const Index& at) {
+    if (flags[at] == 0 || !text.empty()) return;
+    const CellLanes cell = CellRow(block.grid, block.model, state, at)(0);
+    const double rho = unpack(cell.rho)[0];
+    const double p = unpack(cell.p)[0];
+    if (!std::isfinite(rho + p + unpack(cell.kinetic + cell.magnetic)[0])) {
       text = "a NaN or an overflow";
     } else if (block.model.barotrope != nullptr && std::isnormal(rho) && rho > 0) {
       text = block.model.barotrope->fault_at(rho);

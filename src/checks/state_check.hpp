@@ -27,11 +27,14 @@ struct Findings {
   bool cold = false;
   /// If asked for.
   SignalRates rates{};
+  /// Whether any face needs a flag.
+  bool flagged = false;
 
   void add(const Findings& more) {
     *this = {physical && more.physical,
              cold || more.cold,
-             {std::max(rates.flow, more.rates.flow), std::max(rates.step, more.rates.step)}};
+             {std::max(rates.flow, more.rates.flow), std::max(rates.step, more.rates.step)},
+             flagged || more.flagged};
   }
 };
 
@@ -54,9 +57,11 @@ struct RateRequest {
 double largest_inverse_width(const Block& block);
 
 /// For cells of the block, or for the layer of ghosts beyond one side, whose signals enter it. The
-/// rate and the flags are found if they have a place.
+/// rate is found if it is asked for. If that asks for flags too, those of the block's own cells are
+/// raised where they have values.
 Findings check_cells(const Block& block, const Box& cells, const State& state,
-                     const Field& sound_squared, const RateRequest* rate, VectorField* shock_flags);
+                     const Field& sound_squared = {}, const RateRequest* rate = nullptr,
+                     const VectorView& shock_flags = {});
 
 /// Sets `flags` to 1 in this block's cells that are not physical.
 void flag_unphysical(const Block& block, const State& state, const Field& flags);

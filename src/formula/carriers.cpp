@@ -10,11 +10,11 @@
 namespace mhd {
 namespace {
 
-using Lists = std::span<Table::Row>;
+using CarrierLists = std::span<Table::Row>;
 
 /// For one vector of points. `field` is B/n_H, and the conductivities are in units of c^2/(4 pi).
 template <Diffusivity Term>
-[[gnu::flatten]] Lanes sum_carriers(Lists lists, int i, const Lanes& field) {
+[[gnu::flatten]] Lanes sum_carriers(CarrierLists lists, int i, const Lanes& field) {
   const auto for_carriers = [&](const auto& visit) {
     for (size_t k = 0; k < lists.size(); k += Table::kGroup) {
       visit(-1.0, &lists[k][i], load(&lists[k + 1][i]));
@@ -105,7 +105,7 @@ void evaluate_diffusivity(Diffusivity term, Table& carriers, ArgumentRows argume
                                                : sum_carriers<Diffusivity::ambipolar>;
   for (int done = 0; done < count; done += Table::kBatch) {
     const int points = std::min(count - done, Table::kBatch);
-    const Lists lists = carriers.evaluate_lists(arguments, done, points);
+    const CarrierLists lists = carriers.evaluate_lists(arguments, done, points);
     Table::Row values{};
     if (term != Diffusivity::ohmic) std::copy_n(arguments[3] + done, points, values.begin());
     for (int i = 0; i < points; i += kLanes) store(&values[i], sum(lists, i, load(&values[i])));

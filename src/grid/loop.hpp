@@ -18,6 +18,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <tuple>
 #include <type_traits>
 #include <vector>
@@ -57,6 +58,27 @@ struct Largest {
   [[nodiscard]] MHD_INLINE double value() const { return largest(lanes); }
 };
 
+/// The same for the least and the largest value.
+struct Extremes {
+  Lanes least = std::numeric_limits<double>::max(), most = std::numeric_limits<double>::lowest();
+
+  MHD_INLINE void take(const LaneMask& chosen, const Lanes& value) {
+    least = choose(chosen && value < least, value, least);
+    most = choose(chosen && value > most, value, most);
+  }
+  MHD_INLINE void add(const Extremes& more) {
+    *this = {min(least, more.least), max(most, more.most)};
+  }
+};
+
+/// And for a number of points.
+struct PointCount {
+  double points = 0;
+
+  MHD_INLINE void take(const LaneMask& chosen) { points += count_of(chosen); }
+  MHD_INLINE void add(const PointCount& more) { points += more.points; }
+};
+
 /// Whether the loop takes a GPU's way: each launch in the smallest pieces and in a shuffled order,
 /// and the tasks of a wavefront one after the other. It is set before the first block is made.
 inline bool emulates_device = false;
@@ -85,11 +107,16 @@ concept KernelParameter = Plain<std::remove_cvref_t<P>> &&
      requires(P result) { result.add(result); });
 
 #ifdef __CUDACC__
-/// Nothing launches this yet. It makes nvcc compile each kernel for a GPU.
+/// Nothing launches this yet. It makes nvcc compile each kernel for a GPU, and the sum of two of
+/// its results.
 template <class Loop, class... Values>
 __global__ void on_device(Index first, Values*... values) {
   const Index at{first[0] + static_cast<int>(threadIdx.x), first[1], first[2]};
   Loop::along({at, 1}, *values...);
+  const auto reduce = [](auto& value) {
+    if constexpr (requires { value.add(value); }) value.add(value);
+  };
+  (reduce(*values), ...);
 }
 #endif
 

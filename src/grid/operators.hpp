@@ -82,6 +82,7 @@ double largest_of(const Box& box, const Values&... values) {
 /// Formulas that many need.
 namespace op {
 MHD_INLINE Lanes itself(const Lanes& a) { return a; }
+MHD_INLINE Lanes size(const Lanes& a) { return abs(a); }
 MHD_INLINE Lanes sum(const Lanes& a, const Lanes& b) { return a + b; }
 MHD_INLINE Lanes difference(const Lanes& a, const Lanes& b) { return a - b; }
 MHD_INLINE Lanes product(const Lanes& a, const Lanes& b) { return a * b; }

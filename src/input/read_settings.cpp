@@ -273,6 +273,7 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   if (settings.physics.alfven_limit) check_alfven_limit(root["physics"]["alfven_limit"], settings);
   if (settings.physics.ideal() && !settings.physics.frozen_fluid)
     settings.scheme.dual_energy = root["scheme"]["dual_energy"].flag();
+  if (settings.scheme.dual_energy) settings.variables.add({Kind::carried, "entropy"});
   if (const Entry entry = root["grid"]["refinement"]; entry.given())
     settings.grid.refinement = read_refinement(entry, settings);
   read_self_gravity(root["physics"]["self_gravity"], settings);

@@ -42,7 +42,7 @@ class EnteringWaves {
     waves_ = {fast, sound * normal / fast, normal};
   }
 
-  [[nodiscard]] const Lanes& fast() const { return waves_[0]; }
+  [[nodiscard]] constexpr const Lanes& fast() const { return waves_[0]; }
 
   /// The share in which a wave counts as entering, at this speed outward. It rises over a narrow
   /// range, so that round-off does not decide for one that stands still.
@@ -55,7 +55,7 @@ class EnteringWaves {
   [[nodiscard]] MHD_INLINE Lanes quietest_compression(const Disturbance& rest, const Lanes& a,
                                                       const Lanes& b) const {
     const Pair unit = split({{0.0, 0.0, 0.0}, {1.0, 0.0, 0.0}});
-    const Pair pushed = weighed(unit, inward);
+    const Pair pushed = weighed(unit, [](const Lanes& speed) { return inward(speed); });
     const Lanes best = -ratio_or_zero(product(pushed, split(rest)), product(pushed, unit));
     return min(max(best, min(a, b)), max(a, b));
   }
@@ -63,7 +63,7 @@ class EnteringWaves {
   /// The share by which more energy enters than leaves, or zero.
   [[nodiscard]] MHD_INLINE Lanes surplus(const Disturbance& all) const {
     const Pair z = split(all);
-    const Lanes in = product(z, weighed(z, inward));
+    const Lanes in = product(z, weighed(z, [](const Lanes& speed) { return inward(speed); }));
     const Lanes out = product(z, weighed(z, [](const Lanes& speed) { return inward(-speed); }));
     return ratio_or_zero(max(in - out, Lanes(0.0)), in);
   }

@@ -185,7 +185,7 @@ struct ShearingBox {
   double omega = 0, q = 0;
 
   /// dv_y/dx of the orbits.
-  [[nodiscard]] double shear() const { return -q * omega; }
+  [[nodiscard]] constexpr double shear() const { return -q * omega; }
 };
 
 /// Each has a header of its own in this folder.

@@ -6,7 +6,7 @@ namespace mhd {
 
 void VariableTable::add(VariableRow row) {
   row.number = static_cast<int>(of(row.kind).size());
-  if (row.kind != Kind::auxiliary) ++conserved_;
+  if (row.kind <= Kind::own) ++conserved_;
   const auto place = std::ranges::upper_bound(rows_, row.kind, {}, &VariableRow::kind);
   rows_.insert(place, std::move(row));
 }

@@ -24,6 +24,9 @@ enum class Kind {
   tracer,
   /// A conserved density in cells that the flow leaves alone. Its term gives all of its rates.
   own,
+  /// A density that the flow carries as it does the mass, in those stages whose states have it. Its
+  /// owner gives it its ghosts, and no file keeps it.
+  carried,
   /// It is not conserved and has no ghosts, and a state may lack it. Checkpoints keep it.
   auxiliary
 };

@@ -58,6 +58,11 @@ MHD_INLINE Lanes pressure_of(const CellLanes& cell, const Lanes& energy, double 
   return (gamma - 1) * (energy - cell.kinetic - cell.magnetic);
 }
 
+namespace op {
+MHD_INLINE Lanes pressure(const CellLanes& cell) { return cell.p; }
+MHD_INLINE Lanes magnetic(const CellLanes& cell) { return cell.magnetic; }
+}  // namespace op
+
 /// Gas whose thermal energy is below this share of the total is cold.
 inline constexpr double kColdShare = 0.1;
 

@@ -22,6 +22,7 @@ MHD_INLINE auto fields_of(Self& state, Kind kind) {
     case Kind::cleaning: return Span(&state.psi, 1);
     case Kind::tracer: return Span(state.tracers);
     case Kind::own: return Span(state.own);
+    case Kind::carried: return Span(state.carried);
     case Kind::auxiliary: return Span(state.auxiliary);
     case Kind::scalar: break;
   }
@@ -31,8 +32,10 @@ MHD_INLINE auto fields_of(Self& state, Kind kind) {
 }  // namespace
 
 Field& State::place(Kind kind, int number) {
-  if (number >= std::ssize(fields_of(*this, kind)))
-    (kind == Kind::tracer ? tracers : kind == Kind::own ? own : auxiliary).resize(number + 1);
+  if (number >= std::ssize(fields_of(*this, kind))) {
+    const std::array lists{&tracers, &own, &carried, &auxiliary};
+    lists.at(static_cast<int>(kind) - static_cast<int>(Kind::tracer))->resize(number + 1);
+  }
   return fields_of(*this, kind)[number];
 }
 

@@ -47,7 +47,7 @@ struct State {
   VectorField B;
   Field energy;
   Field psi;
-  std::vector<Field> tracers{}, own{}, auxiliary{};
+  std::vector<Field> tracers{}, own{}, carried{}, auxiliary{};
 
   /// The place of a variable, which is made if it is missing.
   Field& place(Kind kind, int number);
@@ -70,12 +70,12 @@ struct StateView {
         energy(state.energy),
         psi(state.psi),
         tracers(state.tracers),
-        auxiliary(state.auxiliary) {}
+        carried(state.carried) {}
 
   View rho;
   VectorView momentum, B;
   View energy, psi;
-  std::span<const Field> tracers, auxiliary;
+  std::span<const Field> tracers, carried;
 };
 
 /// Adds the rows of the gas and its field, once the grid, the gas's law and the scheme are known.

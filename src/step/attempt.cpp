@@ -205,8 +205,6 @@ bool Attempt::runge_kutta(const Span& span, bool with_rate) {
   const VectorFields shock_flags = found_.shock_flags;
   fill_shock_flags(parts_.conditions.ghosts(), shock_flags);
   begin_move();
-  if (entropy_ && settings_.scheme.reconstruction == Reconstruction::linear)
-    entropy_->find_smooth_cells(base);
   const double floored_in_base = tally_.floored_mass;
   States unforced;
   double share = 0;
@@ -218,13 +216,12 @@ bool Attempt::runge_kutta(const Span& span, bool with_rate) {
     const bool afresh = row.kind == StageKind::corrector;
     tally_.floored_mass =
         floored_in_base + (afresh ? 0 : row.weight) * (tally_.floored_mass - floored_in_base);
-    if (entropy_ && afresh) entropy_->forget_stages();
     Stage stage = trial_stage(time_at(share));
     stage.base = base;
     stage.unforced = std::exchange(unforced, {});
     stage.kind = row.kind;
     stage.weight = row.weight;
-    stage.shock_flags = shock_flags;
+    stage.flags.shocks = shock_flags;
     stage.number = static_cast<int>(&row - stages.data());
     const bool last = stage.last = &row == &stages.back();
     parts_.prepare(stage);
@@ -248,19 +245,11 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
   if (last) tally_.energy_repairs += {rates.repairs.cells, std::exchange(added_in_stages_, 0)};
   if (rates.share > 1) return false;
   stage.out = domain_.states();
-  if (entropy_) {
-    stage.entropy = {entropy_->base(), entropy_->now(), domain_.fields(), entropy_->previous()};
-    stage.smooth = entropy_->smooth_cells();
-    entropy_->add_heat(stage.from, rates.sum, stage.weight, stage.dt);
-  }
+  if (entropy_) entropy_->prepare(stage, rates.sum);
   EnergyRepairs repairs;
   for (int round = 0;; ++round) {
     compute(stage, rates);
-    if (entropy_) {
-      entropy_->weigh_fluxes(stage);
-      entropy_->keep_entropy(stage);
-      repairs = entropy_->mend(&stage, stage.out, stage.entropy.out);
-    }
+    if (entropy_) repairs = entropy_->amend(stage);
     if (last && terms_.moves()) parts_.tracer_bounds.restore(stage.base, stage.from, stage.out);
     const bool corrects = stage.kind == StageKind::corrector && terms_.moves();
     const Maxima::Later drained = corrects ? any_drained(domain_, stage) : Maxima::Later();
@@ -275,6 +264,7 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
     tally_.fallback_cells += widen_first_order(parts_.conditions.ghosts(), stage);
   }
   states_ = stage.out;
+  for (State& state : states_) state.carried.clear();
   tally_.energy_repairs += repairs;
   // Stiff terms can have sped up the signals, as when a field diffuses into thin gas.
   if (!found_.physical && stage.unforced &&
@@ -314,13 +304,13 @@ void Attempt::compute(const Stage& stage, const Rates& rates) {
   }
   if (parts_.equilibrium) parts_.equilibrium->subtract(stage);
   // What follows looks at the pressure, also beside the axis.
-  if (stage.entropy.out || settings_.grid.ring_average || stage.unforced)
+  if (entropy_ || settings_.grid.ring_average || stage.unforced)
     parts_.conditions.ghosts().set_faces_without_area(stage.out);
   const bool lends = stage.unforced && stage.out[0].energy;
   if (lends && terms_.has(StiffOrder::field)) coupling_->lend_for_field(stage);
   for (const auto& term : terms_.all()) term->amend(stage);
   if (lends && (terms_.has(StiffOrder::local_motion) || terms_.has(StiffOrder::motion)))
-    coupling_->lend_for_motion(stage);
+    coupling_->lend_for_motion(stage, parts_.inertia(stage.from, stage.time));
 }
 
 void Attempt::complete(const States& states, double time, bool with_rate) {

@@ -7,14 +7,15 @@
 namespace mhd {
 namespace {
 
+MHD_INLINE Lanes leaps(const CellLanes& a, const CellLanes& b) {
+  return choose(max(a.p, b.p) > 2.0 * min(a.p, b.p), Lanes(1.0), Lanes(0.0));
+}
+
 /// Whether the pressure of any cell differs by more than a factor of two.
 bool pressure_leaps(const Domain& domain, const States& before, const States& after) {
-  const auto leaps = [](const CellLanes& a, const CellLanes& b) {
-    return choose(max(a.p, b.p) > 2.0 * min(a.p, b.p), Lanes(1.0), Lanes(0.0));
-  };
   return domain.largest([&](const Block& block) {
-    return largest_of(block.grid.interior(), leaps, Cells{block.grid, block.model, before[block]},
-                      Cells{block.grid, block.model, after[block]});
+    return largest_of<leaps>(block.grid.interior(), Cells{block.grid, block.model, before[block]},
+                             Cells{block.grid, block.model, after[block]});
   })[0] > 0;
 }
 

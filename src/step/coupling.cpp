@@ -12,6 +12,33 @@ MHD_INLINE Lanes added(double weight, const Lanes& base, const Lanes& origin, co
   return (out - base) - weight * (origin - base);
 }
 
+MHD_INLINE Lanes work_on_field(double weight, const LaneVector& from, const LaneVector& unforced,
+                               const LaneVector& base, const LaneVector& origin,
+                               const LaneVector& out) {
+  Lanes sum = 0.0;
+  for (int a = 0; a < 3; ++a)
+    sum += (unforced[a] - from[a]) * added(weight, base[a], origin[a], out[a]);
+  return sum;
+}
+
+MHD_INLINE Lanes work_on_motion(double weight, const CellLanes& from, const CellLanes& unforced,
+                                const CellLanes& base, const CellLanes& origin,
+                                const CellLanes& out, const Lanes& inertia) {
+  const Lanes mass = added(weight, base.rho, origin.rho, out.rho);
+  Lanes sum = 0.0;
+  for (int a = 0; a < 3; ++a) {
+    sum += (unforced.v[a] - from.v[a]) *
+           (added(weight, base.momentum[a], origin.momentum[a], out.momentum[a]) -
+            0.5 * (unforced.v[a] + from.v[a]) * mass);
+  }
+  return sum * (1.0 + inertia * from.inverse_rho);
+}
+
+MHD_INLINE Lanes loan_after_whistlers(const Lanes& loan, const LaneVector& diffused,
+                                      const LaneVector& before, const LaneVector& after) {
+  return loan - dot(diffused, {after[0] - before[0], after[1] - before[1], after[2] - before[2]});
+}
+
 }  // namespace
 
 StiffCoupling::StiffCoupling(const Domain& domain, States start, double dt,
@@ -43,44 +70,25 @@ void StiffCoupling::lend(const Stage& stage, Fields Loans::*kind, const Fields& 
 }
 
 void StiffCoupling::lend_for_field(const Stage& stage) {
-  const auto work = [weight = stage.weight](const LaneVector& from, const LaneVector& unforced,
-                                            const LaneVector& base, const LaneVector& origin,
-                                            const LaneVector& out) {
-    Lanes sum = 0.0;
-    for (int a = 0; a < 3; ++a)
-      sum += (unforced[a] - from[a]) * added(weight, base[a], origin[a], out[a]);
-    return sum;
-  };
   const Fields amount = domain_.fields();
   for (const Block& block : domain_) {
     const auto field = [&](const States& states) { return Centred{block, states[block].B}; };
-    evaluate(block.grid.interior(), amount[block], work, field(stage.from), field(stage.unforced),
-             field(stage.base), field(stage.origin()), field(stage.out));
+    evaluate<work_on_field>(block.grid.interior(), amount[block], stage.weight, field(stage.from),
+                            field(stage.unforced), field(stage.base), field(stage.origin()),
+                            field(stage.out));
   }
   lend(stage, &Loans::field, amount);
 }
 
-void StiffCoupling::lend_for_motion(const Stage& stage) {
-  const auto work = [weight = stage.weight](const CellLanes& from, const CellLanes& unforced,
-                                            const CellLanes& base, const CellLanes& origin,
-                                            const CellLanes& out, const Lanes& inertia) {
-    const Lanes mass = added(weight, base.rho, origin.rho, out.rho);
-    Lanes sum = 0.0;
-    for (int a = 0; a < 3; ++a) {
-      sum += (unforced.v[a] - from.v[a]) *
-             (added(weight, base.momentum[a], origin.momentum[a], out.momentum[a]) -
-              0.5 * (unforced.v[a] + from.v[a]) * mass);
-    }
-    return sum * (1.0 + inertia * from.inverse_rho);
-  };
+void StiffCoupling::lend_for_motion(const Stage& stage, const Fields& inertia) {
   const Fields amount = domain_.fields();
   for (const Block& block : domain_) {
     const auto gas = [&](const States& states) {
       return Cells{block.grid, block.model, states[block]};
     };
-    evaluate(block.grid.interior(), amount[block], work, gas(stage.from), gas(stage.unforced),
-             gas(stage.base), gas(stage.origin()), gas(stage.out),
-             OrElse{stage.cell_inertia.or_none(block), 0});
+    evaluate<work_on_motion>(block.grid.interior(), amount[block], stage.weight, gas(stage.from),
+                             gas(stage.unforced), gas(stage.base), gas(stage.origin()),
+                             gas(stage.out), OrElse{inertia.or_none(block), 0});
   }
   lend(stage, &Loans::motion, amount);
 }
@@ -102,15 +110,10 @@ States StiffCoupling::without_expected_field(const States& expected, const State
   const VectorFields change = std::exchange(expected_, {});
   return domain_.map([&](const Block& block) {
     if (kept_.field) {
-      evaluate(
-          block.grid.interior(), kept_.field[block],
-          [](const Lanes& loan, const LaneVector& diffused, const LaneVector& before,
-             const LaneVector& after) {
-            return loan - dot(diffused,
-                              {after[0] - before[0], after[1] - before[1], after[2] - before[2]});
-          },
-          kept_.field[block], Centred{block, change[block]}, Centred{block, expected[block].B},
-          Centred{block, states[block].B});
+      evaluate<loan_after_whistlers>(block.grid.interior(), kept_.field[block], kept_.field[block],
+                                     Centred{block, change[block]},
+                                     Centred{block, expected[block].B},
+                                     Centred{block, states[block].B});
     }
     return with_field(block, states[block], field_plus(block, states[block].B, -1, change[block]),
                       block.grid.interior());

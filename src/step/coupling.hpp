@@ -19,7 +19,7 @@ class StiffCoupling {
   /// field is final, and the second once its momentum is. It needs `unforced`, and may be tried
   /// again.
   void lend_for_field(const Stage& stage);
-  void lend_for_motion(const Stage& stage);
+  void lend_for_motion(const Stage& stage, const Fields& inertia);
   /// Once the stage stands.
   void keep_loans() { kept_ = loans_; }
 

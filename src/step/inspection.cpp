@@ -3,35 +3,37 @@
 namespace mhd {
 
 Inspection inspect(BoundaryConditions& conditions, const States& states, double time,
-                   const PerBlock<RateRequest>& requests, Exchange& ghosts) {
+                   const PerBlock<RateRequest>& requests, Exchange& ghosts, bool expects_shocks) {
   const Domain& domain = conditions.domain();
   const Fields& sound_squared = conditions.sound_squared(time);
   Findings found;
   VectorFields shock_flags(domain.size());
-  const auto check = [&](const Block& block, const Box& cells, VectorField* own_flags) {
+  const auto check = [&](const Block& block, const Box& cells) {
     if (cells.empty()) return Findings{};
     return check_cells(block, cells, states[block], sound_squared[block],
-                       requests ? &requests[block] : nullptr, own_flags);
+                       requests ? &requests[block] : nullptr, shock_flags[block]);
   };
-  for (const Block& block : domain)
-    found.add(check(block, conditions.ghosts().ready_cells(block), &shock_flags[block]));
+  for (const Block& block : domain) {
+    for (int d = 0; expects_shocks && requests && d < block.grid.dimensions(); ++d)
+      fill(shock_flags[block][d] = block.grid.field(), block.grid.interior(), 0);
+    found.add(check(block, conditions.ghosts().ready_cells(block)));
+  }
   ghosts.finish();
-  bool marked = false;
   for (const Block& block : domain) {
     for (const Box& rim : outside(block.grid.interior(), conditions.ghosts().ready_cells(block)))
-      found.add(check(block, rim, &shock_flags[block]));
+      found.add(check(block, rim));
     // What a boundary prescribes sends signals too.
     for (const Box& slab : block.grid.prescribed_ghosts(block.grid.interior(), requests ? 1 : 0))
-      found.rates.step = std::max(found.rates.step, check(block, slab, nullptr).rates.step);
-    marked = marked || shock_flags[block][0];
+      found.rates.step = std::max(found.rates.step, check(block, slab).rates.step);
   }
-
-  const Maxima::Later most = domain.maxima().later(
-      {flag(!found.physical), flag(found.cold), found.rates.flow, found.rates.step, flag(marked)});
-  Inspection result{{most[0] == 0, most[1] != 0, {most[2], most[3]}}};
-  if (most[4] == 0) return result;
-  for (const Block& block : domain) {
-    if (!shock_flags[block][0]) clear_shock_flags(block.grid, shock_flags[block]);
+  const Maxima::Later most =
+      domain.maxima().later({flag(!found.physical), flag(found.cold), found.rates.flow,
+                             found.rates.step, flag(found.flagged)});
+  Inspection result{{most[0] == 0, most[1] != 0, {most[2], most[3]}, most[4] != 0}};
+  if (!result.flagged) return result;
+  if (!expects_shocks) {
+    Exchange nothing(domain, {});
+    return inspect(conditions, states, time, requests, nothing, true);
   }
   result.shock_flags = shock_flags;
   return result;
@@ -43,8 +45,7 @@ std::string describe_fastest(BoundaryConditions& conditions, const States& state
   std::string text;
   for (const Block& block : conditions.domain()) {
     const auto sets_it = [&](const Box& cells) {
-      return check_cells(block, cells, states[block], sound_squared[block], &requests[block],
-                         nullptr)
+      return check_cells(block, cells, states[block], sound_squared[block], &requests[block])
                  .rates.step >= step;
     };
     Box cells = block.grid.interior();

@@ -11,9 +11,10 @@ struct Inspection : Findings {
 };
 
 /// Collective. The states' `ghosts` may still be on their way: most cells are checked meanwhile.
-/// The rate is found if there are `requests` for it.
+/// The rate is found if there are `requests` for it. Flags take memory and time, so the first
+/// ones that it does not expect cost a second pass.
 Inspection inspect(BoundaryConditions& conditions, const States& states, double time,
-                   const PerBlock<RateRequest>& requests, Exchange& ghosts);
+                   const PerBlock<RateRequest>& requests, Exchange& ghosts, bool expects_shocks);
 
 /// Collective: where the signal rate is that of the `step`, in words.
 std::string describe_fastest(BoundaryConditions& conditions, const States& states, double time,

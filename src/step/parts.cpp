@@ -4,14 +4,18 @@ namespace mhd {
 
 void StepParts::prepare(Stage& stage) const {
   for (const auto& term : terms.all()) term->prepare(stage);
-  if (equilibrium) equilibrium->describe(stage);
+  if (equilibrium) stage.steady = equilibrium->states();
 }
 
 Fields StepParts::inertia_for(const Term& term, const States& states, double time) const {
   const StiffOrder order = term.stiff_order();
-  if (order != StiffOrder::local_motion && order != StiffOrder::motion) return {};
-  for (const auto& other : terms.all()) {
-    if (Fields inertia = other->inertia(states, time)) return inertia;
+  return order == StiffOrder::local_motion || order == StiffOrder::motion ? inertia(states, time)
+                                                                          : Fields();
+}
+
+Fields StepParts::inertia(const States& states, double time) const {
+  for (const auto& term : terms.all()) {
+    if (Fields added = term->inertia(states, time)) return added;
   }
   return {};
 }
@@ -50,7 +54,9 @@ Inspection StepParts::inspect(const States& states, double time, bool with_rate,
     if (terms.has(Phase::shift)) ghosts.finish();
     requests = rate_requests(states, time);
   }
-  return mhd::inspect(conditions, states, time, requests, ghosts);
+  Inspection found = mhd::inspect(conditions, states, time, requests, ghosts, had_shocks_);
+  if (with_rate) had_shocks_ = found.flagged;
+  return found;
 }
 
 }  // namespace mhd

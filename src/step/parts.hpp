@@ -23,7 +23,9 @@ struct StepParts {
 
   /// Adds what the terms and the equilibrium have for a stage.
   void prepare(Stage& stage) const;
-  /// What the terms add to the density where a force acts, if they do and `term` needs it.
+  /// What the terms add to the density where a force acts, if they do; and the same only if
+  /// `term` needs it.
+  [[nodiscard]] Fields inertia(const States& states, double time) const;
   [[nodiscard]] Fields inertia_for(const Term& term, const States& states, double time) const;
   /// Fills the ghosts of a state that stands for this time.
   void fill(const States& states, double time) const;
@@ -46,6 +48,8 @@ struct StepParts {
  private:
   [[nodiscard]] Inspection inspect(const States& states, double time, bool with_rate,
                                    Exchange& ghosts) const;
+
+  mutable bool had_shocks_ = false;
 };
 
 }  // namespace mhd

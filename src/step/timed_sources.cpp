@@ -21,6 +21,14 @@ constexpr double kNegligible = 1e-13;
 constexpr double kShortestStep = 1e-9;
 constexpr double kShortestShareOfTime = 1e-13;
 
+MHD_INLINE Lanes off_the_line(double share, const Lanes& first, const Lanes& now,
+                              const Lanes& last) {
+  const Lanes off = now - (first + share * (last - first));
+  return choose(first + now + last < Lanes(0.0), -off, off);
+}
+
+MHD_INLINE Lanes share_of(const Lanes& off, const Lanes& content) { return abs(off) / content; }
+
 std::vector<Formula> imposed_formulas(const Settings& settings) {
   const PhysicsSettings& physics = settings.physics;
   std::vector<Formula> all{physics.sound_speed, physics.potential.value_or(0)};
@@ -76,17 +84,11 @@ class TimedSources::Watch {
   /// Whether the source keeps to the line at this time.
   bool is_straight(double time) {
     const Fields middle = at(time);
-    const Fields stray = evaluated(
-        domain_,
-        [share = (time - time_) / dt_](const Lanes& first, const Lanes& now, const Lanes& last) {
-          const Lanes off = now - (first + share * (last - first));
-          return choose(first + now + last < Lanes(0.0), -off, off);
-        },
-        first_, middle, last_);
-    const auto share = [](const Lanes& off, const Lanes& content) { return abs(off) / content; };
+    const Fields stray =
+        evaluated<off_the_line>(domain_, (time - time_) / dt_, first_, middle, last_);
     const Maxima::Later most = domain_.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), share, stray[block],
-                        OrElse{content_.or_none(block), 1});
+      return largest_of<share_of>(block.grid.interior(), stray[block],
+                                  OrElse{content_.or_none(block), 1});
     });
     if (most[0] * dt_ <= kNegligible * unit_) return true;
     const double size = std::max({size_of(first_), size_of(middle), size_of(last_)});
@@ -104,9 +106,7 @@ class TimedSources::Watch {
   }
 
   [[nodiscard]] double size_of(const Fields& values) const {
-    return order_free_integral(domain_,
-                               evaluated(
-                                   domain_, [](const Lanes& value) { return abs(value); }, values));
+    return order_free_integral(domain_, evaluated<op::size>(domain_, values));
   }
 
   const Domain& domain_;

@@ -90,6 +90,15 @@ struct Outcome {
   EnergyRepairs repairs{};
 };
 
+/// Where fluxes need more care, or less. They have ghosts.
+struct FluxFlags {
+  /// The share of HLL in the fluxes of each cell.
+  VectorFields shocks{};
+  /// The cells whose faces are computed at first order, and those whose velocity and field need no
+  /// limiter.
+  Fields first_order{}, smooth{};
+};
+
 /// One Runge-Kutta stage: out = base + weight ((origin - base) + dt L(from)).
 struct Stage {
   [[nodiscard]] const States& previous() const { return unforced ? unforced : from; }
@@ -108,27 +117,14 @@ struct Stage {
   bool last = false;
   /// That of the state from which the step started.
   double signal_rate = 0;
-  /// If they have values: the velocity along the azimuth that a shift takes care of; the cells
-  /// whose faces are computed at first order; and the share of HLL in their fluxes. All have
-  /// ghosts.
-  Fields orbit{}, first_order{};
-  VectorFields shock_flags{};
-  /// If it has values, with ghosts: the cells whose velocity and field need no limiter.
-  Fields smooth{};
-  /// If it has values: p^(1/gamma) in those states, which the gas then carries too.
-  struct {
-    Fields base, from, out, previous;
-  } entropy{};
-  /// If they have values: the equilibrium and its entropy, and the inertia B^2/c^2 of the field.
-  /// All have ghosts.
+  /// Each of the rest may be without values. With ghosts: the velocity along the azimuth that a
+  /// shift takes care of, what adds to the density where a force acts, and a steady state from
+  /// which the gas's deviation is taken.
+  Fields orbit{}, inertia{};
   States steady{};
-  Fields steady_entropy{}, inertia{};
-  /// With that: the part of it that acts on each cell.
-  Fields cell_inertia{};
-  /// If they have values: where the sweep leaves the mass fluxes through the faces.
+  FluxFlags flags{};
+  /// Where the sweep leaves the mass fluxes through the faces.
   VectorFields mass_flux{};
-  /// The base is zero, so that the stage gives rates. The limiter must not take it for gas.
-  bool from_zero = false;
 };
 
 /// The sum of what terms add to a stage's L.

@@ -70,15 +70,11 @@ void hyperbolic_stage(benchmark::State& timer, const char* scheme) {
   const Start start(vortex(timer, scheme));
   const Block& block = start.domain.any();
   FlowSweep sweep(block, start.settings);
-  const FlowStage stage{start.states[block],
-                        start.states[block],
-                        start.states[block],
-                        new_state(block.grid, block.model),
-                        false,
-                        false,
-                        1,
-                        1e-4};
-  measure(timer, start.domain.cells(), [&] { sweep.advance(stage); });
+  const State& from = start.states[block];
+  const State out = new_state(block.grid, block.model);
+  measure(timer, start.domain.cells(), [&] {
+    sweep.advance({from, from, from, out}, {.dt = 1e-4});
+  });
 }
 
 void diffusion_stage(benchmark::State& timer, const char* physics) {

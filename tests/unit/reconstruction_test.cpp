@@ -99,8 +99,10 @@ double face_error(const char* method, const char* geometry, const char* spacing,
   std::vector<double> lower(kPitch);
   std::vector<double> upper(kPitch);
   const std::array sources{Reconstructor::Source{0, Range::one_sign}};
-  Reconstructor(start.domain.any(), start.settings.scheme, 0)(means, sources, {}, cells,
-                                                              lower.data(), upper.data());
+  Lists lists;
+  SweepSetup setup{start.domain.any(), start.settings,
+                   start.domain.any().workspace.for_kernel("flow"), lists};
+  Reconstructor(setup, 0)(means, sources, {{}, cells}, lower.data(), upper.data());
   double error = 0;
   for (int i = 0; i < cells; ++i) {
     const AxisTable& faces = grid.coordinates(0, face(0));

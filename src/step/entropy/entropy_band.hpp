@@ -1,6 +1,7 @@
 // The entropy of cold gas on one block, and the band around it in which the pressure is kept.
 #pragma once
 
+#include "grid/loop.hpp"
 #include "state/block.hpp"
 
 namespace mhd {
@@ -18,10 +19,10 @@ Field stage_heat(const Block& block, const State& from, const State& rates, cons
                  double weight, double dt);
 
 /// The states at the start of a step and of a stage. If it has values, `smooth` holds the smooth
-/// frigid cells of the first.
+/// frigid cells of the first. A move that is no stage has none of them.
 struct StageStart {
-  const State &base, &from;
-  Field smooth;
+  StateView base, from;
+  View smooth;
 };
 
 class EntropyBand {
@@ -35,15 +36,15 @@ class EntropyBand {
   /// Moves the state's energy into the band and sets its ratio. Returns the energy that this adds.
   /// The upper end only holds in the `last` stage and in one that `predicts`, where its start shows
   /// no cause for heat.
-  Field clamp(const StageStart* start_of_stage, State& out, bool last, bool predicts);
+  Field clamp(const StageStart& start, State& out, bool last, bool predicts);
   /// How many were below the band at first, or above it in the end.
-  [[nodiscard]] double cells_outside() const { return outside_; }
+  [[nodiscard]] double cells_outside() const { return outside_.points; }
 
  private:
   const Block& block_;
   /// The pressure of the entropy alone and with the heat, and the lower end of the band or zero.
   Field carried_, expected_, least_;
-  double outside_ = 0;
+  PointCount outside_;
 };
 
 }  // namespace mhd

@@ -21,6 +21,19 @@ States zero_states(const Domain& domain) {
   return states;
 }
 
+MHD_INLINE Lanes distance(const Lanes& a, const Lanes& b) { return abs(a - b); }
+
+/// Gas that has thinned out would be flung away by a force that is meant for all of it.
+MHD_INLINE Lanes less_force(const Lanes& momentum, double step, const Lanes& force,
+                            const Lanes& now, const Lanes& steady) {
+  return momentum - step * force * min(2.0 * now / steady, Lanes(1.0));
+}
+
+MHD_INLINE Lanes less_mass(const Lanes& tracer, double step, const Lanes& mass, const Lanes& before,
+                           const Lanes& density) {
+  return tracer - step * mass * (before / density);
+}
+
 }  // namespace
 
 States steady_states(BoundaryConditions& conditions) {
@@ -52,39 +65,41 @@ Equilibrium::Equilibrium(const StepParts& parts)
   // A corrector from zero, over a unit of time, gives the rates themselves.
   Stage stage{.base = zero_states(domain_),
               .from = states_,
-              .out = error_ = domain_.states(),
+              .out = domain_.states(),
               .kind = StageKind::corrector,
               .dt = 1,
               .time = time,
               .signal_rate = signal_rate_,
-              .shock_flags = found.shock_flags,
-              .from_zero = true};
+              .flags = {found.shock_flags}};
   if (settings.scheme.dual_energy) {
-    entropy_ = Entropy(ghosts, states_).base();
-    stage.entropy = {stage.base.pick(&State::rho), entropy_, entropy_error_ = domain_.fields(),
-                     entropy_};
+    const Fields entropy = Entropy(ghosts, states_).base();
+    for (const Block& block : domain_) {
+      stage.from[block].carried = states_[block].carried = {entropy[block]};
+      stage.base[block].carried = {stage.base[block].rho};
+      stage.out[block].carried = {block.grid.field()};
+    }
   }
   for (Term* shift : parts.terms[Phase::shift]) refuse_shifted(*shift, 1 / signal_rate_);
   parts.prepare(stage);
-  describe(stage);
+  stage.steady = states_;
   for (Term* term : parts.terms[Phase::sweep]) term->sweep(stage);
   for (const auto& term : parts.terms.all()) term->add_steady_forces(stage);
+  error_ = stage.out;
 }
 
 void Equilibrium::refuse_shifted(Term& shift, double dt) const {
   shift.follow(states_);
   const States moved = shift.shift(shift.shift(states_, dt, true), dt, false);
-  const auto most = [&](const auto& measure, const auto&... fields) {
-    return domain_.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), measure, fields[block]...);
-    })[0];
-  };
   const auto changes = [&](const auto& pick, double size) {
-    return most([](const Lanes& a, const Lanes& b) { return abs(a - b); }, states_.pick(pick),
-                moved.pick(pick)) > kRoundOff * size;
+    return domain_.largest([&](const Block& block) {
+      return largest_of<distance>(block.grid.interior(), std::invoke(pick, states_[block]),
+                                  std::invoke(pick, moved[block]));
+    })[0] > kRoundOff * size;
   };
   const auto size_of = [&](const Fields& values) {
-    return most([](const Lanes& a) { return abs(a); }, values);
+    return domain_.largest([&](const Block& block) {
+      return largest_of<op::size>(block.grid.interior(), values[block]);
+    })[0];
   };
   bool shifted = changes(&State::rho, size_of(states_.pick(&State::rho)));
   for (const auto vector : {&State::momentum, &State::B}) {
@@ -113,24 +128,15 @@ void Equilibrium::subtract(const Stage& stage) const {
     take(error.rho, out.rho, 1);
     take(error.energy, out.energy, 1);
     take(error.psi, out.psi, square(stage.signal_rate / signal_rate_));
-    if (stage.entropy.out) take(entropy_error_[block], stage.entropy.out[block], 1);
+    for (size_t n = 0; n < out.carried.size(); ++n) take(error.carried[n], out.carried[n], 1);
     for (int a = 0; a < 3; ++a) {
       take(error.B[a], out.B[a], 1, block.model.field_location(a));
-      // Gas that has thinned out would be flung away by a force that is meant for all of it.
-      evaluate(
-          cells, out.momentum[a],
-          [step](const Lanes& momentum, const Lanes& force, const Lanes& now, const Lanes& steady) {
-            return momentum - step * force * min(2.0 * now / steady, Lanes(1.0));
-          },
-          out.momentum[a], error.momentum[a], rho, states_[block].rho);
+      evaluate<less_force>(cells, out.momentum[a], out.momentum[a], step, error.momentum[a], rho,
+                           states_[block].rho);
     }
-    for (size_t n = 0; n < out.tracers.size(); ++n) {
-      evaluate(
-          cells, out.tracers[n],
-          [step](const Lanes& tracer, const Lanes& mass, const Lanes& before,
-                 const Lanes& density) { return tracer - step * mass * (before / density); },
-          out.tracers[n], error.rho, stage.from[block].tracers[n], rho);
-    }
+    for (size_t n = 0; n < out.tracers.size(); ++n)
+      evaluate<less_mass>(cells, out.tracers[n], out.tracers[n], step, error.rho,
+                          stage.from[block].tracers[n], rho);
   }
 }
 

@@ -5,6 +5,7 @@
 // equilibrium itself is a truncation error, which is found once and taken from every stage.
 #pragma once
 
+#include "levels/transfer.hpp"
 #include "terms/term.hpp"
 
 namespace mhd {
@@ -14,16 +15,18 @@ struct StepParts;
 /// Collective: the problem's equilibrium, with its ghosts. Throws InputError.
 States steady_states(BoundaryConditions& conditions);
 
+/// Collective. Adds to gas that has come to a new mesh what the equilibrium lacks once it is
+/// `transferred` in the same way, so that only the deviation from it is carried.
+void restore_equilibrium(const PerBlock<Carried>& transferred, BoundaryConditions& to,
+                         const PerBlock<Carried>& gas);
+
 /// Everything is collective.
 class Equilibrium {
  public:
   /// Throws InputError.
   explicit Equilibrium(const StepParts& parts);
 
-  void describe(Stage& stage) const {
-    stage.steady = states_;
-    stage.steady_entropy = entropy_;
-  }
+  [[nodiscard]] const States& states() const { return states_; }
   /// From the result of the sweep.
   void subtract(const Stage& stage) const;
 
@@ -33,10 +36,8 @@ class Equilibrium {
   const Domain& domain_;
   /// With their ghosts.
   States states_;
-  Fields entropy_;
   /// What the sweep finds for their rates of change, at this rate of signals.
   States error_;
-  Fields entropy_error_;
   double signal_rate_ = 0;
 };
 

@@ -9,39 +9,36 @@ namespace {
 /// The share of the predictor's density below which a cell counts as drained.
 constexpr double kDrained = 0.5;
 
-/// One for a drained cell that is not yet at first order, else zero. `apply` is given that formula
-/// and its values.
-template <class Apply>
-auto with_drained(const Block& block, const Stage& stage, const Apply& apply) {
-  const auto drained = [](const Lanes& rho, const Lanes& middle, const Lanes& flag) {
-    return choose(rho < kDrained * middle, 1.0 - flag, Lanes(0.0));
-  };
-  return apply(drained, stage.out[block].rho, stage.previous()[block].rho,
-               OrElse{stage.first_order.or_none(block), 0});
+/// One for a drained cell that is not yet at first order, else zero.
+MHD_INLINE Lanes drained(const Lanes& rho, const Lanes& middle, const Lanes& flag) {
+  return choose(rho < kDrained * middle, 1.0 - flag, Lanes(0.0));
+}
+
+MHD_KERNEL void add_failed(const Index& at, View failed, View flags, PointCount& added) {
+  if (failed[at] != 0) added.points += 1 - std::exchange(flags[at], 1.0);
 }
 
 }  // namespace
 
 Maxima::Later any_drained(const Domain& domain, const Stage& stage) {
   return domain.largest([&](const Block& block) {
-    return with_drained(block, stage, [&](const auto&... what) {
-      return largest_of(block.grid.interior(), what...);
-    });
+    return largest_of<drained>(block.grid.interior(), stage.out[block].rho,
+                               stage.previous()[block].rho,
+                               OrElse{stage.flags.first_order.or_none(block), 0});
   });
 }
 
 std::int64_t widen_first_order(Ghosts& ghosts, Stage& stage) {
   const Domain& domain = ghosts.domain();
+  Fields& flags = stage.flags.first_order;
   const Fields failed = domain.zeros();
   for (const Block& block : domain) {
-    if (stage.kind == StageKind::corrector) {
-      with_drained(block, stage, [&](const auto&... what) {
-        evaluate(block.grid.interior(), failed[block], what...);
-      });
-    }
+    if (stage.kind == StageKind::corrector)
+      evaluate<drained>(block.grid.interior(), failed[block], stage.out[block].rho,
+                        stage.previous()[block].rho, OrElse{flags.or_none(block), 0});
     flag_unphysical(block, stage.out[block], failed[block]);
   }
-  for (int d = 0; stage.first_order && d < domain.any().grid.dimensions(); ++d) {
+  for (int d = 0; flags && d < domain.any().grid.dimensions(); ++d) {
     ghosts.fill_scalars({failed}, 1);
     for (const Block& block : domain) {
       const Grid& grid = block.grid;
@@ -50,15 +47,12 @@ std::int64_t widen_first_order(Ghosts& ghosts, Stage& stage) {
       add_mean(grid, pairs, d, 1, {}, failed[block], grid.interior());
     }
   }
-  if (!stage.first_order) stage.first_order = domain.zeros();
-  double added = 0;
-  for (const Block& block : domain) {
-    for_each(block.grid.interior(), [&](const Index& at) {
-      if (failed[block][at] != 0) added += 1 - std::exchange(stage.first_order[block][at], 1.0);
-    });
-  }
-  ghosts.fill_scalars({stage.first_order}, domain.any().grid.ghosts());
-  return static_cast<std::int64_t>(domain.communicator().sum(added));
+  if (!flags) flags = domain.zeros();
+  PointCount added;
+  for (const Block& block : domain)
+    launch<add_failed>(block.grid.interior(), failed[block], flags[block], added);
+  ghosts.fill_scalars({flags}, domain.any().grid.ghosts());
+  return static_cast<std::int64_t>(domain.communicator().sum(added.points));
 }
 
 }  // namespace mhd

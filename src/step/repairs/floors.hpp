@@ -31,9 +31,6 @@ class Floors {
   /// The least density and pressure; one that is not given has no values.
   std::array<Field, 2> evaluate(const Block& block, const State& state, const State& before,
                                 double time);
-  /// Returns how many cells it changed. `added` gets the density that it added.
-  double apply(const Block& block, const State& state, const State& before, double time,
-               const Field& added);
 
   const Domain& domain_;
   PerBlock<Samples> samples_;

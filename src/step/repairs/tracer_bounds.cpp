@@ -21,22 +21,20 @@ double scale_of(const Ceilings& ceilings, size_t k) {
   return std::max(std::abs(ceilings[k]), std::abs(ceilings[k ^ 1U]));
 }
 
-[[gnu::flatten]] void raise_to(const State& state, const Box& cells, Ceilings& ceilings) {
+MHD_KERNEL void find_range(const Run& run, View tracer, View density, Extremes& result) {
+  const double* amount = tracer.at(run.start);
+  const double* rho = density.at(run.start);
+  Extremes range = result;
+  for (const int i : run) range.take(run.inside(i), load(amount + i) / load(rho + i));
+  result = range;
+}
+
+void raise_to(const State& state, const Box& cells, Ceilings& ceilings) {
   for (size_t n = 0; n < state.tracers.size(); ++n) {
-    Lanes least = -ceilings[2 * n];
-    Lanes most = ceilings[2 * n + 1];
-    for_rows(cells, [&](const Index& start) {
-      const double* amount = state.tracers[n].at(start);
-      const double* rho = state.rho.at(start);
-      for (int i = 0; i < cells.size(0); i += kLanes) {
-        const Lanes value = load(amount + i) / load(rho + i);
-        const LaneMask inside = first_lanes(cells.size(0) - i);
-        least = choose(inside && value < least, value, least);
-        most = choose(inside && value > most, value, most);
-      }
-    });
-    ceilings[2 * n] = largest(-least);
-    ceilings[2 * n + 1] = largest(most);
+    Extremes range{-ceilings[2 * n], ceilings[2 * n + 1]};
+    launch<find_range>(cells, state.tracers[n], state.rho, range);
+    ceilings[2 * n] = largest(-range.least);
+    ceilings[2 * n + 1] = largest(range.most);
   }
 }
 
@@ -59,44 +57,47 @@ void raise_to_smooth_peaks(const Grid& grid, const State& state, Ceilings& ceili
   }
 }
 
-/// How much more of a tracer fits below one ceiling. A `share` of the range counts as none.
-struct Room {
-  Room(const Ceilings& ceilings, size_t k, double share)
-      : ceiling(ceilings[k]), sign(sign_of(k)), noise(share * scale_of(ceilings, k)) {}
+/// One ceiling. A `share` of the range counts as no room.
+struct Ceiling {
+  Ceiling(const Ceilings& ceilings, size_t k, double share)
+      : value(ceilings[k]), sign(sign_of(k)), noise(share * scale_of(ceilings, k)) {}
 
-  Lanes operator()(const Lanes& amount, const Lanes& rho) const {
-    const Lanes left = ceiling * rho - sign * amount;
-    return choose(rho > Lanes(0.0) && abs(left) > noise * rho, left, Lanes(0.0));
-  }
-
-  double ceiling, sign, noise;
+  double value, sign, noise;
 };
+
+/// How much more of a tracer fits below it.
+MHD_INLINE Lanes room_below(const Ceiling& ceiling, const Lanes& amount, const Lanes& rho) {
+  const Lanes left = ceiling.value * rho - ceiling.sign * amount;
+  return choose(rho > Lanes(0.0) && abs(left) > ceiling.noise * rho, left, Lanes(0.0));
+}
+
+MHD_INLINE Lanes excess_over(const Ceiling& ceiling, const Lanes& amount, const Lanes& rho) {
+  return max(-room_below(ceiling, amount, rho), Lanes(0.0));
+}
+
+MHD_INLINE Lanes mixed_room(const Ceiling& ceiling, const Lanes& amount, const Lanes& rho,
+                            double mixed, double range) {
+  const Lanes own = max(room_below(ceiling, amount, rho), Lanes(0.0));
+  return own * max(1.0 - mixed * ratio_or_zero(own, range * rho), Lanes(0.0));
+}
 
 Fields tracer_of(const States& states, size_t ceiling) {
   return states.pick([&](const State& state) { return state.tracers[ceiling / 2]; });
-}
-
-Fields density_of(const States& states) {
-  return states.pick([](const State& state) { return state.rho; });
 }
 
 /// Cuts off the excess over ceiling `k`, and gives it to all cells in proportion to how mixed they
 /// are. Pure gas then stays pure, unless the mixed gas has no room.
 void share_out(const Domain& domain, const Ceilings& ceilings, size_t k, const Fields& tracer,
                const Fields& rho) {
-  const Fields room = evaluated(domain, Room(ceilings, k, kNegligible), tracer, rho);
-  const Fields excess = evaluated(
-      domain, [](const Lanes& own) { return max(-own, Lanes(0.0)); }, room);
+  const Fields excess =
+      evaluated<excess_over>(domain, Same<Ceiling>{{ceilings, k, kNegligible}}, tracer, rho);
   double left = order_free_integral(domain, excess);
   if (left == 0) return;
   add_scaled(domain, excess, -sign_of(k), tracer, tracer);
   const double range = ceilings[k] + ceilings[k ^ 1U];
   for (const double mixed : {1.0, 0.0}) {
-    const auto weight = [&](const Lanes& amount, const Lanes& density) {
-      const Lanes own = max(Room(ceilings, k, 0)(amount, density), Lanes(0.0));
-      return own * max(1.0 - mixed * ratio_or_zero(own, range * density), Lanes(0.0));
-    };
-    const Fields weights = evaluated(domain, weight, tracer, rho);
+    const Fields weights =
+        evaluated<mixed_room>(domain, Same<Ceiling>{{ceilings, k, 0}}, tracer, rho, mixed, range);
     const double all = order_free_integral(domain, weights);
     if (all > 0)
       add_scaled(domain, weights, sign_of(k) * std::min(left / all, 1.0), tracer, tracer);
@@ -144,11 +145,11 @@ void TracerBounds::restore(const States& base, const States& from, const States&
   }
   domain_.communicator().max(ceilings);
 
-  const Fields rho = density_of(out);
+  const Fields rho = out.pick(&State::rho);
   for (size_t k = 0; k < ceilings.size(); ++k) {
     const Fields tracer = tracer_of(out, k);
-    const Fields gain =
-        redistribution_.gains(evaluated(domain_, Room(ceilings, k, kRoundOff), tracer, rho));
+    const Fields gain = redistribution_.gains(
+        evaluated<room_below>(domain_, Same<Ceiling>{{ceilings, k, kRoundOff}}, tracer, rho));
     if (!gain) continue;
     add_scaled(domain_, gain, -sign_of(k), tracer, tracer);
     share_out(domain_, ceilings, k, tracer, rho);

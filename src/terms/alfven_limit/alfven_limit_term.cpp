@@ -38,7 +38,7 @@ namespace {
 
 /// The stage has changed rho v by what (rho + inertia) v should change by, and the energy by what
 /// the field's motion has gained too.
-[[gnu::flatten]] void share_with_field(const Block& block, const Stage& stage) {
+[[gnu::flatten]] void share_with_field(const Block& block, const Stage& stage, const Field& felt) {
   const Grid& grid = block.grid;
   const State& base = stage.base[block];
   const State& origin = stage.origin()[block];
@@ -47,7 +47,7 @@ namespace {
   for_rows(grid.interior(), [&](const Index& start) {
     for (int i = 0; i < grid.cells(0); i += kLanes) {
       const auto value = [&](const Field& field) { return load(field.at(start) + i); };
-      const Lanes added = value(stage.cell_inertia[block]);
+      const Lanes added = value(felt);
       const Lanes rho = value(out.rho);
       const std::array inverse{1.0 / value(base.rho), 1.0 / value(origin.rho), 1.0 / (rho + added)};
       Lanes gain = 0.0;
@@ -79,13 +79,11 @@ class AlfvenLimit final : public Term {
 
   Fields inertia(const States& states, double time) override { return felt(own(states, time)); }
 
-  void prepare(Stage& stage) override {
-    stage.inertia = own(stage.from, stage.time);
-    stage.cell_inertia = felt(stage.inertia);
-  }
+  void prepare(Stage& stage) override { stage.inertia = own(stage.from, stage.time); }
 
   void amend(const Stage& stage) override {
-    for (const Block& block : domain_) share_with_field(block, stage);
+    for (const Block& block : domain_)
+      share_with_field(block, stage, felt_in_cells(block.grid, stage.inertia[block]));
   }
 
  private:

@@ -24,9 +24,9 @@ using Vector = std::array<Lanes, 3>;
 /// A cell beside a face. `inertia` is its density with that of the field.
 struct Side {
   Primitive<Lanes> gas;
-  Lanes inertia, normal, fast, entropy;
+  Lanes inertia, normal, fast, carried;
 
-  [[nodiscard]] Vector velocity() const { return {gas.vn, gas.vt, gas.vb}; }
+  [[nodiscard]] MHD_INLINE Vector velocity() const { return {gas.vn, gas.vt, gas.vb}; }
 };
 
 MHD_INLINE Side side_of(const RiemannRow& row, size_t n, int i, int share_slot) {
@@ -46,11 +46,11 @@ MHD_INLINE Side side_of(const RiemannRow& row, size_t n, int i, int share_slot) 
           own(rho),
           normal,
           sqrt((modulus + square(normal) + (square(own(bt)) + square(own(bb)))) / own(rho)),
-          row.entropy > 0 ? own(row.entropy) : Lanes(0.0)};
+          row.carried > 0 ? own(row.first_carried) : Lanes(0.0)};
 }
 
-/// U*, with its momentum in the frame of the cell. `heat` is its entropy or its pressure, over the
-/// cell's.
+/// U*, with its momentum in the frame of the cell. `heat` is its pressure over the cell's, or the
+/// same of the first carried density, which then stands for it.
 struct Outcome {
   Lanes rho, inertia;
   Vector momentum;
@@ -76,8 +76,8 @@ MHD_INLINE Outcome outcome_of(const RiemannRow& row, int i, const Side& cell, co
     found.momentum[a] = gain(flux_slot::momentum + a, carried[a]) - v * mass;
     work += found.momentum[a] * (v + 0.5 * found.momentum[a] * mobility) + 0.5 * mass * square(v);
   }
-  if (row.entropy > 0) {
-    found.heat += gain(row.entropy_flux, gas.vn * cell.entropy) / cell.entropy;
+  if (row.carried > 0) {
+    found.heat += gain(row.first_carried_flux, gas.vn * cell.carried) / cell.carried;
   } else if (model.ideal) {
     const double* induction =
         (model.staggered ? row.edge : row.flux + flux_slot::induction * kPitch) + i;
@@ -153,7 +153,7 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
   const Lanes share = choose(gone > max(left_over.rho, Lanes(0.0)),
                              min(1.0 - left_over.rho / gone, steep), Lanes(0.0));
   for (int tracer = 0; tracer < safe.model.tracers; ++tracer) {
-    const int slot = safe.entropy_flux - safe.model.tracers + tracer;
+    const int slot = safe.first_carried_flux - safe.model.tracers + tracer;
     const Lanes own = get(sharp.flux + i, slot);
     const Lanes plain = mass * get((n == 0 ? safe.left : safe.right) + i, first_tracer + tracer);
     store_where(share > Lanes(0.0), sharp.flux + i + slot * kPitch, own + share * (plain - own));
@@ -163,21 +163,20 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
 }  // namespace
 
 [[gnu::flatten]] bool mark_contrasts(const RiemannRow& row,
-                                     const std::array<const double*, 2>& cells, int d,
+                                     const std::array<const double*, 2>& cells, int first,
                                      int share_slot, double* shares) {
   bool any = false;
-  for (int i = 0; i < row.count; i += kLanes) {
+  for (const int i : row) {
     const Lanes dense = max(load(cells[0] + i), load(cells[1] + i));
     const Lanes thin = min(load(cells[0] + i), load(cells[1] + i));
-    // The first face of a row along its own direction has no cell below it.
-    const LaneMask real = first_lanes(row.count - i) && !first_lanes(d == 0 ? 1 - i : 0);
+    const LaneMask real = row.inside(i) && !first_lanes(first - row.start[0] - i);
     if (!anywhere(real && dense > kFrontContrast * thin)) continue;
     LaneMask chosen = is_steep(dense, thin);
     for (size_t n = 0; row.model.ideal && n < 2; ++n) {
       const auto own = [&](int slot) { return get(cells[n] + i, slot); };
       const auto on_face = [&](int slot) { return get((n == 0 ? row.left : row.right) + i, slot); };
       const double outward = n == 0 ? 1 : -1;
-      const Lanes speed = outward * own(cell_slot::v + d);
+      const Lanes speed = outward * own(cell_slot::v + row.axis);
       const Lanes p = own(cell_slot::p);
       const Lanes inertia =
           own(cell_slot::rho) +
@@ -191,7 +190,7 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
     }
     chosen = chosen && real;
     if (!anywhere(chosen)) continue;
-    if (!std::exchange(any, true)) std::fill_n(shares, padded(row.count), 0.0);
+    if (!std::exchange(any, true)) fill_row(shares, row.count, 0);
     store(shares + i, choose(chosen, dense / thin, Lanes(0.0)));
   }
   return any;
@@ -199,7 +198,7 @@ MHD_INLINE void limit_tracers(const RiemannRow& sharp, const RiemannRow& safe, i
 
 [[gnu::flatten]] void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe,
                                          int first_tracer, int share_slot, double* shares) {
-  for (int i = 0; i < safe.count; i += kLanes) {
+  for (const int i : safe) {
     const std::array cells{side_of(safe, 0, i, share_slot), side_of(safe, 1, i, share_slot)};
     const Lanes per_signal =
         1.0 / max(abs(cells[0].gas.vn) + cells[0].fast, abs(cells[1].gas.vn) + cells[1].fast);

@@ -21,16 +21,17 @@
 
 namespace mhd {
 
-/// For a row of faces normal to d: sets the `shares` to the ratio of the densities of the `cells`
-/// below and above where a bound may be near, and else to zero. Returns false, and sets nothing, if
-/// there are none. With a limit on the Alfven speed, `share_slot` is that of the gas's share of the
-/// inertia, and else it is 0.
-bool mark_contrasts(const RiemannRow& row, const std::array<const double*, 2>& cells, int d,
-                    int share_slot, double* shares);
+/// For the faces of a row from the index `first` on: sets the `shares` to the ratio of the
+/// densities of the `cells` below and above where a bound may be near, and else to zero. Returns
+/// false, and sets nothing, if there are none. With a limit on the Alfven speed, `share_slot` is
+/// that of the gas's share of the inertia, and else it is 0.
+MHD_HOST_DEVICE bool mark_contrasts(const RiemannRow& row,
+                                    const std::array<const double*, 2>& cells, int first,
+                                    int share_slot, double* shares);
 
 /// Turns those into the shares of the `safe` flux that the bounds need. Its sides are the cells.
 /// The tracers of the `sharp` flux are limited in place, since they must not change the flow.
-void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe, int first_tracer,
-                        int share_slot, double* shares);
+MHD_HOST_DEVICE void keep_needed_shares(const RiemannRow& sharp, const RiemannRow& safe,
+                                        int first_tracer, int share_slot, double* shares);
 
 }  // namespace mhd

@@ -32,10 +32,34 @@ MHD_INLINE Lanes on_end(const Lanes& ghost, const Lanes& first, const Lanes& sec
                 : choose(ghost == -first, Lanes(0.0), first + (first - inner));
 }
 
+/// A wave's amplitude grows by an e-fold in two scale heights, and on such a profile the
+/// dissipation of a reconstruction has the wrong sign for long waves. So each face moves toward its
+/// cell by (dx / 2H)^2, or by the square of that with a wide stencil. That outweighs it, and keeps
+/// the order.
+MHD_KERNEL void flatten(const Tile& tile, int d, std::span<const Reconstructor::Source> sources,
+                        const Run& run, double* left, double* right) {
+  const std::array cells{moved(run.start, d, -1), run.start};
+  const std::array steady{tile.steady.at(cells[0]), tile.steady.at(cells[1])};
+  const std::array own{tile.deviations.at(cells[0]), tile.deviations.at(cells[1])};
+  for (const int i : run) {
+    const auto pressure = [&](int side) {
+      const Lanes p = get(steady[side] + i, cell_slot::p);
+      return tile.isothermal ? p * get(steady[side] + i, cell_slot::rho) : p;
+    };
+    const Lanes rise = pressure(1) / pressure(0);
+    const Lanes steepness = min(0.25 * square(rise - 1.0) / rise, Lanes(1.0));
+    const Lanes share = tile.ghosts > 2 ? square(steepness) : steepness;
+    for (int n = 0; n < std::ssize(sources); ++n) {
+      if (sources[n].range == Range::neighbours) continue;
+      for (const auto& [face, cell] : {std::pair(left + i, own[0] + i), {right + i, own[1] + i}})
+        put(face, n, get(face, n) + share * (get(cell, sources[n].slot) - get(face, n)));
+    }
+  }
+}
+
 }  // namespace
 
-Deviations::Deviations(const Tile& tile) : tile_(tile) {
-  const Grid& grid = tile.block.grid;
+Deviations::Deviations(const Grid& grid) {
   for (int d = 0; d < grid.dimensions(); ++d) {
     const AxisTable& widths = grid.widths(d);
     const int cells = grid.cells(d);
@@ -50,69 +74,42 @@ Deviations::Deviations(const Tile& tile) : tile_(tile) {
   }
 }
 
-void Deviations::find(const Index& start, int count) const {
-  const double* gas = tile_.primitives.at(start);
-  const double* steady = tile_.steady.at(start);
-  double* out = tile_.deviations.at(start);
+void Deviations::find(const Run& run, const Tile& tile) {
+  const double* gas = tile.primitives.at(run.start);
+  const double* steady = tile.steady.at(run.start);
+  double* out = tile.deviations.at(run.start);
   const auto each = [&](int slot, const auto& deviation) {
-    for (int i = 0; i < count; i += kLanes)
+    for (const int i : run)
       put(out + i, slot, deviation(get(gas + i, slot), get(steady + i, slot)));
   };
   for (const int slot : {cell_slot::rho, cell_slot::p}) each(slot, std::divides<Lanes>());
   for (int slot = cell_slot::v; slot < cell_slot::p; ++slot) each(slot, std::minus<Lanes>());
-  if (tile_.emf == Emf::none) each(cell_slot::psi, std::minus<Lanes>());
-  for (int slot = tile_.first_concentration; slot < tile_.entropy_value; ++slot)
-    std::copy_n(gas + slot * kPitch, count, out + slot * kPitch);
-  if (tile_.stage->entropy.from) each(tile_.entropy_value, std::divides<Lanes>());
+  if (tile.emf == Emf::none) each(cell_slot::psi, std::minus<Lanes>());
+  for (int slot = tile.first_concentration; slot < tile.first_carried; ++slot)
+    copy_row(gas + slot * kPitch, run.count, out + slot * kPitch);
+  for (int n = 0; n < tile.carried(); ++n) each(tile.first_carried + n, std::divides<Lanes>());
 }
 
-void Deviations::restore(int d, std::span<const Reconstructor::Source> sources, const Index& start,
-                         int count, double* left, double* right) const {
-  flatten(d, sources, start, count, left, right);
+void Deviations::restore(const Tile& tile, int d, std::span<const Reconstructor::Source> sources,
+                         const Run& run, double* left, double* right) const {
+  flatten(tile, d, sources, run, left, right);
   for (const Reconstructor::Source& source : sources) {
-    if (source.range == Range::one_sign)
-      restore_slot<true>(d, source.slot, start, count, left, right);
-    if (source.range == Range::any) restore_slot<false>(d, source.slot, start, count, left, right);
+    if (source.range == Range::one_sign) restore_slot<true>(tile, d, source.slot, run, left, right);
+    if (source.range == Range::any) restore_slot<false>(tile, d, source.slot, run, left, right);
     left += kPitch;
     right += kPitch;
   }
 }
 
-/// A wave's amplitude grows by an e-fold in two scale heights, and on such a profile the
-/// dissipation of a reconstruction has the wrong sign for long waves. So each face moves toward its
-/// cell by (dx / 2H)^2, or by the square of that with a wide stencil. That outweighs it, and keeps
-/// the order.
-[[gnu::flatten]] void Deviations::flatten(int d, std::span<const Reconstructor::Source> sources,
-                                          const Index& start, int count, double* left,
-                                          double* right) const {
-  const std::array cells{moved(start, d, -1), start};
-  const std::array steady{tile_.steady.at(cells[0]), tile_.steady.at(cells[1])};
-  const std::array own{tile_.deviations.at(cells[0]), tile_.deviations.at(cells[1])};
-  for (int i = 0; i < count; i += kLanes) {
-    const auto pressure = [&](int side) {
-      const Lanes p = get(steady[side] + i, cell_slot::p);
-      return tile_.isothermal ? p * get(steady[side] + i, cell_slot::rho) : p;
-    };
-    const Lanes rise = pressure(1) / pressure(0);
-    const Lanes steepness = min(0.25 * square(rise - 1.0) / rise, Lanes(1.0));
-    const Lanes share = tile_.ghosts > 2 ? square(steepness) : steepness;
-    for (int n = 0; n < std::ssize(sources); ++n) {
-      if (sources[n].range == Range::neighbours) continue;
-      for (const auto& [face, cell] : {std::pair(left + i, own[0] + i), {right + i, own[1] + i}})
-        put(face, n, get(face, n) + share * (get(cell, sources[n].slot) - get(face, n)));
-    }
-  }
-}
-
 template <bool Factor>
-[[gnu::flatten]] void Deviations::restore_slot(int d, int slot, const Index& start, int count,
+[[gnu::flatten]] void Deviations::restore_slot(const Tile& tile, int d, int slot, const Run& run,
                                                double* left, double* right) const {
   std::array<const double*, 4> rows{};
-  for (int n = 0; n < 4; ++n) rows[n] = tile_.steady.at(moved(start, d, n - 2), slot);
+  for (int n = 0; n < 4; ++n) rows[n] = tile.steady.at(moved(run.start, d, n - 2), slot);
   const auto of_face = [&](const AxisTable& table, int i) {
-    return d == 0 ? load(&table[start[0] + i]) : Lanes(table[start[d]]);
+    return d == 0 ? load(&table[run.start[0] + i]) : Lanes(table[run.start[d]]);
   };
-  for (int i = 0; i < count; i += kLanes) {
+  for (const int i : run) {
     const std::array cell{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i),
                           load(rows[3] + i)};
     const LaneMask jump = is_jump<Factor>(cell);

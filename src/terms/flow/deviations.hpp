@@ -9,22 +9,20 @@ namespace mhd {
 
 class Deviations {
  public:
-  explicit Deviations(const Tile& tile);
+  explicit Deviations(const Grid& grid);
 
-  /// From a row of the tile's primitive and steady variables.
-  void find(const Index& start, int count) const;
-  /// Turns the reconstructed deviations of the `sources` on a row of faces into values.
-  void restore(int d, std::span<const Reconstructor::Source> sources, const Index& start, int count,
-               double* left, double* right) const;
+  /// From the tile's primitive and steady variables.
+  MHD_HOST_DEVICE static void find(const Run& run, const Tile& tile);
+  /// Turns the reconstructed deviations of the `sources` on a run of faces into values.
+  MHD_HOST_DEVICE void restore(const Tile& tile, int d,
+                               std::span<const Reconstructor::Source> sources, const Run& run,
+                               double* left, double* right) const;
 
  private:
-  void flatten(int d, std::span<const Reconstructor::Source> sources, const Index& start, int count,
-               double* left, double* right) const;
   template <bool Factor>
-  void restore_slot(int d, int slot, const Index& start, int count, double* left,
-                    double* right) const;
+  MHD_HOST_DEVICE void restore_slot(const Tile& tile, int d, int slot, const Run& run, double* left,
+                                    double* right) const;
 
-  const Tile& tile_;
   /// For the faces of each axis: the weight of the upper cell in an interpolation, and -1 and 1 at
   /// the lower and the upper boundary of the grid.
   std::array<AxisTable, 3> weight_, end_;

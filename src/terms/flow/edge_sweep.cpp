@@ -10,73 +10,35 @@
 namespace mhd {
 namespace {
 
-/// For each arm, two reconstructed variables; then the flags of first order.
-constexpr int kScratchVariables = 5;
-
-}  // namespace
-
-EdgeSweep::EdgeSweep(const Tile& tile, const Walls& walls)
-    : tile_(tile), walls_(walls), scratch_(tile.supply.take(kScratchVariables * kPitch)) {
-  for (int a = 0; a < 3; ++a) {
-    upper_[a] = {tile.buffer(2, tile.lag(0, after_next(a), 1)),
-                 tile.buffer(2, tile.lag(0, next(a), 1))};
-  }
-}
-
-void EdgeSweep::add_tasks(std::vector<RowTask>& tasks) {
-  const Grid& grid = tile_.block.grid;
-  for (int a = 0; a < 3; ++a) {
-    if (!grid.present(next(a)) && !grid.present(after_next(a))) continue;
-    Box rows = grid.points(tile_.cells, edge(a));
-    if (grid.present(next(a)) && grid.present(after_next(a)) && tile_.emf != Emf::uct_contact) {
-      // One row earlier, for the values reconstructed from below.
-      rows = rows.grown(next(a), 1, 0).grown(after_next(a), 1, 0);
-      for (RowBuffer& buffer : upper_[a]) buffer.move_to(tile_.extent.lo);
-    }
-    tasks.push_back({tile_.full_width(rows), tile_.edge_lag(a),
-                     [this, a](const Index& start, int count) { edges(a, start, count); }});
-  }
-}
-
-void EdgeSweep::edges(int a, const Index& start, int count) const {
-  const Grid& grid = tile_.block.grid;
-  if (!grid.present(next(a)) || !grid.present(after_next(a))) {
-    from_one_face(a, start, count);
-  } else if (tile_.emf == Emf::uct_contact) {
-    dispatch<0, 1, 2>(a, [&](auto along) { contact<decltype(along)::value>(start, count); });
-  } else {
-    upwind(a, start, count);
-  }
-  if (walls_.any()) walls_.ground_edges(a, start, count);
-}
-
-void EdgeSweep::from_one_face(int a, const Index& start, int count) const {
-  const bool from_b = tile_.block.grid.present(next(a));
+MHD_KERNEL void from_one_face(const Run& run, const Tile& tile, int a) {
+  const Index& start = run.start;
+  const bool from_b = tile.grid.present(next(a));
   const double* flux =
-      from_b ? tile_.face_data[next(a)].at(start, 0) : tile_.face_data[after_next(a)].at(start, 1);
+      from_b ? tile.face_data[next(a)].at(start, 0) : tile.face_data[after_next(a)].at(start, 1);
   const double sign = from_b ? -1 : 1;
-  double* out = tile_.edges[a].at(start);
-  for (int i = 0; i < count; i += kLanes) store(out + i, sign * load(flux + i));
+  double* out = tile.edges[a].at(start);
+  for (const int i : run) store(out + i, sign * load(flux + i));
 }
 
 /// Gardiner & Stone (2005), eqs 41 and 50: each face's value is carried to the edge with the
 /// gradient in the cell that its gas comes from.
 template <int A>
-[[gnu::flatten]] void EdgeSweep::contact(const Index& start, int count) const {
+MHD_KERNEL void contact(const Run& run, const Tile& tile) {
+  const Index& start = run.start;
   constexpr int kB = next(A);
   constexpr int kC = after_next(A);
   const Index west = moved(start, kB, -1);
   const Index south = moved(start, kC, -1);
-  const double* face_n = tile_.face_data[kB].at(start);
-  const double* face_s = tile_.face_data[kB].at(south);
-  const double* face_e = tile_.face_data[kC].at(start);
-  const double* face_w = tile_.face_data[kC].at(west);
-  const double* cell_ne = tile_.primitives.at(start, cell_slot::emf + A);
-  const double* cell_nw = tile_.primitives.at(west, cell_slot::emf + A);
-  const double* cell_se = tile_.primitives.at(south, cell_slot::emf + A);
-  const double* cell_sw = tile_.primitives.at(moved(west, kC, -1), cell_slot::emf + A);
-  double* out = tile_.edges[A].at(start);
-  for (int i = 0; i < count; i += kLanes) {
+  const double* face_n = tile.face_data[kB].at(start);
+  const double* face_s = tile.face_data[kB].at(south);
+  const double* face_e = tile.face_data[kC].at(start);
+  const double* face_w = tile.face_data[kC].at(west);
+  const double* cell_ne = tile.primitives.at(start, cell_slot::emf + A);
+  const double* cell_nw = tile.primitives.at(west, cell_slot::emf + A);
+  const double* cell_se = tile.primitives.at(south, cell_slot::emf + A);
+  const double* cell_sw = tile.primitives.at(moved(west, kC, -1), cell_slot::emf + A);
+  double* out = tile.edges[A].at(start);
+  for (const int i : run) {
     const Lanes n = -get(face_n + i, 0);
     const Lanes s = -get(face_s + i, 0);
     const Lanes e = get(face_e + i, 1);
@@ -94,36 +56,85 @@ template <int A>
   }
 }
 
-EdgeSweep::Arm EdgeSweep::reconstruct_arm(int a, int arm, const Index& start, int count) const {
-  const int normal = arm == 0 ? next(a) : after_next(a);
-  const int along = 3 - a - normal;
-  const RowBuffer& faces = tile_.face_data[normal];
+MHD_KERNEL void ground(const Run& run, const Tile& tile, const Walls& walls, int a) {
+  walls.ground_edges(tile, a, run);
+}
+
+constexpr int normal_of(int a, int arm) { return arm == 0 ? next(a) : after_next(a); }
+
+}  // namespace
+
+EdgeSweep::EdgeSweep(SweepSetup& setup, const Tile& tile) {
+  if (tile.emf == Emf::uct_contact || tile.emf == Emf::none) return;
+  flags_ = tile.buffer(setup, 1);
+  for (int arm = 0; arm < 2; ++arm) {
+    lower_[arm] = tile.buffer(setup, 2);
+    for (int a = 0; a < 3; ++a)
+      upper_[a][arm] = tile.buffer(setup, 2, tile.lag(0, normal_of(a, 1 - arm), 1));
+  }
+}
+
+void EdgeSweep::add_tasks(const Tile& tile, const Walls& walls, std::vector<RowTask>& tasks) {
+  flags_.move_to(tile.extent.lo);
+  for (int a = 0; a < 3; ++a) {
+    const std::array present{tile.grid.present(next(a)), tile.grid.present(after_next(a))};
+    if (!present[0] && !present[1]) continue;
+    const Box rows = tile.full_width(tile.grid.points(tile.cells, edge(a)));
+    const Index lag = tile.edge_lag(a);
+    if (!present[0] || !present[1]) {
+      tasks.push_back(task<from_one_face>(rows, lag, tile, a));
+    } else if (tile.emf == Emf::uct_contact) {
+      dispatch<0, 1, 2>(a, [&](auto along) {
+        tasks.push_back(task<contact<decltype(along)::value>>(rows, lag, tile));
+      });
+    } else {
+      for (int arm = 0; arm < 2; ++arm) {
+        lower_[arm].move_to(tile.extent.lo);
+        upper_[a][arm].move_to(tile.extent.lo);
+        // One row earlier, for the values reconstructed from below.
+        const Box faces = tile.full_width(rows.grown(normal_of(a, 1 - arm), 1, 0));
+        tasks.push_back(task<&EdgeSweep::reconstruct_arm>(faces, lag, *this, tile, a, arm));
+      }
+      tasks.push_back(task<&EdgeSweep::upwind>(rows, lag, *this, tile, a));
+    }
+    if (walls.any(tile)) tasks.push_back(task<ground>(rows, lag, tile, walls, a));
+  }
+}
+
+void EdgeSweep::reconstruct_arm(const Run& run, const Tile& tile, int a, int arm) const {
+  const int normal = normal_of(a, arm);
+  const RowBuffer& faces = tile.face_data[normal];
   const std::array<Reconstructor::Source, 2> sources{
       {{arm == 0 ? edge_slot::vt : edge_slot::vb}, {edge_slot::bn, Range::any, edge(normal)}}};
-  double* lower = scratch_ + 2 * kPitch * arm;
-  double* upper = upper_[a][arm].at(start);
-  if (normal != 0 && start[normal] < tile_.cells.lo[normal]) return {};
-  tile_.reconstruct[along](faces, sources, start, count, lower, upper);
-  double* flags = scratch_ + (kScratchVariables - 1) * kPitch;
-  if (const Field& first_order = tile_.stage->first_order;
-      first_order && add_marks(first_order, moved(start, normal, -1), start, count, flags)) {
-    for (int n = 0; n < 2; ++n) {
-      blend_row(flags, faces.at(start, sources[n].slot), lower + n * kPitch, 1, count);
-      blend_row(flags, faces.at(start, sources[n].slot), upper + n * kPitch, 1, count);
-    }
+  const std::array sides{lower_[arm].at(run.start), upper_[a][arm].at(run.start)};
+  tile.reconstruct[normal_of(a, 1 - arm)](faces, sources, run, sides[0], sides[1]);
+  const View& first_order = tile.stage.first_order;
+  if (!first_order ||
+      !add_flags(first_order, moved(run.start, normal, -1), run, flags_.at(run.start)))
+    return;
+  for (int n = 0; n < 2; ++n) {
+    for (double* side : sides)
+      blend_row(flags_.at(run.start), faces.at(run.start, sources[n].slot), side + n * kPitch, 1,
+                run.count);
   }
-  if (along != 0 && start[along] < tile_.cells.lo[along]) return {};
-  const Index before = moved(start, along, -1);
-  return {faces.at(before), faces.at(start), upper_[a][arm].at(before), lower};
 }
 
 /// Mignone & Del Zanna (2021), eq. 33.
-void EdgeSweep::upwind(int a, const Index& start, int count) const {
-  const Arm b = reconstruct_arm(a, 0, start, count);
-  const Arm c = reconstruct_arm(a, 1, start, count);
-  if (b.above == nullptr || c.above == nullptr) return;
-  double* out = tile_.edges[a].at(start);
-  for (int i = 0; i < count; i += kLanes) {
+void EdgeSweep::upwind(const Run& run, const Tile& tile, int a) const {
+  // The two faces of one orientation that meet at the edges, and the values from each.
+  struct Arm {
+    const double *below, *above, *from_below, *from_above;
+  };
+  const Index& start = run.start;
+  const auto arm_of = [&](int arm) -> Arm {
+    const RowBuffer& faces = tile.face_data[normal_of(a, arm)];
+    const Index before = moved(start, normal_of(a, 1 - arm), -1);
+    return {faces.at(before), faces.at(start), upper_[a][arm].at(before), lower_[arm].at(start)};
+  };
+  const Arm b = arm_of(0);
+  const Arm c = arm_of(1);
+  double* out = tile.edges[a].at(start);
+  for (const int i : run) {
     // Twice the flux through the faces of `across` of the field that the faces of `carried` hold.
     const auto flux = [&](const Arm& across, const Arm& carried) {
       const auto sum = [&](int slot) {

@@ -7,32 +7,20 @@ namespace mhd {
 
 class EdgeSweep {
  public:
-  EdgeSweep(const Tile& tile, const Walls& walls);
+  EdgeSweep(SweepSetup& setup, const Tile& tile);
 
-  void add_tasks(std::vector<RowTask>& tasks);
+  void add_tasks(const Tile& tile, const Walls& walls, std::vector<RowTask>& tasks);
+
+  /// The kernels of the upwind schemes, for the edges along a. The first reconstructs the velocity
+  /// and the field from the faces of one orientation, an arm, to the edges.
+  MHD_HOST_DEVICE void reconstruct_arm(const Run& run, const Tile& tile, int a, int arm) const;
+  MHD_HOST_DEVICE void upwind(const Run& run, const Tile& tile, int a) const;
 
  private:
-  /// The two faces of one orientation that meet at a row of edges, and the values on the edges
-  /// that are reconstructed from each.
-  struct Arm {
-    const double* below;
-    const double* above;
-    const double* from_below;
-    const double* from_above;
-  };
-
-  void edges(int a, const Index& start, int count) const;
-  void from_one_face(int a, const Index& start, int count) const;
-  template <int A>
-  void contact(const Index& start, int count) const;
-  void upwind(int a, const Index& start, int count) const;
-  [[nodiscard]] Arm reconstruct_arm(int a, int arm, const Index& start, int count) const;
-
-  const Tile& tile_;
-
-  const Walls& walls_;
+  /// Each has the two variables of an arm. The upper ones wait for the next face.
+  std::array<RowBuffer, 2> lower_;
   std::array<std::array<RowBuffer, 2>, 3> upper_;
-  double* scratch_;
+  RowBuffer flags_;
 };
 
 }  // namespace mhd

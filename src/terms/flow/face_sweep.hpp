@@ -11,84 +11,88 @@ namespace mhd {
 
 class FaceSweep {
  public:
-  FaceSweep(const Tile& tile, const Settings& settings);
+  FaceSweep(SweepSetup& setup, const Tile& tile);
 
   /// Prepares for the tile's stage. Its solvers prefetch their own streams, and those of `later`
   /// tasks.
-  void begin(const std::vector<Stream>& later);
-  void add_tasks(std::vector<RowTask>& tasks);
+  void begin(const Tile& tile, const State& from, std::span<const AmbientBoundary> ambient,
+             const std::vector<Stream>& later);
+  void add_tasks(const Tile& tile, std::vector<RowTask>& tasks);
   [[nodiscard]] const Walls& walls() const { return walls_; }
 
- private:
-  /// The parts of the scratch memory. Each has room for the longest kind of row.
-  enum Scratch : int {
-    lower_states,
-    safe_left,
-    safe_right,
-    safe_flux,
-    safe_edge,
-    first_cells,
-    shares,
-    scratch_parts
-  };
-
-  [[nodiscard]] Index primitives_lag() const { return tile_.lag(1 - tile_.ghosts); }
-  [[nodiscard]] Index faces_lag(int d) const { return tile_.lag(1, d, 0); }
-  void share_out(const std::vector<Stream>& streams);
-  /// `Azimuth` is the axis of orbital advection, or 0 without it.
+  /// The kernels, in their order. `Azimuth` is the axis of orbital advection, or 0 without it.
   template <int Azimuth>
-  void primitives(const Index& start, int count) const;
-  template <int Azimuth>
-  void convert(const State& state, const Field& entropy, const Index& start, int count,
-               double* row) const;
-  void convert_origin(const Index& start, int count, double* row) const;
+  MHD_HOST_DEVICE void primitives(const Run& run, const Tile& tile) const;
   template <int D>
-  void faces(const Index& start, int count) const;
-  /// Where the sides of a face may hold c^2 of a barotropic gas, and the gas's share of their
-  /// inertia.
-  [[nodiscard]] int sound_slot() const { return first_tracer_ + tile_.block.model.tracers; }
-  [[nodiscard]] int share_slot() const { return sound_slot() + 1; }
-  void lift_limits(int d, const RowBuffer& cells, const Index& start, int count) const;
-  void weigh(int d, const Index& start, RiemannRow& row, double* left, double* right) const;
-  void complete(int d, const Index& start, const RiemannRow& row) const;
-  void add_orbit(int d, const Index& start, const RiemannRow& row) const;
-  void damp_ripples(int d, const Index& start, const RiemannRow& row) const;
-  void limit(int d, const Index& start, const RiemannRow& row) const;
-  void fall_back(int d, const Index& start, const RiemannRow& row) const;
-  void take_cells(int d, const Index& start, RiemannRow& row) const;
-  void close_diodes(int d, const Index& start, const RiemannRow& row) const;
-  template <class Prepare>
-  void blend_with_hll(int d, const Index& start, const RiemannRow& row, bool as_needed,
-                      const Prepare& prepare) const;
-  [[nodiscard]] double* scratch(Scratch part, int slot = 0) const {
-    return scratch_ + part * part_size_ + slot * kPitch;
+  MHD_HOST_DEVICE void sides(const Run& run, const Tile& tile) const;
+  template <int D>
+  MHD_HOST_DEVICE void fluxes(const Run& run, const Tile& tile) const;
+
+ private:
+  /// The parts of the scratch row. Each has room for the longest kind of row.
+  enum Scratch : int { safe_left, safe_right, safe_flux, safe_edge, first_cells, scratch_parts };
+  /// The most fields that the solver of one direction prefetches.
+  static constexpr int kMostUpcoming = 16;
+
+  [[nodiscard]] constexpr double* scratch(const Index& at, Scratch part) const {
+    return scratch_.at(at, part * part_size_);
+  }
+  /// The gas and the field, then the tracers from `first_tracer_` on, and what the stage carries.
+  [[nodiscard]] constexpr auto sources(const Tile& tile, int d) const {
+    return sources_[d].first(first_carried_ + tile.carried());
+  }
+  /// Whether the stage takes the cells' own values for the sides of the faces normal to d.
+  [[nodiscard]] constexpr bool is_rough(const Tile& tile, int d) const {
+    return tile.stage.predicts && !full_order_[d];
   }
 
-  const Tile& tile_;
+  MHD_HOST_DEVICE void convert_origin(const Tile& tile, const Run& run, double* row) const;
+  MHD_HOST_DEVICE void weigh(const Tile& tile, RiemannRow& row, double* left, double* right) const;
+  MHD_HOST_DEVICE void complete(const Tile& tile, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void damp_ripples(const Tile& tile, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void limit(const Tile& tile, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void take_first_order(const Tile& tile, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void take_cells(const Tile& tile, RiemannRow& row) const;
+  MHD_HOST_DEVICE void close_diodes(const Tile& tile, const RiemannRow& row) const;
+  template <class Prepare>
+  MHD_HOST_DEVICE void blend_with_hll(const Tile& tile, const RiemannRow& row, bool as_needed,
+                                      const Prepare& prepare) const;
+
   Walls walls_;
   OpenBoundaries open_boundaries_;
   Deviations deviations_;
   LeverArms lever_arms_;
-  RiemannKernel solver_, safe_solver_, predictor_;
+  Riemann solver_;
+  /// The edge scheme of the solvers that have no Alfven waves.
+  Emf plain_emf_;
   /// As the solvers take it.
   double sound_squared_;
-  /// The gas and the field, then the tracers from `first_tracer_` on, and the stage's entropy.
-  std::array<std::vector<Reconstructor::Source>, 3> sources_;
-  int first_tracer_ = 0;
+  /// If it has values: below one in the cells whose faces along the azimuth are left unlimited.
+  View narrow_;
+
+  std::array<std::span<const Reconstructor::Source>, 3> sources_;
+  /// Their slots in a row of cells.
+  std::array<const int*, 3> cell_slots_{};
+  /// Slots of the sides of a face. The last two may hold c^2 of a barotropic gas, and the gas's
+  /// share of the inertia.
+  int first_tracer_, first_carried_, sound_slot_, share_slot_;
   /// The axes along which a predictor is reconstructed and solved as any stage is.
   std::array<bool, 3> full_order_{};
-  /// The slots of the sources.
-  std::array<std::vector<int>, 3> cell_slots_;
-  /// The upper states wait here for the next cell along each axis.
+
+  /// The states on the cells' lower faces, and on their upper ones, which wait for the next cell.
+  RowBuffer lower_;
   std::array<RowBuffer, 3> upper_;
-  std::ptrdiff_t part_size_;
-  double* scratch_;
+  int part_size_;
+  /// `shares_` has the share of the safe flux, and then the normal field beside open boundaries.
+  RowBuffer scratch_, shares_;
+
   /// For each direction, its share of the fields to prefetch, and how far from its own row.
   struct Upcoming {
     const double* origin;
     std::ptrdiff_t row, plane;
   };
-  std::array<std::vector<Upcoming>, 3> upcoming_;
+  std::array<std::array<Upcoming, kMostUpcoming>, 3> upcoming_{};
+  Index upcoming_count_{};
 };
 
 }  // namespace mhd

@@ -10,28 +10,29 @@ namespace mhd {
 
 class FlowSweep {
  public:
-  FlowSweep(const Block& block, const Settings& settings);
+  FlowSweep(const Block& block, const Settings& settings)
+      : FlowSweep(SweepSetup{block, settings, block.workspace.for_kernel("flow"), lists_}) {}
 
   /// Evaluates gravity and the electric field on the boundaries, so that bad values are found.
   void set_time(double time) {
-    update_.set_time(time);
-    tile_.electric.set_time(time);
+    update_.set_time(gravity_, time);
+    electric_.set_time(time);
   }
-  /// Needs the ghosts of `stage.from`, and leaves those of `stage.out` undefined. The stage must
-  /// stay until it is corrected.
-  void advance(const FlowStage& stage);
 
-  [[nodiscard]] const Register& shared_fluxes() const { return shared_.fluxes(); }
-  [[nodiscard]] const Register& shared_edges() const { return shared_.edges(); }
-  [[nodiscard]] const LevelRegister* level_fluxes() const { return &update_.level_fluxes(); }
-  [[nodiscard]] const LevelRegister* level_edges() const { return &shared_.level_edges(); }
-  [[nodiscard]] FluxRule flux_rule() const { return shared_.rule(); }
-  /// After their flux correction.
-  void correct();
+  /// Leaves the ghosts of the result undefined. The fields must stay until it is corrected.
+  void advance(const StageStates& states, const FlowStage& stage,
+               std::span<const AmbientBoundary> ambient = {});
+
+  [[nodiscard]] const SharedRows& shared() const { return shared_; }
 
  private:
-  void filter_rings(const VectorField& edges) const;
+  explicit FlowSweep(SweepSetup setup);
+  void filter_rings(const VectorField& edges, const VectorField& field) const;
 
+  const Block& block_;
+  Lists lists_;
+  GivenGravity gravity_;
+  ElectricBoundaries electric_;
   Box largest_;
   Tile tile_;
   FaceSweep faces_;

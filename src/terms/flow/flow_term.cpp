@@ -60,43 +60,38 @@ class Flow final : public Term {
     const EpicycleSources epicycle =
         box ? epicycle_sources(*box, settings.scheme.integrator, stage.dt, stage.number)
             : EpicycleSources{};
-    const Fields& entropy_origin =
-        stage.kind == StageKind::corrector ? stage.entropy.base : stage.entropy.previous;
-    const auto stages = domain_.map([&](const Block& block) {
-      return FlowStage{
-          .base = stage.base[block],
-          .origin = stage.origin()[block],
-          .from = stage.from[block],
-          .out = stage.out[block],
-          .predicts = stage.kind == StageKind::predictor,
-          .from_elsewhere = &stage.origin() != &stage.from && !stage.from_zero,
-          .weight = stage.weight,
-          .dt = stage.dt,
-          .time = stage.time,
-          .sound_squared = sound_squared[block],
-          .cleaning_speed = stage.signal_rate * least_width_,
-          .cleaning_rate = stage.signal_rate,
-          .first_order = stage.first_order.or_none(block),
-          .smooth = stage.smooth.or_none(block),
-          .orbit = stage.orbit.or_none(block),
-          .epicycle = epicycle,
-          .shock_flags = stage.shock_flags.or_none(block),
-          .entropy = {stage.entropy.base.or_none(block), entropy_origin.or_none(block),
-                      stage.entropy.from.or_none(block), stage.entropy.out.or_none(block)},
-          .steady = stage.steady.or_none(block),
-          .steady_entropy = stage.steady_entropy.or_none(block),
-          .inertia = stage.inertia.or_none(block),
-          .mass_flux = stage.mass_flux.or_none(block),
-          .ambient = conditions_.ambient(block)};
-    });
-    for (const Block& block : domain_) sweeps_[block]->advance(stages[block]);
-    conditions_.ghosts().correct_fluxes(sweeps_.pick(&FlowSweep::shared_fluxes),
-                                        sweeps_.pick(&FlowSweep::level_fluxes),
-                                        sweeps_[0]->flux_rule());
-    if (settings.scheme.staggered())
-      conditions_.ghosts().correct_fluxes(sweeps_.pick(&FlowSweep::shared_edges),
-                                          sweeps_.pick(&FlowSweep::level_edges));
-    for (const auto& sweep : sweeps_) sweep->correct();
+    for (const Block& block : domain_) {
+      const State none;
+      sweeps_[block]->advance(
+          {stage.base[block], stage.origin()[block], stage.from[block], stage.out[block]},
+          {.predicts = stage.kind == StageKind::predictor,
+           // The base of a trial may be zero, which the limiter must not take for gas.
+           .from_elsewhere = &stage.origin() != &stage.from && stage.number >= 0,
+           .weight = stage.weight,
+           .dt = stage.dt,
+           .time = stage.time,
+           .sound_squared = sound_squared[block],
+           .cleaning_speed = stage.signal_rate * least_width_,
+           .cleaning_rate = stage.signal_rate,
+           .first_order = stage.flags.first_order.or_none(block),
+           .smooth = stage.flags.smooth.or_none(block),
+           .shock_flags = stage.flags.shocks.or_none(block),
+           .orbit = stage.orbit.or_none(block),
+           .epicycle = epicycle,
+           .steady = stage.steady ? stage.steady[block] : none,
+           .inertia = stage.inertia.or_none(block),
+           .mass_flux = stage.mass_flux.or_none(block)},
+          conditions_.ambient(block));
+    }
+    const auto correct = [&](const Register SharedRows::*planes,
+                             const LevelRegister SharedRows::*borders, const FluxRule& rule) {
+      conditions_.ghosts().correct_fluxes(
+          sweeps_.pick([&](const auto& sweep) { return sweep->shared().*planes; }),
+          sweeps_.pick([&](const auto& sweep) { return &(sweep->shared().*borders); }), rule);
+    };
+    correct(&SharedRows::fluxes, &SharedRows::level_fluxes, sweeps_[0]->shared().rule());
+    if (settings.scheme.staggered()) correct(&SharedRows::edges, &SharedRows::level_edges, {});
+    for (const Block& block : domain_) sweeps_[block]->shared().correct(stage.out[block].B);
   }
 
  private:

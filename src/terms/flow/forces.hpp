@@ -2,46 +2,50 @@
 // psi.
 #pragma once
 
-#include <optional>
-
 #include "terms/flow/tile.hpp"
 
 namespace mhd {
+
+/// The formulas of a block. The potential is that in the cells, and then on the faces of each axis.
+struct GivenGravity {
+  GivenGravity(const Block& block, const PhysicsSettings& physics);
+
+  std::vector<CachedSample> potential, acceleration;
+};
 
 class Forces {
  public:
   /// The slots of the row that `compute` fills.
   enum Slot : int { momentum = 0, energy = 3, psi, count };
 
-  Forces(const Tile& tile, const PhysicsSettings& physics);
+  explicit Forces(SweepSetup& setup);
 
-  [[nodiscard]] bool acts_on(int slot) const;
-  void set_time(double time);
-  void compute(const Index& start, int count, double* out) const;
+  [[nodiscard]] constexpr bool acts_on(int slot) const { return (slots_ & face(slot)) != 0; }
+  void set_time(GivenGravity& gravity, double time);
+  MHD_HOST_DEVICE void compute(const Tile& tile, const Run& run, double* out) const;
   /// What a further mass flux through one boundary of a shearing box adds in the cell there.
-  [[nodiscard]] std::array<double, count> from_end_flux(int side, const Index& cell,
-                                                        double mass) const;
+  [[nodiscard]] MHD_HOST_DEVICE std::array<double, count> from_end_flux(const GridView& grid,
+                                                                        int side, const Index& cell,
+                                                                        double mass) const;
   /// The same for a face with a finer level, through which the cell loses more mass at this rate.
   /// The energy's flux there holds that of the potential energy.
-  [[nodiscard]] std::array<double, count> from_finer_flux(int d, int side, const Index& cell,
-                                                          double loss) const;
+  [[nodiscard]] MHD_HOST_DEVICE std::array<double, count> from_finer_flux(const GridView& grid,
+                                                                          int d, int side,
+                                                                          const Index& cell,
+                                                                          double loss) const;
   /// In a rotating frame on a curved grid: what a unit of mass flux through a face adds to the flux
   /// of the momentum along the azimuth, for the frame's own angular momentum. Else null.
-  [[nodiscard]] const Separable* frame_momentum(int d) const {
-    return turning_ ? &turning_->carried[d] : nullptr;
+  [[nodiscard]] constexpr const Separable* frame_momentum(int d) const {
+    return !turning_.empty() ? &turning_[0].carried[d] : nullptr;
   }
   /// On the faces normal to axis d, if there is one.
-  [[nodiscard]] const Field* potential(int d) const {
-    return potential_.empty() ? nullptr : &potential_values_[d];
-  }
+  [[nodiscard]] constexpr const View& potential(int d) const { return on_faces_[d]; }
 
  private:
-  /// A row of each component of the velocity, with the orbit's. It starts one cell early.
-  using Velocity = std::array<const double*, 3>;
-
   /// What the forces along one axis need of the metric.
   struct Bending {
-    Difference pressure;
+    bool flat;
+    Difference pressure, divergence;
     /// For the stress along each of the other two axes.
     std::array<Separable, 2> curvature;
     Separable inverse_length;
@@ -57,31 +61,33 @@ class Forces {
     std::array<Separable, 3> on_face, carried;
     /// Mass fluxes times angular momenta become a force along the azimuth.
     std::array<Difference, 3> torque;
+    /// The axes on which the arm depends, and its curvature along each.
+    AxisSet bent;
+    std::array<Separable, 3> curvature;
   };
 
   [[nodiscard]] static Turning turning(const Block& block, double omega);
-  void add_coriolis(const Index& start, int count, const Velocity& v, double* out) const;
   [[nodiscard]] static Bending bending(const Block& block, int a);
-  [[nodiscard]] Velocity velocity(const Index& start, int count) const;
-  void add_curvature(int a, const Index& start, int count, const Velocity& velocity,
-                     double* out) const;
-  void add_potential(int d, const Index& start, int count, double* out) const;
-  void add_acceleration(int a, const Index& start, int count, const Velocity& v, double* out) const;
-  void add_rotation(const Index& start, int count, const Velocity& v, double* out) const;
+  MHD_HOST_DEVICE void add_coriolis(const Tile& tile, const Run& run, double* out) const;
+  MHD_HOST_DEVICE void add_curvature(const Tile& tile, int a, const Run& run, double* out) const;
+  MHD_HOST_DEVICE void add_potential(const Tile& tile, int d, const Run& run, double* out) const;
+  MHD_HOST_DEVICE void add_acceleration(const Tile& tile, int a, const Run& run, double* out) const;
+  MHD_HOST_DEVICE void add_rotation(const Tile& tile, const Run& run, double* out) const;
 
-  const Tile& tile_;
-  std::optional<ShearingBox> box_;
+  /// A bit for each slot that it acts on.
+  unsigned slots_ = 0;
+  bool sheared_;
+  ShearingBox box_;
   double omega_;
-  std::optional<Turning> turning_;
+  /// One, or none.
+  std::span<const Turning> turning_;
   std::array<Bending, 3> bending_;
   /// The weights of a cell and of its inner neighbour in the velocity that the radial curvature
   /// turns. With them, the centrifugal force of a rigid rotation is exact.
   std::array<AxisTable, 2> turned_;
-  double* azimuthal_;
-  /// The potential on the faces of each axis and then at centres, and the acceleration. Either may
-  /// be empty.
-  std::vector<CachedSample> potential_, acceleration_;
-  std::vector<Field> potential_values_, acceleration_values_;
+  /// Each has values if the problem has a potential, or an acceleration.
+  View potential_;
+  VectorView on_faces_, acceleration_;
 };
 
 }  // namespace mhd

@@ -37,9 +37,9 @@ MHD_INLINE Lanes gathered(const Value& of_lane) {
 /// One vector of a boundary's cells.
 class EndCells {
  public:
-  MHD_INLINE EndCells(const Block& block, const State& state, const AmbientBoundary& end,
+  MHD_INLINE EndCells(const Tile& tile, const StateView& state, const AmbientView& end,
                       size_t first)
-      : block_(block),
+      : tile_(tile),
         state_(state),
         cells_(&end.cells[first]),
         inward_((1 - 2 * end.side) * state.rho.stride(end.axis)) {
@@ -50,31 +50,31 @@ class EndCells {
   }
 
   /// Of a field of any shape.
-  [[nodiscard]] MHD_INLINE Lanes last(const Field& field) const {
+  [[nodiscard]] MHD_INLINE Lanes last(const View& field) const {
     return gathered([&](int lane) { return field[cells_[lane]]; });
   }
 
   [[nodiscard]] MHD_INLINE CellLanes at_depth(int depth) const {
-    const auto of = [&](const Field& field, std::ptrdiff_t further = 0) {
+    const auto of = [&](const View& field, std::ptrdiff_t further = 0) {
       const double* values = field.at({}) + depth * inward_ + further;
       return in_a_row_ ? load(values + offsets_[0])
                        : gathered([&](int lane) { return values[offsets_[lane]]; });
     };
     const auto centred = [&](int a) {
-      const bool faces = block_.model.staggered && block_.grid.present(a);
+      const bool faces = tile_.model.staggered && tile_.grid.present(a);
       return faces ? 0.5 * (of(state_.B[a]) + of(state_.B[a], state_.rho.stride(a)))
                    : of(state_.B[a]);
     };
     CellLanes cell = moving_cell(
         of(state_.rho), {of(state_.momentum[0]), of(state_.momentum[1]), of(state_.momentum[2])},
         {centred(0), centred(1), centred(2)});
-    if (state_.energy) cell.p = pressure_of(cell, of(state_.energy), block_.model.gamma);
+    if (state_.energy) cell.p = pressure_of(cell, of(state_.energy), tile_.model.gamma);
     return cell;
   }
 
  private:
-  const Block& block_;
-  const State& state_;
+  const Tile& tile_;
+  const StateView& state_;
   const Index* cells_;
   std::ptrdiff_t inward_;
   std::array<std::ptrdiff_t, kLanes> offsets_{};
@@ -86,37 +86,37 @@ MHD_INLINE LaneMask differ(const CellLanes& a, const CellLanes& b, const Lanes& 
   Lanes energy = square(a.rho - b.rho) * square(a.inverse_rho) * modulus;
   for (int n = 0; n < 3; ++n) energy += a.rho * square(a.v[n] - b.v[n]) + square(a.B[n] - b.B[n]);
   const Lanes all = modulus + a.kinetic + a.magnetic;
-  return energy > square(kRoundOff) * all || abs(a.p - b.p) > kRoundOff * all;
+  return energy > (kRoundOff * kRoundOff) * all || abs(a.p - b.p) > kRoundOff * all;
 }
 
 /// What one vector of a boundary's cells has, in the frame of that boundary.
 class EndGas {
  public:
-  MHD_INLINE EndGas(const Block& block, const FlowStage& stage, const State& state,
-                    const AmbientBoundary& end, size_t first)
-      : model(block.model),
+  MHD_INLINE EndGas(const Tile& tile, const StateView& state, bool changes_field,
+                    const AmbientView& end, size_t first)
+      : model(tile.model),
         end(end),
         first(first),
-        cells(block, state, end, first),
+        cells(tile, state, end, first),
         last(cells.at_depth(0)),
         axes{end.axis, next(end.axis), after_next(end.axis)},
         outward{2.0 * end.side - 1, 1, 1} {
     if (model.barotrope != nullptr) {
-      std::array<std::array<double, kRowAlignment>, 3> law{};
+      std::array<std::array<double, kLanes>, 3> law{};
       store(law[0].data(), last.rho);
       model.barotrope->evaluate(law[0].data(), kLanes, law[1].data(), law[2].data());
       law_pressure = load(law[1].data());
       // Such a gas can have no sound at all.
       modulus = max(last.rho * load(law[2].data()), 1e-30 * law_pressure);
     } else {
-      modulus = model.ideal ? model.gamma * last.p : last.rho * cells.last(stage.sound_squared);
+      modulus =
+          model.ideal ? model.gamma * last.p : last.rho * cells.last(tile.stage.sound_squared);
     }
     const Lanes mobility =
-        stage.inertia ? 1.0 / (last.rho + cells.last(stage.inertia)) : last.inverse_rho;
+        tile.stage.inertia ? 1.0 / (last.rho + cells.last(tile.stage.inertia)) : last.inverse_rho;
     sound = sqrt(modulus * mobility);
     // A field that formulas give is not this boundary's to change.
-    per_field =
-        block.grid.axis(end.axis).sides[end.side].sets_field() ? Lanes(0.0) : sqrt(mobility);
+    per_field = changes_field ? sqrt(mobility) : Lanes(0.0);
     speed = outward[0] * last.v[end.axis];
     for (int n = 0; n < 3; ++n) alfven[n] = outward[n] * per_field * last.B[axes[n]];
   }
@@ -137,7 +137,7 @@ class EndGas {
   }
 
   const Model& model;
-  const AmbientBoundary& end;
+  const AmbientView& end;
   size_t first;
   EndCells cells;
   CellLanes last;
@@ -226,14 +226,21 @@ class Gains {
 
 }  // namespace
 
-[[gnu::flatten]] void GhostChanges::find(const Block& block, const FlowStage& stage,
-                                         const State& state, const AmbientBoundary& end) {
-  const Model& model = block.model;
-  const bool diode = block.grid.axis(end.axis).sides[end.side].diode;
-  cells_ = end.cells.size();
-  values_.resize(place(block.grid.ghosts() + 1, 0));
-  for (size_t first = 0; first < cells_; first += kLanes) {
-    const EndGas gas(block, stage, state, end, first);
+GhostChanges::GhostChanges(SweepSetup& setup, int axis, int side) {
+  const Grid& grid = setup.block.grid;
+  diode_ = grid.axis(axis).sides[side].diode;
+  changes_field_ = !grid.axis(axis).sides[side].sets_field();
+  cells_ =
+      padded(static_cast<int>(grid.grown(grid.interior(), grid.ghosts()).layer(axis, 0).count()));
+  values_ = setup.supply.take(grid.ghosts() * slots * cells_);
+}
+
+[[gnu::flatten]] void GhostChanges::find(const Run& run, const Tile& tile, const StateView& state,
+                                         const AmbientView& end) const {
+  const Model& model = tile.model;
+  for (const int i : run) {
+    const int first = run.start[0] + i;
+    const EndGas gas(tile, state, changes_field_, end, first);
     const EnteringWaves waves(gas.speed, gas.sound, gas.alfven);
     const Lanes per_fast = 1.0 / waves.fast();
     const Lanes profile = min(max(4.0 * (1.0 - gas.speed * per_fast), Lanes(0.0)), Lanes(1.0));
@@ -254,10 +261,8 @@ class Gains {
     const Lanes per_sound = 1.0 / gas.sound;
     const Lanes root_density = ratio_or_zero(1.0, gas.per_field);
 
-    for (int layer = 1; layer <= block.grid.ghosts(); ++layer) {
-      const auto put = [&](int slot, const Lanes& value) {
-        store(&values_[place(layer, slot) + first], value);
-      };
+    for (int layer = 1; layer <= tile.grid.ghosts(); ++layer) {
+      const auto put = [&](int slot, const Lanes& value) { store(at(layer, slot) + first, value); };
       const auto rise = [&](int slot) {
         return gains.rest_of(gas.ambient(ambient_slot::rise(layer, slot)), slot);
       };
@@ -283,7 +288,7 @@ class Gains {
                  ? max(1.0 + gas.modulus / gas.law_pressure * (denser - 1.0),
                        0.5 * min(denser, Lanes(1.0)))
                  : Lanes(1.0));
-      if (stage.entropy.from) put(entropy, exp(squeeze * (1 / model.gamma)));
+      if (tile.carried() > 0) put(carried, exp(squeeze * (1 / model.gamma)));
       const Lanes held_share = of_waves(waves.entering_share(gas.speed + abs(gas.alfven[0])));
       put(held_faces, held_share);
       for (int n = 0; n < 3; ++n) {
@@ -291,7 +296,8 @@ class Gains {
         const Lanes faster =
             profile * rise(ambient_slot::v + a) + of_waves(gas.outward[n] * wave.velocity[n]);
         const Lanes least = -kDiodeInflow * waves.fast() - gas.speed;
-        put(v + a, n == 0 && diode ? gas.outward[0] * max(gas.outward[0] * faster, least) : faster);
+        put(v + a,
+            n == 0 && diode_ ? gas.outward[0] * max(gas.outward[0] * faster, least) : faster);
         if (n == 0) continue;
         const Lanes stronger =
             field_profile * rise(ambient_slot::B + a) + of_waves(root_density * wave.strain[n]);

@@ -22,12 +22,13 @@ namespace mhd {
 
 class GhostChanges {
  public:
-  /// The first three are factors, and the vectors are added. A staggered field gets the mean of
+  /// The first three are factors, of which `carried` is that of an adiabatic compression, and the
+  /// vectors are added. A staggered field gets the mean of
   /// two cells' `on_faces`, and by the share `held_faces` its own gap to the ambient gas.
   enum Slot : int {
     rho,
     p,
-    entropy,
+    carried,
     v,
     B = v + 3,
     on_faces = B + 3,
@@ -35,20 +36,23 @@ class GhostChanges {
     slots
   };
 
-  void find(const Block& block, const FlowStage& stage, const State& state,
-            const AmbientBoundary& end);
+  GhostChanges() = default;
+  /// For one boundary of a block.
+  GhostChanges(SweepSetup& setup, int axis, int side);
+
+  /// For a run of the boundary's cells.
+  MHD_HOST_DEVICE void find(const Run& run, const Tile& tile, const StateView& state,
+                            const AmbientView& end) const;
 
   /// For the ghosts of a layer, from 1, in the order of the boundary's cells.
-  [[nodiscard]] const double* at(int layer, int slot) const { return &values_[place(layer, slot)]; }
-
- private:
-  /// A row of cells below a row of faces starts one place early.
-  [[nodiscard]] size_t place(int layer, int slot) const {
-    return kRowAlignment + ((layer - 1) * slots + slot) * cells_;
+  [[nodiscard]] constexpr double* at(int layer, int slot) const {
+    return values_ + ((layer - 1) * slots + slot) * cells_;
   }
 
-  size_t cells_ = 0;
-  std::vector<double> values_;
+ private:
+  bool diode_ = false, changes_field_ = false;
+  std::ptrdiff_t cells_ = 0;
+  double* values_ = nullptr;
 };
 
 }  // namespace mhd

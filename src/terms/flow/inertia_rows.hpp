@@ -10,9 +10,10 @@ namespace mhd {
 
 /// Adds the mean of two rows of inertia to the two sides of a row of faces, and notes the gas's
 /// share in a slot. An isothermal gas keeps its pressure by a sound speed for each side.
-inline void add_inertia(const std::array<const double*, 2>& inertia, bool isothermal, int count,
-                        int share_slot, double* left, double* right) {
-  for (int i = 0; i < count; i += kLanes) {
+MHD_HOST_DEVICE inline void add_inertia(const std::array<const double*, 2>& inertia,
+                                        bool isothermal, int count, int share_slot, double* left,
+                                        double* right) {
+  for (const int i : Vectors{count}) {
     const Lanes added = 0.5 * (load(inertia[0] + i) + load(inertia[1] + i));
     const Lanes sound_squared = 0.5 * (get(left + i, side_slot::p) + get(right + i, side_slot::p));
     for (double* side : {left + i, right + i}) {
@@ -27,9 +28,9 @@ inline void add_inertia(const std::array<const double*, 2>& inertia, bool isothe
 
 /// Then gives the sides of a barotropic gas the c^2 that goes with their new densities. A soft side
 /// stays stiff enough for the jump in pressure, as far as the other side's sound accounts for that.
-inline void slow_sound(const RiemannRow& row, int share_slot, int sound_slot,
-                       const std::array<double*, 2>& sides) {
-  for (int i = 0; i < row.count; i += kLanes) {
+MHD_HOST_DEVICE inline void slow_sound(const RiemannRow& row, int share_slot, int sound_slot,
+                                       const std::array<double*, 2>& sides) {
+  for (const int i : row) {
     const std::array sound{load(row.cell_sound[0] + i), load(row.cell_sound[1] + i)};
     for (size_t n = 0; n < 2; ++n) {
       double* side = sides[n] + i;
@@ -42,8 +43,8 @@ inline void slow_sound(const RiemannRow& row, int share_slot, int sound_slot,
 }
 
 /// The motion of the inertia is centred, so the solver's dissipation stays whole.
-inline void remove_inertia(const RiemannRow& row, int share_slot) {
-  for (int i = 0; i < row.count; i += kLanes) {
+MHD_HOST_DEVICE inline void remove_inertia(const RiemannRow& row, int share_slot) {
+  for (const int i : row) {
     double* flux = row.flux + i;
     const Lanes all = get(flux, flux_slot::mass);
     const Lanes mass = all * choose(all > Lanes(0.0), get(row.left + i, share_slot),

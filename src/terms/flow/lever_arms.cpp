@@ -6,12 +6,15 @@
 
 namespace mhd {
 
-LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
-  const Metric& metric = tile.block.metric;
-  for (int d = 0; d < tile.block.grid.dimensions(); ++d) {
+LeverArms::LeverArms(SweepSetup& setup) {
+  const Grid& grid = setup.block.grid;
+  const Metric& metric = setup.block.metric;
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    std::vector<Arm> arms;
+    std::vector<Lack> lacks;
     for (int a = 0; a < 3; ++a) {
       if (!metric.bends(0, a) && !metric.bends(1, a)) continue;
-      arms_[d].push_back(
+      arms.push_back(
           {a, metric.scale_factor(a, kCentre), inverse(metric.scale_factor(a, face(d), edge(d)))});
     }
     const Separable in_cell = metric.scale_factor(d, kCentre);
@@ -20,26 +23,29 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
       if (!metric.bends(axis, d)) continue;
       const AxisTable& arm = in_cell.factors[axis];
       const auto share = [&](int i) { return arm[i] / on_face.factors[axis][i] - 1; };
-      const AxisTable& x = tile.block.grid.coordinates(axis, kCentre);
+      const AxisTable& x = grid.coordinates(axis, kCentre);
       const auto outward = [&](int i) {
         const double past_equator = x[i] - std::numbers::pi / 2;
         return axis == 0 || past_equator < -1e-9 ? 1.0 : past_equator > 1e-9 ? -1.0 : 0.0;
       };
-      lacks_[d].push_back({axis, arm.like(share), arm.like(outward)});
+      lacks.push_back({axis, arm.like(share), arm.like(outward)});
     }
+    arms_[d] = setup.lists.keep(std::move(arms));
+    lacks_[d] = setup.lists.keep(std::move(lacks));
   }
 }
 
-[[gnu::flatten]] void LeverArms::steady_ripples(int d, const Index& start,
-                                                const RiemannRow& row) const {
-  const State& state = tile_.stage->from;
-  const Field& orbit = tile_.stage->orbit;
-  const bool orbits = orbit && d == tile_.block.grid.azimuth();
+[[gnu::flatten]] void LeverArms::damp_ram_ripples(const Tile& tile, const RiemannRow& row) const {
+  const int d = row.axis;
+  const Index& start = row.start;
+  const StateView& state = tile.from;
+  const View& orbit = tile.stage.orbit;
+  const bool orbits = orbit && d == tile.grid.azimuth();
   const std::array cells{moved(start, d, -1), start};
-  const std::array gas{tile_.primitives.at(cells[0]), tile_.primitives.at(cells[1])};
-  const int count = lacks_[d].empty() ? 0 : row.count;
-  const bool isothermal = tile_.isothermal;
-  for (int i = 0; i < count; i += kLanes) {
+  const std::array gas{tile.primitives.at(cells[0]), tile.primitives.at(cells[1])};
+  if (lacks_[d].empty()) return;
+  const bool isothermal = tile.isothermal;
+  for (const int i : row) {
     const auto own = [&](int side, int slot) { return get(gas[side] + i, slot); };
     const auto both = [](const auto& value) { return 0.5 * (value(0) + value(1)); };
     const Lanes ram = both(
@@ -74,11 +80,13 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
   }
 }
 
-[[gnu::flatten]] void LeverArms::keep_spin(int d, const Index& start, const RiemannRow& row) const {
+[[gnu::flatten]] void LeverArms::keep_spin(const Tile& tile, const RiemannRow& row) const {
+  const int d = row.axis;
+  const Index& start = row.start;
   const std::array cells{moved(start, d, -1), start};
-  const std::array gas{tile_.primitives.at(cells[0]), tile_.primitives.at(cells[1])};
-  const Field& orbit = tile_.stage->orbit;
-  for (int i = 0; i < row.count; i += kLanes) {
+  const std::array gas{tile.primitives.at(cells[0]), tile.primitives.at(cells[1])};
+  const View& orbit = tile.stage.orbit;
+  for (const int i : row) {
     const Lanes below = get(gas[0] + i, cell_slot::rho);
     const Lanes above = get(gas[1] + i, cell_slot::rho);
     if (!anywhere(is_steep(max(below, above), min(below, above)))) continue;
@@ -90,7 +98,7 @@ LeverArms::LeverArms(const Tile& tile) : tile_(tile) {
     const LaneMask steep = is_steep(target, source);
     const Lanes moved_mass = (1.0 - mild_share(target, source)) * mass;
     for (const Arm& arm : arms_[d]) {
-      const bool orbits = orbit && arm.component == tile_.block.grid.azimuth();
+      const bool orbits = orbit && arm.component == tile.grid.azimuth();
       const Lanes speed = upwind([&](int side) {
         return get(gas[side] + i, cell_slot::v + arm.component) +
                (orbits ? load(orbit.at(cells[side]) + i) : Lanes(0.0));

@@ -10,17 +10,17 @@ namespace mhd {
 
 class LeverArms {
  public:
-  explicit LeverArms(const Tile& tile);
+  explicit LeverArms(SweepSetup& setup);
 
-  [[nodiscard]] bool any(int d) const { return !arms_[d].empty(); }
+  [[nodiscard]] constexpr bool any(int d) const { return !arms_[d].empty(); }
   /// Along a ring, momentum moves slower than mass by the share e that the arm lacks. Above the
   /// Mach number 1/sqrt(e), ripples would grow the faster the shorter they are. So there, that
   /// share of the ram pressure is taken from the next ring outward, which in a smooth flow has the
   /// same.
-  void steady_ripples(int d, const Index& start, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void damp_ram_ripples(const Tile& tile, const RiemannRow& row) const;
   /// What stays behind in a cell that runs empty would spin up as a power of its density. So thin
   /// gas that flows into far denser gas leaves with its own cell's arm.
-  void keep_spin(int d, const Index& start, const RiemannRow& row) const;
+  MHD_HOST_DEVICE void keep_spin(const Tile& tile, const RiemannRow& row) const;
 
  private:
   struct Arm {
@@ -35,9 +35,8 @@ class LeverArms {
     AxisTable share, outward;
   };
 
-  const Tile& tile_;
-  std::array<std::vector<Arm>, 3> arms_;
-  std::array<std::vector<Lack>, 3> lacks_;
+  std::array<std::span<const Arm>, 3> arms_;
+  std::array<std::span<const Lack>, 3> lacks_;
 };
 
 }  // namespace mhd

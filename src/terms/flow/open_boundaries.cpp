@@ -4,49 +4,57 @@ namespace mhd {
 namespace {
 
 /// Sets one of a row's shares to one. The first such call clears the others.
-void mark(int i, int count, double* shares, bool& any) {
-  if (!std::exchange(any, true)) std::fill_n(shares, padded(count), 0.0);
+MHD_INLINE void mark(int i, int count, double* shares, bool& any) {
+  if (!std::exchange(any, true)) fill_row(shares, count, 0);
   shares[i] = 1;
 }
 
-bool upwinds_edges(Emf emf) { return emf == Emf::uct_hll || emf == Emf::uct_hlld; }
+constexpr bool upwinds_edges(Emf emf) { return emf == Emf::uct_hll || emf == Emf::uct_hlld; }
 
 }  // namespace
 
-OpenBoundaries::OpenBoundaries(const Tile& tile) : tile_(tile), faces_(tile.supply.take(kPitch)) {
-  const Grid& grid = tile.block.grid;
+OpenBoundaries::OpenBoundaries(SweepSetup& setup) {
+  const Grid& grid = setup.block.grid;
+  std::vector<End> ends;
   for (int d = 0; d < grid.dimensions(); ++d) {
     for (int side = 0; side < 2; ++side) {
       const SideSettings& given = grid.axis(d).sides[side];
-      const bool levels = tile.block.model.staggered && !given.sets_field();
-      if (grid.at_boundary(d, side) && given.base == BoundaryType::copy && (given.open || levels))
-        ends_.push_back({d, side, side * grid.cells(d), levels, given.diode});
+      const bool levels = setup.block.model.staggered && !given.sets_field();
+      if (!grid.at_boundary(d, side) || given.base != BoundaryType::copy || !(given.open || levels))
+        continue;
+      End& end = ends.emplace_back(End{d, side, side * grid.cells(d), levels, given.diode,
+                                       given.sets_field() || given.electric});
+      if (given.has_ambient()) end.changes[0] = {setup, d, side};
+      if (given.has_ambient() && setup.settings.equilibrium) end.changes[1] = {setup, d, side};
     }
   }
+  ends_ = setup.lists.keep(std::move(ends));
 }
 
-void OpenBoundaries::begin() {
-  const FlowStage& stage = *tile_.stage;
+void OpenBoundaries::begin(const Tile& tile, std::span<const AmbientBoundary> ambient) const {
   for (End& end : ends_) {
-    for (const AmbientBoundary& ambient : stage.ambient) {
-      if (ambient.axis != end.axis || ambient.side != end.side) continue;
-      end.ambient = &ambient;
-      end.changes[0].find(tile_.block, stage, stage.from, ambient);
-      if (stage.steady.rho) end.changes[1].find(tile_.block, stage, stage.steady, ambient);
+    for (const AmbientView& gas : ambient) {
+      if (gas.axis != end.axis || gas.side != end.side) continue;
+      end.ambient = gas;
+      const Box cells{{}, {static_cast<int>(gas.cells.size()), 1, 1}};
+      launch<&GhostChanges::find>(cells, end.changes[0], tile, tile.from, gas);
+      if (tile.stage.steady.rho)
+        launch<&GhostChanges::find>(cells, end.changes[1], tile, tile.stage.steady, gas);
     }
   }
 }
 
 template <class Visit>
-[[gnu::always_inline]] inline void OpenBoundaries::for_ghosts(const Index& start, int count,
+[[gnu::always_inline]] inline void OpenBoundaries::for_ghosts(const Tile& tile, const Run& run,
                                                               const Visit& visit) const {
+  const auto& [start, count] = run;
   for (const End& end : ends_) {
     const auto layer_at = [&](int i) { return end.side == 0 ? -i : i + 1 - end.plane; };
     if (end.axis > 0) {
       if (const int layer = layer_at(start[end.axis]); layer > 0) visit(end, start, layer, count);
       continue;
     }
-    for (int layer = 1; layer <= tile_.ghosts; ++layer) {
+    for (int layer = 1; layer <= tile.ghosts; ++layer) {
       const int ghost = end.side == 0 ? -layer : end.plane + layer - 1;
       if (ghost >= start[0] && ghost < start[0] + count)
         visit(end, placed(start, 0, ghost), layer, 1);
@@ -54,30 +62,31 @@ template <class Visit>
   }
 }
 
-[[gnu::flatten]] void OpenBoundaries::fill(const State& state, bool steady, const Index& start,
-                                           int count, double* row) const {
+[[gnu::flatten]] void OpenBoundaries::fill(const Tile& tile, const StateView& state, const Run& run,
+                                           double* row) const {
   using namespace cell_slot;
   const auto values = [&](const Index& ghost, int slot) {
-    return row + (ghost[0] - start[0]) + slot * kPitch;
+    return row + (ghost[0] - run.start[0]) + slot * kPitch;
   };
   // Their own normal field has no divergence, and so grows with the cells' aspect ratio to signals
   // too fast for the step. A corner then takes the changes of both its boundaries.
-  for_ghosts(start, count, [&](const End& end, const Index& ghost, int /*layer*/, int ghosts) {
+  for_ghosts(tile, run, [&](const End& end, const Index& ghost, int /*layer*/, int ghosts) {
     const double* normal = state.B[end.axis].at(placed(ghost, end.axis, end.plane));
     for (int i = 0; end.levels && i < ghosts; ++i) values(ghost, B + end.axis)[i] = normal[i];
   });
-  for_ghosts(start, count, [&](const End& end, const Index& ghost, int layer, int ghosts) {
+  for_ghosts(tile, run, [&](const End& end, const Index& ghost, int layer, int ghosts) {
     const auto change = [&](int slot, int by, const auto& combine) {
       const double* __restrict changes =
-          end.changes[steady ? 1 : 0].at(layer, by) + end.ambient->place(ghost);
+          end.changes[&state == &tile.stage.steady ? 1 : 0].at(layer, by) +
+          end.ambient.place(ghost);
       double* __restrict own = values(ghost, slot);
       for (int i = 0; i < ghosts; ++i) own[i] = combine(own[i], changes[i]);
     };
-    if (end.ambient != nullptr) {
+    if (end.ambient) {
       change(rho, GhostChanges::rho, std::multiplies());
       change(p, GhostChanges::p, std::multiplies());
-      if (tile_.stage->entropy.from)
-        change(tile_.entropy_value, GhostChanges::entropy, std::multiplies());
+      for (int n = 0; n < tile.carried(); ++n)
+        change(tile.first_carried + n, GhostChanges::carried, std::multiplies());
       for (int a = 0; a < 3; ++a) {
         change(v + a, GhostChanges::v + a, std::plus());
         if (a != end.axis) change(B + a, GhostChanges::B + a, std::plus());
@@ -85,9 +94,9 @@ template <class Visit>
     }
     // With an ambient gas, the changes have seen to that.
     double* speed = values(ghost, v + end.axis);
-    for (int i = 0; end.diode && end.ambient == nullptr && i < ghosts; ++i)
+    for (int i = 0; end.diode && !end.ambient && i < ghosts; ++i)
       speed[i] = end.side == 0 ? std::min(speed[i], 0.0) : std::max(speed[i], 0.0);
-    for (int a = 0; tile_.emf == Emf::uct_contact && a < 3; ++a) {
+    for (int a = 0; tile.emf == Emf::uct_contact && a < 3; ++a) {
       const auto of = [&](int slot, int i) { return values(ghost, slot)[i]; };
       double* __restrict out = values(ghost, emf + a);
       for (int i = 0; i < ghosts; ++i)
@@ -97,40 +106,38 @@ template <class Visit>
   });
 }
 
-[[gnu::flatten]] const double* OpenBoundaries::normal_field(int d, const Index& start,
-                                                            int count) const {
-  const double* row = tile_.stage->from.B[d].at(start);
-  double* changed = faces_;
-  for_ghosts(start, count, [&](const End& end, const Index& ghost, int layer, int ghosts) {
-    if (end.ambient == nullptr || end.axis == d || !end.levels) return;
-    if (row != changed) std::copy_n(std::exchange(row, changed), padded(count), changed);
-    const std::ptrdiff_t above = end.ambient->place(ghost);
-    const std::ptrdiff_t below = end.ambient->place(moved(ghost, d, -1));
+[[gnu::flatten]] const double* OpenBoundaries::normal_field(const Tile& tile, int d, const Run& run,
+                                                            double* changed) const {
+  const double* row = tile.from.B[d].at(run.start);
+  for_ghosts(tile, run, [&](const End& end, const Index& ghost, int layer, int ghosts) {
+    if (!end.ambient || end.axis == d || !end.levels) return;
+    if (row != changed) copy_row(std::exchange(row, changed), run.count, changed);
+    const std::ptrdiff_t above = end.ambient.place(ghost);
+    const std::ptrdiff_t below = end.ambient.place(moved(ghost, d, -1));
     const double* of_cells = end.changes[0].at(layer, GhostChanges::on_faces + d);
     const double* held = end.changes[0].at(layer, GhostChanges::held_faces);
-    const double* ambient =
-        end.ambient->slot(ambient_slot::rise(tile_.block.grid.ghosts() + 1, d)) + above;
-    double* own = changed + (ghost[0] - start[0]);
+    const double* ambient = end.ambient.slot(ambient_slot::rise(tile.grid.ghosts() + 1, d)) + above;
+    double* own = changed + (ghost[0] - run.start[0]);
     // The first face of a row has no cell below it, and is not used.
-    for (int i = d == 0 ? 1 : 0; i < ghosts; ++i)
+    for (int i = d == 0 && ghost[0] == tile.extent.lo[0] ? 1 : 0; i < ghosts; ++i)
       own[i] += 0.5 * ((of_cells[below + i] + of_cells[above + i]) +
                        (held[below + i] + held[above + i]) * (ambient[i] - own[i]));
   });
   return row;
 }
 
-bool OpenBoundaries::mark_inflow(int d, int side, const Index& start, const RiemannRow& row,
-                                 double* shares) const {
+bool OpenBoundaries::mark_inflow(int side, const RiemannRow& row, double* shares) const {
+  const int d = row.axis;
   bool any = false;
   for (const End& end : ends_) {
     if (!end.diode || end.axis != d || end.side != side) continue;
-    for_each(row_in_plane(start, row.count, d, end.plane), [&](const Index& at) {
-      const int i = at[0] - start[0];
+    for_each(row.in_plane(d, end.plane), [&](const Index& at) {
+      const int i = at[0] - row.start[0];
       // Behind another diode a face serves only the corner's edge, which both would then hold.
-      const bool behind = std::ranges::any_of(ends_, [&](const End& other) {
-        return other.diode && other.axis != d &&
-               (at[other.axis] >= other.plane) == (other.side == 1);
-      });
+      bool behind = false;
+      for (const End& other : ends_)
+        behind |=
+            other.diode && other.axis != d && (at[other.axis] >= other.plane) == (other.side == 1);
       if (!behind && (2 * side - 1) * row.flux[i + flux_slot::mass * kPitch] < 0)
         mark(i, row.count, shares, any);
     });
@@ -138,8 +145,10 @@ bool OpenBoundaries::mark_inflow(int d, int side, const Index& start, const Riem
   return any;
 }
 
-void OpenBoundaries::close_edges(int side, const RiemannRow& row, const double* shares) const {
-  for (int i = 0; upwinds_edges(tile_.emf) && i < row.count; i += kLanes) {
+void OpenBoundaries::close_edges(const Tile& tile, int side, const RiemannRow& row,
+                                 const double* shares) {
+  if (!upwinds_edges(tile.emf)) return;
+  for (const int i : row) {
     const auto set = [&](int slot, const Lanes& value) {
       store_where(load(shares + i) > Lanes(0.0), row.edge + i + slot * kPitch, value);
     };
@@ -150,18 +159,20 @@ void OpenBoundaries::close_edges(int side, const RiemannRow& row, const double* 
   }
 }
 
-void OpenBoundaries::hold_alfven_waves(int d, int side, const Index& start, const RiemannRow& row,
+void OpenBoundaries::hold_alfven_waves(const Tile& tile, int side, const RiemannRow& row,
                                        const double* shares) const {
-  const SideSettings& given = tile_.block.grid.axis(d).sides[side];
-  if (given.sets_field() || given.electric) return;
-  const FlowStage& stage = *tile_.stage;
+  const int d = row.axis;
+  const FlowStage& stage = tile.stage;
   double* induction = row.model.staggered ? row.edge : row.flux + flux_slot::induction * kPitch;
-  for (const AmbientBoundary& end : stage.ambient) {
-    for (int i = 0; end.axis == d && end.side == side && i < row.count; ++i) {
+  for (const End& end : ends_) {
+    if (end.axis != d || end.side != side || end.driven || !end.ambient) continue;
+    for (int i = 0; i < row.count; ++i) {
       if (shares[i] == 0) continue;
-      const Index cell = moved(moved(start, 0, i), d, -side);
-      const auto own = [&](int slot) { return *tile_.primitives.at(cell, slot); };
-      const auto ambient = [&](int slot) { return end.slot(slot)[end.place(cell)]; };
+      const Index cell = moved(row.at(i), d, -side);
+      const auto own = [&](int slot) { return *tile.primitives.at(cell, slot); };
+      const auto ambient = [&](int slot) {
+        return end.ambient.slot(slot)[end.ambient.place(cell)];
+      };
       const double normal = row.normal_field[i];
       // The change of the field over that of the velocity, in a wave that enters.
       const double impedance =
@@ -172,7 +183,7 @@ void OpenBoundaries::hold_alfven_waves(int d, int side, const Index& start, cons
       std::array<double, 2> leaving{};
       for (int n = 0; n < 2; ++n) {
         const int a = (d + 1 + n) % 3;
-        const bool orbits = stage.orbit && a == tile_.block.grid.azimuth();
+        const bool orbits = stage.orbit && a == tile.grid.azimuth();
         const double velocity =
             own(cell_slot::v + a) + (orbits ? stage.orbit[cell] : 0) - ambient(ambient_slot::v + a);
         const double strain = (own(cell_slot::B + a) - ambient(ambient_slot::B + a)) / impedance;
@@ -186,7 +197,7 @@ void OpenBoundaries::hold_alfven_waves(int d, int side, const Index& start, cons
         const double velocity = (out / in - 1) * entering[n];
         const double field = impedance * velocity;
         induction[i + n * kPitch] -= normal * velocity;
-        if (upwinds_edges(tile_.emf)) row.edge[i + (edge_slot::vt + n) * kPitch] += velocity;
+        if (upwinds_edges(tile.emf)) row.edge[i + (edge_slot::vt + n) * kPitch] += velocity;
         row.flux[i + (flux_slot::momentum + 1 + n) * kPitch] -= normal * field;
         row.flux[i + flux_slot::energy * kPitch] -=
             normal * (velocity * (own(cell_slot::B + a) + field) + field * own(cell_slot::v + a));
@@ -195,14 +206,13 @@ void OpenBoundaries::hold_alfven_waves(int d, int side, const Index& start, cons
   }
 }
 
-bool OpenBoundaries::mark_last_faces(int d, const Index& start, int count, double* shares) const {
+bool OpenBoundaries::mark_last_faces(const RiemannRow& row, double* shares) const {
   bool any = false;
-  for (const AmbientBoundary& end : tile_.stage->ambient) {
-    if (end.axis != d) continue;
-    const int first = end.side * (tile_.block.grid.cells(d) - 1);
-    for (const int plane : {first, first + 1})
-      for_each(row_in_plane(start, count, d, plane),
-               [&](const Index& at) { mark(at[0] - start[0], count, shares, any); });
+  for (const End& end : ends_) {
+    if (end.axis != row.axis || !end.ambient) continue;
+    for (const int plane : {end.plane - end.side, end.plane - end.side + 1})
+      for_each(row.in_plane(end.axis, plane),
+               [&](const Index& at) { mark(at[0] - row.start[0], row.count, shares, any); });
   }
   return any;
 }

@@ -9,31 +9,33 @@ namespace mhd {
 
 class OpenBoundaries {
  public:
-  explicit OpenBoundaries(const Tile& tile);
+  explicit OpenBoundaries(SweepSetup& setup);
 
-  [[nodiscard]] bool any() const { return !ends_.empty(); }
+  [[nodiscard]] constexpr bool any() const { return !ends_.empty(); }
   /// Prepares for the tile's stage.
-  void begin();
+  void begin(const Tile& tile, std::span<const AmbientBoundary> ambient) const;
 
-  /// Changes the ghosts in a row of the primitive variables of `state`, which may be the `steady`
-  /// one.
-  void fill(const State& state, bool steady, const Index& start, int count, double* row) const;
-  /// The normal field on a row of faces, with the change of the ghosts that lie beside them.
-  [[nodiscard]] const double* normal_field(int d, const Index& start, int count) const;
+  /// Changes the ghosts in a row of the primitive variables of `state`, which is one of the tile's.
+  MHD_HOST_DEVICE void fill(const Tile& tile, const StateView& state, const Run& run,
+                            double* row) const;
+  /// The normal field on a run of faces, with the change of the ghosts that lie beside them. If
+  /// there is any, it is written to `changed`.
+  MHD_HOST_DEVICE const double* normal_field(const Tile& tile, int d, const Run& run,
+                                             double* changed) const;
   /// Sets the `shares` to one on the faces of a diode through which gas would enter, and to zero on
   /// the rest of the row. Returns false, and sets nothing, if there are none.
-  bool mark_inflow(int d, int side, const Index& start, const RiemannRow& row,
-                   double* shares) const;
+  MHD_HOST_DEVICE bool mark_inflow(int side, const RiemannRow& row, double* shares) const;
   /// Edges that reconstruct their own field would carry the ghosts' across those faces, once they
   /// are closed. This has them take the inner side alone, and cancels its flow across the face.
-  void close_edges(int side, const RiemannRow& row, const double* shares) const;
+  MHD_HOST_DEVICE static void close_edges(const Tile& tile, int side, const RiemannRow& row,
+                                          const double* shares);
   /// A field that threads those faces passes Alfven waves, though they are closed to the gas. Like
   /// the waves of an open face, those that enter are drawn back to the ambient gas, by the share in
   /// which they bring more energy than the others take away.
-  void hold_alfven_waves(int d, int side, const Index& start, const RiemannRow& row,
-                         const double* shares) const;
+  MHD_HOST_DEVICE void hold_alfven_waves(const Tile& tile, int side, const RiemannRow& row,
+                                         const double* shares) const;
   /// Sets the `shares` likewise for both faces of the cells that have the ambient gas behind them.
-  bool mark_last_faces(int d, const Index& start, int count, double* shares) const;
+  MHD_HOST_DEVICE bool mark_last_faces(const RiemannRow& row, double* shares) const;
 
  private:
   struct End {
@@ -42,18 +44,18 @@ class OpenBoundaries {
     int plane;
     /// Whether its ghosts take the normal field of those, and whether it lets no gas in.
     bool levels, diode;
-    const AmbientBoundary* ambient = nullptr;
-    /// Of the gas, and of the equilibrium.
+    /// Whether formulas give the field or the electric field.
+    bool driven;
+    AmbientView ambient{};
+    /// Of the gas, and of the steady state.
     std::array<GhostChanges, 2> changes{};
   };
 
   /// Calls `visit(end, first ghost, its layer, count)` for each run of ghosts in a row.
   template <class Visit>
-  void for_ghosts(const Index& start, int count, const Visit& visit) const;
+  MHD_HOST_DEVICE void for_ghosts(const Tile& tile, const Run& run, const Visit& visit) const;
 
-  const Tile& tile_;
-  std::vector<End> ends_;
-  double* faces_;
+  std::span<End> ends_;
 };
 
 }  // namespace mhd

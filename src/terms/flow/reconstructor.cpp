@@ -11,10 +11,17 @@ namespace {
 /// Weights are tabulated this far beyond the block.
 constexpr int kMargin = AxisTable::kMargin - 2;
 
+/// The rows of the cells around a run, and its weights. `step` is 0 where all lanes share those.
+struct Stencil {
+  std::array<const double*, 5> cells;
+  const double* weights;
+  std::ptrdiff_t weight_pitch, step;
+};
+
 template <class Method, bool Uniform, Range Kind>
-[[gnu::flatten]] void reconstruct_row(const Reconstructor::Stencil& given,
-                                      std::span<const Reconstructor::Source> sources, int count,
-                                      double* lower, double* upper) {
+[[gnu::noinline]] MHD_KERNEL void reconstruct_row(const Stencil& given,
+                                                  std::span<const Reconstructor::Source> sources,
+                                                  int count, double* lower, double* upper) {
   constexpr int kWidth = 2 * Method::kReach + 1;
   const double* weights = given.weights;
   const std::ptrdiff_t weight_pitch = given.weight_pitch;
@@ -23,11 +30,12 @@ template <class Method, bool Uniform, Range Kind>
     std::array<const double*, kWidth> cells{};
     unroll<kWidth>(
         [&](auto c) { cells[c] = given.cells[c + 2 - Method::kReach] + source.slot * kPitch; });
-    for (int i = 0; i < count; i += kLanes) {
+    for (const int i : Vectors{count}) {
       std::array<Lanes, kWidth> f;
       unroll<kWidth>([&](auto c) { f[c] = load(cells[c] + i); });
       const auto faces = Method::template faces<Uniform, Kind>(f, [&](int n) {
-        if constexpr (Uniform) return Lanes(Method::kUniform[n]);
+        constexpr auto kWeights = Method::kUniform;
+        if constexpr (Uniform) return Lanes(kWeights[n]);
         return load(weights + n * weight_pitch + i * step);
       });
       store(lower + i, faces.lower);
@@ -44,9 +52,9 @@ template <class Method, bool Uniform, Range Kind>
 /// with its share of the mass.
 constexpr double kShockContrast = 4;
 
-[[gnu::flatten]] void weigh_converging_gas(const std::array<const double*, 5>& rows, int normal,
-                                           int count, double* lower, double* upper) {
-  for (int i = 0; i < count; i += kLanes) {
+MHD_KERNEL void weigh_converging_gas(const std::array<const double*, 5>& rows, int normal,
+                                     int count, double* lower, double* upper) {
+  for (const int i : Vectors{count}) {
     const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
     const Lanes contrast = value(0, cell_slot::rho) * (1 / kShockContrast);
     const LaneMask dense = min(value(-1, cell_slot::rho), value(1, cell_slot::rho)) < contrast;
@@ -66,10 +74,10 @@ constexpr double kShockContrast = 4;
 /// WENO's faces may leave the range of their cells. Where a cell is being emptied, what stays in it
 /// then gains speed in every stage, by less than the convex limiter allows but without end. So at
 /// steep contrasts they are limited as a parabola's are.
-[[gnu::flatten]] void limit_at_contrasts(const std::array<const double*, 5>& rows,
-                                         std::span<const Reconstructor::Source> sources, int count,
-                                         double* lower, double* upper) {
-  for (int i = 0; i < count; i += kLanes) {
+MHD_KERNEL void limit_at_contrasts(const std::array<const double*, 5>& rows,
+                                   std::span<const Reconstructor::Source> sources, int count,
+                                   double* lower, double* upper) {
+  for (const int i : Vectors{count}) {
     const auto value = [&](int c, int slot) { return get(rows[2 + c] + i, slot); };
     const auto rho = [&](int c) { return value(c, cell_slot::rho); };
     const Lanes densest = max(max(rho(-1), rho(1)), rho(0));
@@ -87,14 +95,15 @@ constexpr double kShockContrast = 4;
   }
 }
 
-template <class Method, bool Uniform>
-constexpr auto kernels_of() {
-  // A straight line makes no new extrema, so it needs to know no range.
-  constexpr bool kLinear = Method::kReach == 1;
-  return std::array{
-      &reconstruct_row<Method, Uniform, Range::any>, &reconstruct_row < Method, Uniform,
-      kLinear ? Range::any : Range::one_sign >,      &reconstruct_row < Method, Uniform,
-      kLinear ? Range::any : Range::neighbours > };
+template <class Method, class... Arguments>
+MHD_INLINE void reconstruct_by(Range range, const Stencil& stencil, const Arguments&... arguments) {
+  dispatch_flag(stencil.weights == nullptr, [&](auto even) {
+    dispatch<Range::any, Range::one_sign, Range::neighbours>(range, [&](auto kind) {
+      // A straight line makes no new extrema, so it needs to know no range.
+      constexpr Range kKind = Method::kReach == 1 ? Range::any : decltype(kind)::value;
+      reconstruct_row<Method, decltype(even)::value, kKind>(stencil, arguments...);
+    });
+  });
 }
 
 StencilMoments stencil_moments(const Block& block, int d, int cell, int weighting) {
@@ -120,65 +129,63 @@ StencilMoments stencil_moments(const Block& block, int d, int cell, int weightin
 
 }  // namespace
 
-Reconstructor::Reconstructor(const Block& block, const SchemeSettings& scheme, int axis)
+Reconstructor::Reconstructor(SweepSetup& setup, int axis)
     : axis_(axis),
-      reach_(scheme.ghosts() - 1),
-      weno_(scheme.reconstruction == Reconstruction::wenoz),
-      entries_((block.grid.cells(axis) + 2 * kMargin) * std::ptrdiff_t{axis == 0 ? 1 : kLanes}) {
+      method_(setup.settings.scheme.reconstruction),
+      limiter_(setup.settings.scheme.limiter) {
+  const Block& block = setup.block;
+  const int copies = axis == 0 ? 1 : kLanes;
+  entries_ = (block.grid.cells(axis) + 2 * kMargin) * std::ptrdiff_t{copies};
   for (AxisSet span = 0; span <= kAllAxes; ++span)
     weighting_[span] = block.metric.weighting(axis, span);
-  for (int n = 0; n <= weighting_[kAllAxes]; ++n) tables_.push_back(make_table(block, scheme, n));
-}
-
-Reconstructor::Table Reconstructor::make_table(const Block& block, const SchemeSettings& scheme,
-                                               int weighting) const {
-  const bool even = block.grid.axis(axis_).uniform && weighting == 0;
-  Table table;
-  table.kernels = dispatch_flag(even, [&](auto uniform) {
-    constexpr bool kEven = decltype(uniform)::value;
-    if (scheme.reconstruction == Reconstruction::parabolic) return kernels_of<Parabolic, kEven>();
-    if (scheme.reconstruction == Reconstruction::wenoz) return kernels_of<Wenoz, kEven>();
-    return dispatch<Limiter::van_leer, Limiter::mc, Limiter::minmod>(
-        scheme.limiter,
-        [](auto limiter) { return kernels_of<Linear<decltype(limiter)::value>, kEven>(); });
-  });
-  table.unlimited = even ? &reconstruct_row<Central, true, Range::any>
-                         : &reconstruct_row<Central, false, Range::any>;
-  const int copies = axis_ == 0 ? 1 : kLanes;
-  for (int cell = -kMargin; !even && cell < block.grid.cells(axis_) + kMargin; ++cell) {
-    const std::vector<double> weights = reconstruction_weights(
-        scheme.reconstruction, stencil_moments(block, axis_, cell, weighting));
-    table.weights.resize(weights.size() * entries_);
-    for (size_t n = 0; n < weights.size(); ++n) {
-      std::fill_n(&table.weights[n * entries_ + static_cast<size_t>(cell + kMargin) * copies],
-                  copies, weights[n]);
+  for (int weighting = block.grid.axis(axis).uniform ? 1 : 0; weighting <= weighting_[kAllAxes];
+       ++weighting) {
+    std::vector<double> table;
+    for (int cell = -kMargin; cell < block.grid.cells(axis) + kMargin; ++cell) {
+      const std::vector<double> weights =
+          reconstruction_weights(method_, stencil_moments(block, axis, cell, weighting));
+      table.resize(weights.size() * entries_);
+      for (size_t n = 0; n < weights.size(); ++n)
+        std::fill_n(&table[n * entries_ + static_cast<size_t>(cell + kMargin) * copies], copies,
+                    weights[n]);
     }
+    weights_[weighting] = setup.lists.keep(std::move(table)).data();
   }
-  return table;
 }
 
 void Reconstructor::operator()(const RowBuffer& cells, std::span<const Source> sources,
-                               const Index& start, int count, double* lower, double* upper,
-                               bool limited) const {
+                               const Run& run, double* lower, double* upper, bool limited) const {
+  const bool straight = method_ == Reconstruction::linear;
   Stencil stencil{{}, nullptr, entries_, axis_ == 0 ? 1 : 0};
-  const double* middle = cells.at(start);
+  const double* middle = cells.at(run.start);
   unroll<5>([&](auto n) {
     constexpr int kOffset = decltype(n)::value - 2;
-    const bool needed = kOffset != 0 && axis_ != 0 && std::abs(kOffset) <= reach_;
-    stencil.cells[n] = needed ? cells.at(moved(start, axis_, kOffset)) : middle + kOffset;
+    const bool needed = kOffset != 0 && axis_ != 0 && (kOffset % 2 != 0 || !straight);
+    stencil.cells[n] = needed ? cells.at(moved(run.start, axis_, kOffset)) : middle + kOffset;
   });
-  const size_t entry = static_cast<size_t>(start[axis_] + kMargin) * (axis_ == 0 ? 1 : kLanes);
+  const size_t entry = static_cast<size_t>(run.start[axis_] + kMargin) * (axis_ == 0 ? 1 : kLanes);
   // Straight lines with the same weights take all variables in one call.
-  const size_t together = reach_ == 1 && tables_.size() == 1 ? sources.size() : 1;
+  const size_t together = straight && weighting_[kAllAxes] == 0 ? sources.size() : 1;
   for (size_t n = 0; n < sources.size(); n += together) {
-    const Table& table = tables_[weighting_[sources[n].span]];
-    stencil.weights = table.weights.empty() ? nullptr : &table.weights[entry];
-    (limited ? table.kernels[static_cast<size_t>(sources[n].range)] : table.unlimited)(
-        stencil, sources.subspan(n, together), count, lower + n * kPitch, upper + n * kPitch);
+    const double* weights = weights_[weighting_[sources[n].span]];
+    stencil.weights = weights != nullptr ? weights + entry : nullptr;
+    const auto by = [&](auto method) {
+      reconstruct_by<decltype(method)>(sources[n].range, stencil, sources.subspan(n, together),
+                                       run.count, lower + n * kPitch, upper + n * kPitch);
+    };
+    if (!limited) {
+      by(Central());
+    } else if (straight) {
+      dispatch<Limiter::mc, Limiter::van_leer, Limiter::minmod>(
+          limiter_, [&](auto limiter) { by(Linear<decltype(limiter)::value>()); });
+    } else {
+      method_ == Reconstruction::wenoz ? by(Wenoz()) : by(Parabolic());
+    }
   }
   if (sources[0].range != Range::one_sign) return;
-  if (weno_) limit_at_contrasts(stencil.cells, sources, count, lower, upper);
-  weigh_converging_gas(stencil.cells, sources[side_slot::vn].slot, count, lower, upper);
+  if (method_ == Reconstruction::wenoz)
+    limit_at_contrasts(stencil.cells, sources, run.count, lower, upper);
+  weigh_converging_gas(stencil.cells, sources[side_slot::vn].slot, run.count, lower, upper);
 }
 
 }  // namespace mhd

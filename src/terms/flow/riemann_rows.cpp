@@ -9,6 +9,12 @@
 namespace mhd {
 namespace {
 
+MHD_INLINE void prefetch([[maybe_unused]] const double* values) {
+#ifndef __CUDACC__
+  __builtin_prefetch(values, 0, 2);
+#endif
+}
+
 /// Where the slots of the gas and the tangential field lie.
 using Slots = std::array<int, side_slot::bn>;
 
@@ -92,12 +98,13 @@ MHD_INLINE void store_flux(double* flux, double* induction, const Conserved<Lane
   put(induction, 1, f.bb);
 }
 
-/// The entropy crosses a face as the solver's mass does, so a contact keeps its uniform pressure.
-template <Riemann Solver>
-MHD_INLINE Lanes entropy_flux(const RiemannRow& row, int i, const Face<Lanes, true>& face,
+/// A carried density crosses a face as the solver's mass does. One that stands for the pressure so
+/// stays uniform at a contact.
+template <Riemann Solver, class Problem>
+MHD_INLINE Lanes carried_flux(const RiemannRow& row, int i, int slot, const Problem& face,
                               const Fan<Lanes>& fan) {
-  const Lanes left = get(row.left + i, row.slot(row.entropy));
-  const Lanes right = get(row.right + i, row.slot(row.entropy));
+  const Lanes left = get(row.left + i, slot);
+  const Lanes right = get(row.right + i, slot);
   if constexpr (Solver == Riemann::hll)
     return hll_weights(fan).flux(left * face.left.vn, right * face.right.vn, left, right);
   const Lanes mass = get(row.flux + i, flux_slot::mass);
@@ -124,15 +131,15 @@ MHD_INLINE Conserved<Lanes> bounded_roe(const Problem& face, const Fan<Lanes>& f
 /// A solver is one long chain of divisions and roots, of which the processor overlaps little. Cut
 /// into short passes over the row, several vectors are in flight at once.
 template <Riemann Solver, Emf Scheme, Eos Gas>
-[[gnu::flatten]] void solve_row(const RiemannRow& given) {
+[[gnu::noinline]] MHD_KERNEL void solve_row(const RiemannRow& given) {
   constexpr bool kIdeal = Gas == Eos::ideal;
   const RiemannRow row = given;
   const double heat_capacity = row.model.heat_capacity();
-  constexpr size_t kVectors = kPitch / kLanes;
-  std::array<double, kPitch> cleaned;
+  std::array<double, kMostVectors * kLanes> cleaned;
   const double* normal_field = Scheme == Emf::none ? cleaned.data() : row.normal_field;
-  for (int i = 0; Scheme == Emf::none && i < row.count; i += kLanes)
-    store(&cleaned[i], solve_cleaning(row, i));
+  if constexpr (Scheme == Emf::none) {
+    for (const int i : row) store(&cleaned[i], solve_cleaning(row, i));
+  }
   Slots slots;
   for (int n = 0; n < side_slot::bn; ++n)
     slots[n] = Solver == Riemann::three_waves ? row.slot(n) : n;
@@ -140,9 +147,9 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
   const auto pass_with = [&](size_t first_quarter, size_t end_quarter, const auto& body) {
     const size_t first = row.prefetch.size() * first_quarter / 4;
     const auto streams = row.prefetch.subspan(first, row.prefetch.size() * end_quarter / 4 - first);
-    for (int i = 0; i < row.count; i += kLanes) {
+    for (const int i : row) {
       if (first_quarter < end_quarter && i % kRowAlignment == 0) {
-        for (const double* ahead : streams) __builtin_prefetch(ahead + i, 0, 2);
+        for (const double* ahead : streams) prefetch(ahead + i);
       }
       body(load_face<Gas>(row, slots, i, load(normal_field + i), heat_capacity), i,
            static_cast<size_t>(i) / kLanes);
@@ -151,7 +158,7 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
   const auto pass = [&](const auto& body) { pass_with(0, 0, body); };
   using Problem = FaceOf<Gas>;
 
-  std::array<Fan<Lanes>, kVectors> fans;
+  std::array<Fan<Lanes>, kMostVectors> fans;
   if constexpr (Solver != Riemann::three_waves)
     pass_with(0, 1, [&](const Problem& face, int, size_t n) { fans[n] = outer_speeds(face); });
 
@@ -173,14 +180,14 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
       });
   };
   if constexpr (Solver == Riemann::hlld) {
-    std::array<StarRegion<Lanes>, kVectors> regions;
+    std::array<StarRegion<Lanes>, kMostVectors> regions;
     pass([&](const Problem& face, int, size_t n) { regions[n].middle = contact(face, fans[n]); });
     pass_with(1, 2, [&](const Problem& face, int, size_t n) {
       find_star_states(face, fans[n], regions[n]);
     });
     finish([&](const Problem& face, size_t n) { return hlld(face, fans[n], regions[n]); });
   } else if constexpr (Solver == Riemann::three_waves) {
-    std::array<Contact<Lanes>, kVectors> contacts;
+    std::array<Contact<Lanes>, kMostVectors> contacts;
     pass_with(0, 1, [&](const Problem& face, int i, size_t n) {
       fans[n] = wide_fan(face, max(fast_of(row.left + i, row.fast_slot, face.bn),
                                    fast_of(row.right + i, row.fast_slot, face.bn)));
@@ -192,27 +199,27 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
       return Solver == Riemann::hll ? hll(face, fans[n]) : bounded_roe(face, fans[n]);
     });
   }
-  if constexpr (kIdeal) {
-    if (row.entropy > 0) {
-      pass([&](const Problem& face, int i, size_t n) {
-        put(row.flux + i, row.entropy_flux, entropy_flux<Solver>(row, i, face, fans[n]));
-      });
-    }
+  for (int c = 0; c < row.carried; ++c) {
+    pass([&, slot = row.slot(row.first_carried + c)](const Problem& face, int i, size_t n) {
+      put(row.flux + i, row.first_carried_flux + c,
+          carried_flux<Solver>(row, i, slot, face, fans[n]));
+    });
   }
 }
 
 }  // namespace
 
-RiemannKernel riemann_kernel(Riemann solver, Emf emf, Eos eos) {
-  return dispatch<Riemann::hll, Riemann::hlld, Riemann::roe, Riemann::three_waves>(
-      solver, [&](auto s) {
-        return dispatch<Emf::uct_hll, Emf::uct_hlld, Emf::uct_contact, Emf::none>(emf, [&](auto e) {
-          return dispatch<Eos::ideal, Eos::isothermal, Eos::barotropic>(
-              eos, [](auto gas) -> RiemannKernel {
-                return solve_row<decltype(s)::value, decltype(e)::value, decltype(gas)::value>;
-              });
-        });
+void solve(Riemann solver, Emf emf, const RiemannRow& row) {
+  const Eos eos = row.model.ideal                  ? Eos::ideal
+                  : row.model.barotrope != nullptr ? Eos::barotropic
+                                                   : Eos::isothermal;
+  dispatch<Riemann::hlld, Riemann::three_waves, Riemann::hll, Riemann::roe>(solver, [&](auto s) {
+    dispatch<Emf::uct_contact, Emf::uct_hll, Emf::uct_hlld, Emf::none>(emf, [&](auto e) {
+      dispatch<Eos::ideal, Eos::isothermal, Eos::barotropic>(eos, [&](auto gas) {
+        solve_row<decltype(s)::value, decltype(e)::value, decltype(gas)::value>(row);
       });
+    });
+  });
 }
 
 }  // namespace mhd

@@ -1,7 +1,7 @@
 // The rows that the kernels of a sweep hand to each other. A row holds several variables, each
 // kPitch values after the one before, so that a kernel needs one pointer for all of them.
-// Tracers follow the last slot that a scheme uses, and the entropy follows them, or c^2 of a
-// barotropic gas.
+// Tracers follow the last slot that a scheme uses, and the carried densities follow them, or c^2
+// of a barotropic gas.
 #pragma once
 
 #include "base/simd.hpp"
@@ -12,6 +12,9 @@ namespace mhd {
 inline constexpr int kTileWidth = 136;
 /// Room for ghosts and for a vector that runs over the end.
 inline constexpr std::ptrdiff_t kPitch = kTileWidth + 2 * kRowAlignment;
+
+/// The most vectors in a run. On a GPU that is one point.
+inline constexpr size_t kMostVectors = kLanes == 1 ? 1 : kPitch / kLanes;
 
 MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
 MHD_INLINE void put(double* row, int slot, const Lanes& value) {

@@ -6,11 +6,12 @@ namespace mhd {
 namespace {
 
 /// The faces of a row from the `first` on.
-RiemannRow part_of(RiemannRow row, int first, int count) {
+MHD_INLINE RiemannRow part_of(RiemannRow row, int first, int count) {
   for (const double** values : {&row.left, &row.right, &row.normal_field}) *values += first;
   for (const double*& sound : row.cell_sound) sound += row.model.barotrope != nullptr ? first : 0;
   row.flux += first;
   row.edge += first;
+  row.start = row.at(first);
   row.count = count;
   row.prefetch = {};
   return row;
@@ -18,106 +19,115 @@ RiemannRow part_of(RiemannRow row, int first, int count) {
 
 }  // namespace
 
-/// Solves again only the stretches of the row that have a share. For each, `prepare(its start, its
-/// problems)` may change the sides.
+/// Solves again only the stretches of the row that have a share. For each, `prepare(its problems)`
+/// may change the sides.
 template <class Prepare>
-void FaceSweep::blend_with_hll(int d, const Index& start, const RiemannRow& row, bool as_needed,
+void FaceSweep::blend_with_hll(const Tile& tile, const RiemannRow& row, bool as_needed,
                                const Prepare& prepare) const {
-  double* share = scratch(shares);
+  double* share = shares_.at(row.start);
   const auto wanted = [&](int i) {
     return i < row.count && anywhere(load(share + i) > Lanes(0.0));
   };
-  const int fluxes = tile_.entropy_flux + (row.entropy > 0 ? 1 : 0);
-  for (int i = 0; i < row.count; i += kLanes) {
-    if (!wanted(i)) continue;
-    const int first = i;
-    while (wanted(i)) i += kLanes;
-    const RiemannRow sharp = part_of(row, first, std::min(i, row.count) - first);
+  for (int first = 0, end = 0; first < row.count; first = end + kLanes) {
+    for (end = first; wanted(end);) end += kLanes;
+    if (end == first) continue;
+    const RiemannRow sharp = part_of(row, first, std::min(end, row.count) - first);
     RiemannRow safe = sharp;
-    prepare(moved(start, 0, first), safe);
-    safe.flux = scratch(safe_flux);
-    safe.edge = scratch(safe_edge);
+    prepare(safe);
+    safe.flux = scratch(safe.start, safe_flux);
+    safe.edge = scratch(safe.start, safe_edge);
     safe.cell_slots = nullptr;
-    safe_solver_(safe);
-    complete(d, moved(start, 0, first), safe);
+    solve(Riemann::hll, plain_emf_, safe);
+    complete(tile, safe);
     if (as_needed)
-      keep_needed_shares(sharp, safe, first_tracer_, tile_.stage->inertia ? share_slot() : 0,
+      keep_needed_shares(sharp, safe, first_tracer_, tile.stage.inertia ? share_slot_ : 0,
                          share + first);
-    blend_row(share + first, safe.flux, sharp.flux, fluxes, safe.count);
-    blend_row(share + first, safe.edge, sharp.edge, tile_.face_data[d].variables(), safe.count);
+    blend_row(share + first, safe.flux, sharp.flux, row.first_carried_flux + row.carried,
+              safe.count);
+    blend_row(share + first, safe.edge, sharp.edge, tile.face_data[row.axis].variables(),
+              safe.count);
   }
 }
 
-void FaceSweep::damp_ripples(int d, const Index& start, const RiemannRow& row) const {
-  const auto same_sides = [](const Index& /*at*/, RiemannRow& /*safe*/) {};
-  const Field& marks = tile_.stage->shock_flags[d];
-  if (marks && add_marks(marks, moved(start, d, -1), start, row.count, scratch(shares)))
-    blend_with_hll(d, start, row, false, same_sides);
+void FaceSweep::damp_ripples(const Tile& tile, const RiemannRow& row) const {
+  const auto same_sides = [](RiemannRow& /*safe*/) {};
+  const View& flags = tile.stage.shock_flags[row.axis];
+  if (flags && add_flags(flags, row.below(), row, shares_.at(row.start)))
+    blend_with_hll(tile, row, false, same_sides);
   // This edge field does not damp the field of a fast wave that crosses it, as the one that an open
-  // end lets in.
-  if (tile_.emf == Emf::uct_hlld &&
-      open_boundaries_.mark_last_faces(d, start, row.count, scratch(shares)))
-    blend_with_hll(d, start, row, false, same_sides);
+  // boundary lets in.
+  if (tile.emf == Emf::uct_hlld && open_boundaries_.mark_last_faces(row, shares_.at(row.start)))
+    blend_with_hll(tile, row, false, same_sides);
 }
 
-void FaceSweep::limit(int d, const Index& start, const RiemannRow& row) const {
-  if (!mark_contrasts(row, {tile_.primitives.at(moved(start, d, -1)), tile_.primitives.at(start)},
-                      d, tile_.stage->inertia ? share_slot() : 0, scratch(shares)))
+void FaceSweep::limit(const Tile& tile, const RiemannRow& row) const {
+  double* shares = shares_.at(row.start);
+  // The first face of a row along its own direction has no cell below it.
+  if (!mark_contrasts(row, {tile.primitives.at(row.below()), tile.primitives.at(row.start)},
+                      tile.extent.lo[0] + (row.axis == 0 ? 1 : 0),
+                      tile.stage.inertia ? share_slot_ : 0, shares))
     return;
   // Gas crosses several cells of an averaged ring in a step, so only the ring's filter can bound
   // it.
-  const Cutoff& rings = tile_.block.rings.cutoff(kCentre);
-  for (int i = 0; rings && d == rings.around && i < row.count; i += kLanes)
-    store_where(load(rings.share.at(start) + i) < Lanes(1.0), scratch(shares) + i, 0.0);
-  blend_with_hll(d, start, row, true, std::bind_front(&FaceSweep::take_cells, this, d));
+  if (narrow_ && row.axis == tile.grid.azimuth()) {
+    for (const int i : row)
+      store_where(load(narrow_.at(row.start) + i) < Lanes(1.0), shares + i, 0.0);
+  }
+  blend_with_hll(tile, row, true, [&](RiemannRow& safe) { take_cells(tile, safe); });
 }
 
-void FaceSweep::fall_back(int d, const Index& start, const RiemannRow& row) const {
-  if (add_marks(tile_.stage->first_order, moved(start, d, -1), start, row.count, scratch(shares)))
-    blend_with_hll(d, start, row, false, std::bind_front(&FaceSweep::take_cells, this, d));
+void FaceSweep::take_first_order(const Tile& tile, const RiemannRow& row) const {
+  if (add_flags(tile.stage.first_order, row.below(), row, shares_.at(row.start)))
+    blend_with_hll(tile, row, false, [&](RiemannRow& safe) { take_cells(tile, safe); });
 }
 
 /// The cells are those of the stage's origin. Only an Euler stage of those is sure not to take more
 /// out of one than it holds.
-void FaceSweep::take_cells(int d, const Index& start, RiemannRow& row) const {
-  const FlowStage& stage = *tile_.stage;
-  for (const auto& [cells, side] :
-       {std::pair(moved(start, d, -1), safe_left), {start, safe_right}}) {
-    const double* values = stage.from_elsewhere ? scratch(first_cells) : tile_.primitives.at(cells);
-    if (stage.from_elsewhere) convert_origin(cells, row.count, scratch(first_cells));
-    for (int slot = 0; const Reconstructor::Source& source : sources_[d])
-      std::copy_n(values + source.slot * kPitch, row.count, scratch(side, slot++));
+void FaceSweep::take_cells(const Tile& tile, RiemannRow& row) const {
+  const bool elsewhere = tile.stage.from_elsewhere;
+  const std::array sides{scratch(row.start, safe_left), scratch(row.start, safe_right)};
+  for (size_t n = 0; n < 2; ++n) {
+    const Index cells = n == 0 ? row.below() : row.start;
+    double* values = elsewhere ? scratch(row.start, first_cells) : tile.primitives.at(cells);
+    if (elsewhere) convert_origin(tile, {cells, row.count}, values);
+    const auto take = [&](int from, int to) {
+      copy_row(values + from * kPitch, row.count, sides[n] + to * kPitch);
+    };
+    for (int slot = 0; const Reconstructor::Source& source : sources(tile, row.axis))
+      take(source.slot, slot++);
     if (row.model.barotrope == nullptr) continue;
-    std::copy_n(values + tile_.entropy_value * kPitch, row.count, scratch(side, sound_slot()));
-    row.cell_sound.at(side == safe_left ? 0 : 1) = scratch(side, sound_slot());
+    take(tile.sound, sound_slot_);
+    row.cell_sound[n] = sides[n] + sound_slot_ * kPitch;
   }
-  row.left = scratch(safe_left);
-  row.right = scratch(safe_right);
-  if (stage.inertia) weigh(d, start, row, scratch(safe_left), scratch(safe_right));
-  if (stage.from_elsewhere) row.normal_field = stage.origin.B[d].at(start);
+  row.left = sides[0];
+  row.right = sides[1];
+  if (tile.stage.inertia) weigh(tile, row, sides[0], sides[1]);
+  if (elsewhere) row.normal_field = tile.origin.B[row.axis].at(row.start);
 }
 
 /// Where gas would enter a diode, the face is a wall: the gas inside meets its mirror image.
-void FaceSweep::close_diodes(int d, const Index& start, const RiemannRow& row) const {
+void FaceSweep::close_diodes(const Tile& tile, const RiemannRow& row) const {
+  double* shares = shares_.at(row.start);
   for (int side = 0; side < 2; ++side) {
-    if (!open_boundaries_.mark_inflow(d, side, start, row, scratch(shares))) continue;
-    blend_with_hll(d, start, row, false, [&](const Index& /*at*/, RiemannRow& safe) {
+    if (!open_boundaries_.mark_inflow(side, row, shares)) continue;
+    blend_with_hll(tile, row, false, [&](RiemannRow& safe) {
       const double* inner = side == 0 ? safe.right : safe.left;
+      const std::array sides{scratch(safe.start, safe_left), scratch(safe.start, safe_right)};
       const auto take = [&](int slot, int from, double sign) {
-        for (int i = 0; i < safe.count; i += kLanes) {
-          put(scratch(side == 0 ? safe_right : safe_left) + i, slot, get(inner + i, from));
-          put(scratch(side == 0 ? safe_left : safe_right) + i, slot, sign * get(inner + i, from));
+        for (const int i : safe) {
+          put(sides[1 - side] + i, slot, get(inner + i, from));
+          put(sides[side] + i, slot, sign * get(inner + i, from));
         }
       };
-      for (int slot = 0; slot < std::ssize(sources_[d]); ++slot)
+      for (int slot = 0; slot < first_carried_ + row.carried; ++slot)
         take(slot, safe.slot(slot), slot == side_slot::vn ? -1 : 1);
-      if (tile_.stage->inertia) take(share_slot(), share_slot(), 1);
-      safe.left = scratch(safe_left);
-      safe.right = scratch(safe_right);
-      safe.cell_sound.fill(safe.cell_sound.at(1 - side));
+      if (tile.stage.inertia) take(share_slot_, share_slot_, 1);
+      safe.left = sides[0];
+      safe.right = sides[1];
+      safe.cell_sound[side] = safe.cell_sound[1 - side];
     });
-    open_boundaries_.close_edges(side, row, scratch(shares));
-    open_boundaries_.hold_alfven_waves(d, side, start, row, scratch(shares));
+    OpenBoundaries::close_edges(tile, side, row, shares);
+    open_boundaries_.hold_alfven_waves(tile, side, row, shares);
   }
 }
 

@@ -1,30 +1,29 @@
-// Records the fluxes and the edge fields that a block shares, as the sweep passes them.
+// Records the fluxes and the edge fields that a block shares, as the sweep passes them, and
+// corrects the result by what the other side has found.
 #pragma once
 
 #include "levels/level_register.hpp"
-#include "terms/flow/tile.hpp"
+#include "terms/flow/update.hpp"
 
 namespace mhd {
 
 class SharedRows {
  public:
-  explicit SharedRows(const Tile& tile);
+  SharedRows(const Block& block, const Tile& tile, const Update& update);
 
   void add_tasks(std::vector<RowTask>& tasks) const;
-
-  [[nodiscard]] const Register& fluxes() const { return fluxes_; }
-  [[nodiscard]] const Register& edges() const { return edges_; }
-  [[nodiscard]] const LevelRegister& level_edges() const { return level_edges_; }
+  /// After their flux correction: corrects the result of the tile's stage, which has this field.
+  void correct(const VectorField& field) const;
   /// For the tile's stage.
   [[nodiscard]] FluxRule rule() const;
 
- private:
-  void record_fluxes(const SharedPlane& plane, const Index& at) const;
-  void record_emf(const SharedPlane& plane, int a, const Index& at) const;
+  const Register fluxes, edges;
+  const LevelRegister level_fluxes, level_edges;
 
+ private:
+  const Block& block_;
   const Tile& tile_;
-  Register fluxes_, edges_;
-  LevelRegister level_edges_;
+  const Update& update_;
 };
 
 }  // namespace mhd

@@ -7,26 +7,18 @@
 namespace mhd {
 namespace {
 
-/// Applies a stage to a row, given minus the rate of change.
-template <class Loss>
-MHD_INLINE void advance_row(const FlowStage& stage, const double* base, const double* origin,
-                            double* out, int count, const Loss& loss) {
-  const double weight = stage.weight;
-  const double dt = stage.dt;
-  for (int i = 0; i < count; i += kLanes) {
-    const Lanes start = load(base + i);
-    store(out + i,
-          plus_product(start, weight, minus_product(load(origin + i) - start, dt, loss(i))));
-  }
+Index update_lag(const Tile& tile, AxisSet location) {
+  return tile.lag(location == kCentre ? 1 : tile.halo + 1);
 }
 
 }  // namespace
 
-Update::Update(const Tile& tile, const PhysicsSettings& physics)
-    : tile_(tile), forces_(tile, physics), sources_(tile.supply.take(Forces::count * kPitch)) {
-  const Metric& metric = tile.block.metric;
+Update::Update(SweepSetup& setup, const Tile& tile)
+    : forces_(setup), sources_(tile.buffer(setup, Forces::count)) {
+  const Metric& metric = setup.block.metric;
+  std::vector<Balance> balances;
   const auto add = [&](int source, const auto& along) {
-    Balance& balance = balances_.emplace_back();
+    Balance& balance = balances.emplace_back();
     for (int d = 0; d < 3; ++d) std::tie(balance.flux_slots[d], balance.difference[d]) = along(d);
     if (source >= 0 && forces_.acts_on(source)) balance.source = source;
     has_sources_ |= balance.source >= 0;
@@ -40,7 +32,7 @@ Update::Update(const Tile& tile, const PhysicsSettings& physics)
       return std::pair(flux_slot::momentum_along(a, d), metric.momentum_divergence(d, a));
     });
   }
-  for (int a = 0; a < 3 && !tile.block.model.staggered; ++a) {
+  for (int a = 0; a < 3 && !tile.model.staggered; ++a) {
     // The curl of the faces' electric field, and the gradient of psi.
     add(-1, [&](int d) {
       if (d == a) {
@@ -53,138 +45,136 @@ Update::Update(const Tile& tile, const PhysicsSettings& physics)
                                          metric.measure(edge(a), kCentre)));
     });
   }
-  if (tile.block.model.ideal) energy_ = balances_.size();
-  if (tile.block.model.ideal) add(Forces::energy, plain(flux_slot::energy));
-  if (!tile.block.model.staggered) add(Forces::psi, plain(flux_slot::psi));
-  for (int n = 0; n < tile.block.model.tracers; ++n) add(-1, plain(tile.first_tracer_flux + n));
-  add(-1, plain(tile.entropy_flux));
-
-  levels_.emplace(tile.block, static_cast<int>(balances_.size()), [&](int d, int slot) {
-    const Difference& difference = balances_[slot].difference[d];
-    const bool momentum = slot >= 1 && slot <= 3;
-    return FluxMeasure{difference, (momentum ? difference : metric.divergence(d)).weight};
-  });
+  if (tile.model.ideal) energy_ = balances.size();
+  if (tile.model.ideal) add(Forces::energy, plain(flux_slot::energy));
+  if (!tile.model.staggered) add(Forces::psi, plain(flux_slot::psi));
+  for (int slot = tile.first_tracer_flux; slot < tile.fluxes[0].variables(); ++slot)
+    add(-1, plain(slot));
+  balances_ = setup.lists.keep(std::move(balances));
 }
 
-void Update::begin() {
-  const FlowStage& stage = *tile_.stage;
-  forces_.set_time(stage.time);
-  auto balance = balances_.begin();
-  for (const VariableRow& row : tile_.block.model.variables->conserved()) {
-    if (row.location != kCentre || row.kind == Kind::own) continue;
-    std::tie(balance->base, balance->origin, balance->out) =
-        std::tie(stage.base[row], stage.origin[row], stage.out[row]);
-    ++balance;
+LevelRegister Update::level_register(const Block& block) const {
+  return {
+      block, static_cast<int>(balances_.size()), [&](int d, int slot) {
+        const Difference& difference = balances_[slot].difference[d];
+        const bool momentum = slot >= 1 && slot <= 3;
+        return FluxMeasure{difference, (momentum ? difference : block.metric.divergence(d)).weight};
+      }};
+}
+
+void Update::begin(const Tile& tile, const StageStates& states) {
+  size_t used = 0;
+  for (const VariableRow& row : tile.model.variables->all()) {
+    if (row.kind == Kind::own || row.kind == Kind::auxiliary || !states.from[row]) continue;
+    (row.location == kCentre ? balances_[used++] : field_[row.number]) = {
+        states.base[row], states.origin[row], states.out[row]};
   }
-  Balance& entropy = balances_.back();
-  std::tie(entropy.base, entropy.origin, entropy.out) =
-      std::tie(stage.entropy.base, stage.entropy.origin, stage.entropy.out);
-  in_use_ = std::span(balances_).first(balances_.size() - (entropy.out ? 0 : 1));
+  in_use_ = balances_.first(used);
 }
 
-void Update::end() {
-  for (Balance& balance : balances_) balance.base = balance.origin = balance.out = {};
-}
-
-std::vector<Stream> Update::streams() const {
-  const FlowStage& stage = *tile_.stage;
+std::vector<Stream> Update::streams(const Tile& tile, const StageStates& states) {
   std::vector<Stream> all;
-  for (const State* state : {&stage.base, &stage.out}) {
-    if (same_values(state->rho, stage.from.rho)) continue;
-    for (const VariableRow& row : tile_.block.model.variables->conserved())
-      all.push_back({(*state)[row], lag(row.location)});
+  all.reserve(2 * tile.model.variables->conserved().size());
+  for (const State* state : {&states.base, &states.out}) {
+    if (same_values(state->rho, states.from.rho)) continue;
+    for (const VariableRow& row : tile.model.variables->conserved())
+      all.push_back({(*state)[row], update_lag(tile, row.location)});
   }
   return all;
 }
 
-void Update::add_end_fluxes(int side, const Field& fluxes) const {
-  const Grid& grid = tile_.block.grid;
-  const int cell = side * (grid.cells(0) - 1);
-  const double step = tile_.stage->weight * tile_.stage->dt;
-  const double inward = (1 - 2 * side) / grid.widths(0)[cell];
-  for_each(grid.interior().layer(0, cell), [&](const Index& at) {
-    const double* flux = fluxes.at(placed(at, 0, 0));
-    if (const Field& kept = tile_.stage->mass_flux[0])
-      kept[moved(at, 0, side)] += flux[flux_slot::mass];
-    const auto sources = forces_.from_end_flux(side, at, flux[flux_slot::mass]);
-    for (const Balance& balance : in_use_) {
-      balance.out[at] += step * (inward * flux[balance.flux_slots[0]] +
+void Update::add_end_fluxes(const Index& cell, const Tile& tile, int side, View fluxes) const {
+  const double step = tile.stage.weight * tile.stage.dt;
+  const double inward = (1 - 2 * side) / tile.grid.widths(0)[cell[0]];
+  const double* flux = fluxes.at(placed(cell, 0, 0));
+  if (const View& kept = tile.stage.mass_flux[0])
+    kept[moved(cell, 0, side)] += flux[flux_slot::mass];
+  const auto sources = forces_.from_end_flux(tile.grid, side, cell, flux[flux_slot::mass]);
+  for (const Balance& balance : in_use_) {
+    balance.out[cell] += step * (inward * flux[balance.flux_slots[0]] +
                                  (balance.source >= 0 ? sources[balance.source] : 0));
-    }
-  });
+  }
 }
 
 /// The energy's flux takes in that of the potential energy, which differs between the fine faces,
 /// and the momentum's that of a rotating frame.
-void Update::record_fluxes(int d, const Index& start, int count, double* out) const {
-  const double* row = tile_.fluxes[d].at(start);
-  const size_t slots = balances_.size();
-  for (size_t slot = 0; slot < in_use_.size(); ++slot) {
-    const double* flux = row + in_use_[slot].flux_slots[d] * kPitch;
-    for (int i = 0; i < count; ++i) out[i * slots + slot] = flux[i];
-  }
-  if (const Separable* frame = forces_.frame_momentum(d)) {
-    for (int i = 0; i < count; ++i)
-      out[i * slots + 1 + tile_.block.grid.azimuth()] +=
-          out[i * slots] * (*frame)[moved(start, 0, i)];
-  }
-  const Field* potential = forces_.potential(d);
-  for (int i = 0; energy_ > 0 && potential != nullptr && i < count; ++i)
-    out[i * slots + energy_] += out[i * slots] * potential->at(start)[i];
+void Update::record_fluxes(const Index& face, const Tile& tile, BorderValues border) const {
+  const int d = border.axis;
+  const double* row = tile.fluxes[d].at(face);
+  double* out = border.at(face);
+  for (size_t slot = 0; slot < in_use_.size(); ++slot)
+    out[slot] = row[in_use_[slot].flux_slots[d] * kPitch];
+  if (const Separable* frame = forces_.frame_momentum(d))
+    out[1 + tile.grid.azimuth()] += out[0] * (*frame)[face];
+  if (energy_ > 0 && forces_.potential(d)) out[energy_] += out[0] * forces_.potential(d)[face];
 }
 
-void Update::take_finer_fluxes() const {
-  const double step = tile_.stage->weight * tile_.stage->dt;
-  levels_->for_corrections([this, step](const Index& cell, int d, int side, const double* loss) {
-    // All fields of a block have the same shape.
-    const std::ptrdiff_t place = in_use_[0].out.at(cell) - in_use_[0].out.at({});
-    if (const Field& kept = tile_.stage->mass_flux[d]) {
-      const Difference& divergence = tile_.block.metric.divergence(d);
-      const Index shared = moved(cell, d, side);
-      kept[shared] +=
-          (2 * side - 1) * loss[0] / (divergence.weight[shared] * divergence.scale[cell]);
-    }
-    const auto sources = forces_.from_finer_flux(d, side, cell, loss[0]);
-    for (const Balance& balance : in_use_)
-      balance.out.at({})[place] +=
-          step * ((balance.source >= 0 ? sources[balance.source] : 0) - *loss++);
-  });
+void Update::take_finer_fluxes(const Index& face, const Tile& tile,
+                               const FluxCorrections& finer) const {
+  const double step = tile.stage.weight * tile.stage.dt;
+  const int d = finer.changes.axis;
+  const Index cell = finer.cell(face);
+  const double mass = finer.loss(face, 0);
+  if (const View& kept = tile.stage.mass_flux[d]) {
+    const Difference& divergence = balances_[0].difference[d];
+    kept[face] += (2 * finer.side - 1) * mass / (divergence.weight[face] * divergence.scale[cell]);
+  }
+  const auto sources = forces_.from_finer_flux(tile.grid, d, finer.side, cell, mass);
+  for (int slot = 0; const Balance& balance : in_use_)
+    balance.out[cell] +=
+        step * ((balance.source >= 0 ? sources[balance.source] : 0) - finer.loss(face, slot++));
 }
 
-void Update::add_tasks(std::vector<RowTask>& tasks) {
-  const Grid& grid = tile_.block.grid;
-  levels_->add_tasks(
-      tile_.cells, [&](int /*axis*/) { return tile_.lag(1); },
-      std::bind_front(&Update::record_fluxes, this), tasks);
+void Update::add_tasks(const Tile& tile, const Curl& curl, std::vector<RowTask>& tasks) {
+  const GridView& grid = tile.grid;
+  sources_.move_to(tile.cells.lo);
   dispatch_flag(grid.uniform(), [&](auto uniform) {
     dispatch_dimensions(grid.dimensions(), [&](auto dim) {
       constexpr bool kUniform = decltype(uniform)::value;
       constexpr int kDim = decltype(dim)::value;
       tasks.push_back(
-          {tile_.cells, lag(kCentre), std::bind_front(&Update::cells<kUniform, kDim>, this)});
-      if (!tile_.block.model.staggered) return;
+          task<&Update::cells<kUniform, kDim>>(tile.cells, update_lag(tile, kCentre), *this, tile));
+      if (!tile.model.staggered) return;
       unroll<3>([&](auto a) {
-        const bool last = tile_.cells.hi[a] == grid.cells(a);
-        tasks.push_back(
-            {grid.points(tile_.cells, last ? face(a) : kCentre), lag(face(a)),
-             std::bind_front(&Update::faces<kUniform, kDim, decltype(a)::value>, this)});
+        const bool last = tile.cells.hi[a] == grid.cells(a);
+        tasks.push_back(task<&Update::faces<kUniform, kDim, decltype(a)::value>>(
+            grid.points(tile.cells, last ? face(a) : kCentre), update_lag(tile, face(a)), *this,
+            tile, curl));
       });
     });
   });
 }
 
+template <class Loss>
+MHD_INLINE void Update::advance(const Run& run, const FlowStage& stage, const Advanced& values,
+                                const Loss& loss) {
+  const double weight = stage.weight;
+  const double dt = stage.dt;
+  const double* base = values.base.at(run.start);
+  const double* origin = values.origin.at(run.start);
+  double* out = values.out.at(run.start);
+  for (const int i : run) {
+    const Lanes start = load(base + i);
+    store(out + i,
+          plus_product(start, weight, minus_product(load(origin + i) - start, dt, loss(i))));
+  }
+}
+
 template <bool Uniform, int Dim>
-[[gnu::flatten]] void Update::cells(const Index& start, int count) const {
-  if (has_sources_) forces_.compute(start, count, sources_);
+[[gnu::flatten]] void Update::cells(const Run& run, const Tile& tile) const {
+  const Index& start = run.start;
+  double* sources = has_sources_ ? sources_.at(start) : nullptr;
+  if (has_sources_) forces_.compute(tile, run, sources);
   std::array<std::array<const double*, 2>, Dim> fluxes{};
   unroll<Dim>([&](auto d) {
-    fluxes[d] = {tile_.fluxes[d].at(start), tile_.fluxes[d].at(moved(start, d, 1))};
+    fluxes[d] = {tile.fluxes[d].at(start), tile.fluxes[d].at(moved(start, d, 1))};
   });
-  for (int d = 0; d < Dim && tile_.stage->mass_flux[d]; ++d) {
-    const Field& kept = tile_.stage->mass_flux[d];
-    std::copy_n(fluxes[d][0], count + (d == 0 ? 1 : 0), kept.at(start));
-    if (d > 0 && start[d] + 1 == tile_.block.grid.cells(d))
-      std::copy_n(fluxes[d][1], count, kept.at(moved(start, d, 1)));
+  for (int d = 0; d < Dim && tile.stage.mass_flux[d]; ++d) {
+    const View& kept = tile.stage.mass_flux[d];
+    copy_points(fluxes[d][0], run.count, kept.at(start));
+    for_each(run.in_plane(d, tile.grid.cells(d) - 1), [&](const Index& last) {
+      kept[moved(last, d, 1)] = fluxes[d][1][last[0] - start[0]];
+    });
   }
   for (const Balance& balance : in_use_) {
     std::array<DerivativeRow<Uniform>, Dim> outflow;
@@ -192,24 +182,20 @@ template <bool Uniform, int Dim>
       const std::ptrdiff_t slot = balance.flux_slots[d] * kPitch;
       outflow[d] = {{balance.difference[d], start}, fluxes[d][0] + slot, fluxes[d][1] + slot};
     });
-    const double* source = balance.source >= 0 ? sources_ + balance.source * kPitch : nullptr;
-    advance_row(*tile_.stage, balance.base.at(start), balance.origin.at(start),
-                balance.out.at(start), count, [&](int i) {
-                  Lanes loss = outflow[0](i);
-                  unroll<Dim - 1>([&](auto d) { loss += outflow[d + 1](i); });
-                  return source != nullptr ? loss - load(source + i) : loss;
-                });
+    const double* source = balance.source >= 0 ? sources + balance.source * kPitch : nullptr;
+    advance(run, tile.stage, balance, [&](int i) {
+      Lanes loss = outflow[0](i);
+      unroll<Dim - 1>([&](auto d) { loss += outflow[d + 1](i); });
+      return source != nullptr ? loss - load(source + i) : loss;
+    });
   }
 }
 
 template <bool Uniform, int Dim, int A>
-[[gnu::flatten]] void Update::faces(const Index& start, int count) const {
-  const FlowStage& stage = *tile_.stage;
-  const CurlRow<Uniform, Dim, A> curl(
-      tile_.block.metric.curl(), start,
-      [&](int a, const Index& at) { return tile_.edges[a].at(at); });
-  advance_row(stage, stage.base.B[A].at(start), stage.origin.B[A].at(start),
-              stage.out.B[A].at(start), count, curl);
+[[gnu::flatten]] void Update::faces(const Run& run, const Tile& tile, const Curl& curl) const {
+  advance(run, tile.stage, field_[A],
+          CurlRow<Uniform, Dim, A>(curl, run.start,
+                                   [&](int a, const Index& at) { return tile.edges[a].at(at); }));
 }
 
 }  // namespace mhd

@@ -9,52 +9,56 @@ namespace mhd {
 
 class Update {
  public:
-  Update(const Tile& tile, const PhysicsSettings& physics);
+  Update(SweepSetup& setup, const Tile& tile);
 
-  void set_time(double time) { forces_.set_time(time); }
-  /// Takes the fields and the time of the tile's stage, and lets go of them again.
-  void begin();
-  void end();
+  void set_time(GivenGravity& gravity, double time) { forces_.set_time(gravity, time); }
+  /// Takes the fields of a stage.
+  void begin(const Tile& tile, const StageStates& states);
   /// What its tasks read and write, beside the state that the stage starts from.
-  [[nodiscard]] std::vector<Stream> streams() const;
-  void add_tasks(std::vector<RowTask>& tasks);
+  [[nodiscard]] static std::vector<Stream> streams(const Tile& tile, const StageStates& states);
+  void add_tasks(const Tile& tile, const Curl& curl, std::vector<RowTask>& tasks);
+  /// For the fluxes that `record_fluxes` writes.
+  [[nodiscard]] LevelRegister level_register(const Block& block) const;
+
+  /// The kernels.
+  template <bool Uniform, int Dim>
+  MHD_HOST_DEVICE void cells(const Run& run, const Tile& tile) const;
+  template <bool Uniform, int Dim, int A>
+  MHD_HOST_DEVICE void faces(const Run& run, const Tile& tile, const Curl& curl) const;
+  MHD_HOST_DEVICE void record_fluxes(const Index& face, const Tile& tile,
+                                     BorderValues border) const;
   /// Adds further fluxes through one end of axis 0 to the stage's result. Their slots lie along
   /// axis 0 of `fluxes`.
-  void add_end_fluxes(int side, const Field& fluxes) const;
-  /// The fluxes through the borders with other levels, which its tasks record.
-  [[nodiscard]] const LevelRegister& level_fluxes() const { return *levels_; }
-  /// Once those are compared.
-  void take_finer_fluxes() const;
+  MHD_HOST_DEVICE void add_end_fluxes(const Index& cell, const Tile& tile, int side,
+                                      View fluxes) const;
+  MHD_HOST_DEVICE void take_finer_fluxes(const Index& face, const Tile& tile,
+                                         const FluxCorrections& finer) const;
 
  private:
+  struct Advanced {
+    View base, origin, out;
+  };
   /// The conservation law of one cell-centred variable.
-  struct Balance {
+  struct Balance : Advanced {
     std::array<Difference, 3> difference;
     Index flux_slots{};
     /// Its place in the row of sources, or -1.
     int source = -1;
-    Field base{}, origin{}, out{};
   };
 
-  [[nodiscard]] Index lag(AxisSet location) const {
-    return tile_.lag(location == kCentre ? 1 : tile_.halo + 1);
-  }
-  void record_fluxes(int d, const Index& start, int count, double* out) const;
-  template <bool Uniform, int Dim>
-  void cells(const Index& start, int count) const;
-  template <bool Uniform, int Dim, int A>
-  void faces(const Index& start, int count) const;
+  /// Applies the stage to a run, given minus the rate of change.
+  template <class Loss>
+  MHD_INLINE static void advance(const Run& run, const FlowStage& stage, const Advanced& values,
+                                 const Loss& loss);
 
-  const Tile& tile_;
   Forces forces_;
-  /// The last is the entropy's, which not every stage has.
-  std::vector<Balance> balances_;
-  std::span<const Balance> in_use_;
-  /// The energy's place among them, or 0.
+  /// The carried densities come last, and not every stage has them.
+  std::span<Balance> balances_, in_use_;
+  std::array<Advanced, 3> field_;
+  /// The energy's place among the balances, or 0.
   size_t energy_ = 0;
-  std::optional<LevelRegister> levels_;
   bool has_sources_ = false;
-  double* sources_;
+  RowBuffer sources_;
 };
 
 }  // namespace mhd

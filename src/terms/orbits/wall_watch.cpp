@@ -21,7 +21,8 @@ bool is_threaded(const Domain& domain, const States& states, int d, int side) {
   const Maxima::Later normal = domain.largest([&](const Block& block) {
     double most = 0;
     for_each(last_cells(block.grid, d, side), [&](const Index& at) {
-      most = std::max(most, std::abs(normal_field(block, states[block].B, d, moved(at, d, side))));
+      most = std::max(
+          most, std::abs(normal_field(block.model, states[block].B[d], d, moved(at, d, side))));
     });
     return most;
   });

@@ -23,10 +23,13 @@ class RingAverage final : public Term {
       filter_gas(block, {.from = stage.origin()[block],
                          .out = stage.out[block],
                          .dt = stage.weight * stage.dt,
-                         .entropy = stage.entropy.out.or_none(block),
+                         .entropy = stage.out[block].carried.empty() ? Field()
+                                                                     : stage.out[block].carried[0],
                          .steady = stage.steady.or_none(block),
-                         .steady_entropy = stage.steady_entropy.or_none(block),
-                         .first_order = stage.first_order.or_none(block),
+                         .steady_entropy = stage.steady && !stage.steady[block].carried.empty()
+                                               ? stage.steady[block].carried[0]
+                                               : Field(),
+                         .first_order = stage.flags.first_order.or_none(block),
                          .held = holds_ ? holds_[block].at(stage.time) : Field()});
     }
   }
