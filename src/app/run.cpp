@@ -169,7 +169,7 @@ void report_end(const Json& summary, const std::string& stopped_by, Console& con
 }
 
 void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& directory,
-                Console& console, const Stopwatch& since_launch, int ranks) {
+                Console& console, const Stopwatch& since_launch, int ranks, bool resumed) {
   const auto write = [&](const Json& summary) {
     directory.check_lock();
     simulation.domain().communicator().on_root([&] {
@@ -179,6 +179,15 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
   };
   warn_of(simulation.watch_gas(), console);
   TimeLoop loop(simulation, recorder, console, since_launch);
+  const auto write_failure = [&](const std::string& message) {
+    Json summary = loop.summary("failed", ranks);
+    summary["message"] = message;
+    try {
+      write(summary);
+    } catch (const RunError&) {
+      // The disk may be full; the first failure is the one to report.
+    }
+  };
   try {
     const std::string stopped_by = loop.run();
     warn_of(simulation.watch_gas(), console);
@@ -194,22 +203,21 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
     }
     write(summary);
     report_end(summary, stopped_by, console);
-  } catch (const EndlessRun&) {
+  } catch (const EndlessRun& refusal) {
     console.end_line();
-    directory.remove_run();
+    // Bad input leaves no run behind, but the files of a resumed run were there before it.
+    if (resumed) {
+      write_failure(refusal.what());
+    } else {
+      directory.remove_run();
+    }
     throw;
   } catch (const std::exception& failure) {
     if (!is_shared(failure, simulation.domain().communicator().size())) throw;
     console.end_line();
     release_memory_reserve();
     const std::string message = fmt::format("{}; {}", cause_of(failure), recorder.rescue());
-    Json summary = loop.summary("failed", ranks);
-    summary["message"] = message;
-    try {
-      write(summary);
-    } catch (const RunError&) {
-      // The disk may be full; the first failure is the one to report.
-    }
+    write_failure(message);
     throw RunError(message);
   }
 }
@@ -267,7 +275,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
   Recorder recorder(simulation, directory, resumed);
   if (resumed) go_back(directory, *resumed, console);
   recorder.start();
-  run_to_end(simulation, recorder, directory, console, since_launch, ranks);
+  run_to_end(simulation, recorder, directory, console, since_launch, ranks, resumed.has_value());
 }
 
 }  // namespace

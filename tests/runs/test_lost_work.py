@@ -193,6 +193,21 @@ def test_an_endless_run_is_refused_with_the_term_and_the_cell(mhd, changes, term
     assert term in run.message and not run.files("*.csv") and not run.files("*.h5")
 
 
+def test_an_endless_restart_keeps_the_files_of_its_run(mhd):
+    """Only the first step shows what this gravity does, and by then the directory is in use."""
+    first = mhd(STILL, {"time.max_steps": 0})
+    before = {path: path.read_bytes() for path in first.files("*.h5")}
+    history = (first.directory / "history.csv").read_text()
+    assert first.files("checkpoint.*") and first.files("data.*")
+    run = mhd(STILL, {"physics.gravity.potential": f"-2e33*{SPOT}"}, flags=RESTART,
+              into=first.directory, status=2)
+    assert "after one step of physics.gravity" in run.message
+    assert {path: path.read_bytes() for path in before} == before
+    assert (first.directory / "history.csv").read_text().startswith(history)
+    assert run.summary["status"] == "failed"
+    assert final_state(mhd(STILL, flags=RESTART, into=first.directory)) == final_state(mhd(STILL))
+
+
 def test_an_endless_run_may_be_given_a_number_of_steps(mhd):
     first = mhd(STILL, {"time.end": 1e30, "time.max_steps": 3})
     assert first.summary["steps"] == 3
