@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from test_tools_ionisation import SHIPPED, one_size, solve
+from test_tools_ionisation import one_size
+from test_tools_ionisation_tables import SHIPPED, solve
 
 from mhdtools.ionisation import balance, diffusivities, grains, read_recipe
 from mhdtools.ionisation.mixture import surviving_share
