@@ -70,10 +70,11 @@ TablePoints read_points(const Path& path, const std::vector<std::string>& names)
 }
 
 /// mhd-tools marks an array of diffusivities with a sum over it and its arguments, if the carriers
-/// beside it cover its ranges. An array that has been edited since stands for itself.
+/// beside it cover its ranges. An array that has been edited since stands for itself, which only
+/// its values can show.
 bool has_carriers(const Path& path, const std::vector<std::string>& names,
                   const TablePoints& points) {
-  if (!tabulated_term(names) || !is_hdf5(path)) return false;
+  if (!tabulated_term(names) || !points.as_array) return false;
   const std::optional<double> mark = Hdf5Reader(path).attribute(names.back(), "from_carriers");
   if (!mark) return false;
   double sum = 0;
@@ -88,10 +89,10 @@ bool has_carriers(const Path& path, const std::vector<std::string>& names,
 TableGrid read_table_file(const std::string& path, const std::vector<std::string>& names,
                           double scale) {
   TablePoints points = read_points(path, names);
-  const bool carried = has_carriers(path, names, points);
-  TableGrid grid = arrange(std::move(points), names, scale);
-  if (carried) return {std::move(grid.nodes), {}, {}};
-  return grid;
+  if (!has_carriers(path, names, points)) return arrange(std::move(points), names, scale);
+  points.columns.pop_back();
+  for (std::vector<double>& nodes : points.columns) std::ranges::sort(nodes);
+  return {std::move(points.columns), {}, {}};
 }
 
 }  // namespace mhd
