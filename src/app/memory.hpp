@@ -20,7 +20,8 @@ struct Memory {
 };
 
 /// Both are collective, and throw InputError if a node has too little. The first counts only the
-/// state on the base grid, and comes before that is divided.
+/// state on the base grid, and comes before that is divided, since the list of the blocks of a vast
+/// grid would itself not fit.
 void check_memory_of_cells(const Settings& settings, const Communicator& communicator);
 Memory check_memory(const Settings& settings, const Layout& layout,
                     const Communicator& communicator);

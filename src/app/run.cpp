@@ -236,7 +236,7 @@ Layout lay_out(const Settings& settings, int ranks) {
 
 void run_on(const Settings& settings, const CommandLine& line, const Layout& layout,
             const Communicator& team, Console& console, const Stopwatch& since_launch, int ranks) {
-  check_memory(settings, layout, team);
+  Memory memory = check_memory(settings, layout, team);
   Simulation simulation(settings, layout, team);
   const auto preview = [&] {
     try {
@@ -255,7 +255,8 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
     directory.claim(settings.input_files, [&](const std::string& text) { console.say(text); });
   std::optional<RunRecord> resumed = resume(simulation, directory, line, console);
   if (line.restart) plan = preview();
-  const Memory memory = check_memory(settings, simulation.domain().layout(), team);
+  // The first mesh of a refined run, or that of its checkpoint, is known only now.
+  if (settings.grid.refinement) memory = check_memory(settings, simulation.domain().layout(), team);
   simulation.domain().commons().no_room_for_cold_gas = memory.no_room_for_cold_gas;
   if (!line.check) {
     team.together([&] { hold_memory_reserve(memory.own); });
