@@ -30,8 +30,10 @@ BELOW: dict[str, list[str]] = {
 }
 # The folder of a term may include no other, except this one.
 SHARED_BY_TERMS = "diffusion"
-# Only these know terms by name. The step itself does not.
-NAME_TERMS = ("terms/list.cpp", "terms/memory.hpp", "step/equilibrium/", "io/", "input/", "app/")
+# It also names the features that the step applies itself, and so may include from above.
+LIST = "terms/list.cpp"
+# Only these know terms by name. The step, the readers and the files do not.
+NAME_TERMS = (LIST, "step/equilibrium/", "app/mesh.hpp")
 
 
 def allowed(folder: str) -> set[str]:
@@ -62,7 +64,7 @@ def faults_of(source: Path, name: str) -> list[str]:
     if folder not in BELOW:
         return [f"{name}: its folder has no place in the order"]
     faults = [f"{name}: {header} lies above it or beside it" for header in includes(source, name)
-              if header.split("/")[0] not in allowed(folder)]
+              if header.split("/")[0] not in allowed("step" if name == LIST else folder)]
     faults += [f"{name}: it may not name the term of {header}"
                for header in includes(source, name) if not name.startswith(NAME_TERMS)
                and term_of(header) not in (None, term_of(name), term_of(name) and SHARED_BY_TERMS)]

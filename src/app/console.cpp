@@ -42,11 +42,6 @@ std::string describe_physics(const Settings& settings) {
   if (physics.ohmic) text += "; Ohmic diffusion";
   if (physics.ambipolar) text += "; ambipolar diffusion";
   if (physics.hall) text += "; Hall term";
-  if (physics.viscosity) text += "; viscosity";
-  if (physics.conduction) text += "; conduction";
-  if (physics.relaxation) text += "; thermal relaxation";
-  if (physics.cooling) text += "; cooling";
-  if (physics.damping) text += "; damping";
   if (physics.frame_omega != 0)
     text += fmt::format("; frame at omega = {:.6g}", physics.frame_omega);
   if (const auto& box = physics.shearing_box) {
@@ -56,15 +51,7 @@ std::string describe_physics(const Settings& settings) {
   }
   if (const auto tracers = settings.variables.names(Kind::tracer); !tracers.empty())
     text += fmt::format("; tracers {}", fmt::join(tracers, ", "));
-  if (physics.self_gravity) text += fmt::format("; self-gravity, G = {:.6g}", physics.G);
-  if (physics.driving) text += "; random forcing";
-  if (const auto& bodies = physics.bodies) {
-    if (const size_t count = bodies->first.size(); count > 0)
-      text += fmt::format("; {} {}", count, count == 1 ? "body" : "bodies");
-    if (bodies->sinks) text += "; sinks";
-  }
-  if (physics.sources) text += "; sources";
-  if (physics.alfven_limit) text += "; limited Alfven speed";
+  for (const std::string& phrase : settings.description.physics) text += "; " + phrase;
   if (physics.frozen_fluid) text += "; frozen fluid";
   return text;
 }
@@ -182,8 +169,7 @@ std::string describe_run(const Simulation& simulation, const StepPlan& plan, int
   }
   line("physics", describe_physics(settings));
   if (!settings.physics.frozen_fluid) line("scheme", describe_scheme(settings.scheme));
-  if (settings.equilibrium) line("", "it keeps an equilibrium exactly");
-  if (settings.grid.ring_average) line("", "narrow rings are averaged");
+  for (const std::string& note : settings.description.scheme) line("", note);
   if (settings.physics.diffuses()) {
     line("diffusion", describe_diffusion(settings.scheme.diffusion) +
                           (settings.scheme.coupled ? "" : "; split by Strang's rule"));

@@ -171,15 +171,15 @@ std::optional<BrickTree> initial_levels(const Domain& base, std::vector<std::str
   return tree;
 }
 
-Bodies initial_bodies(const Domain& domain, std::vector<std::string>& warnings) {
-  Bodies stored;
-  if (domain.settings().initial_bodies) {
-    with_snapshot(domain, [&](const Path& path) {
-      read_file(path, 1);
-      stored = read_stored_bodies(Hdf5Reader(path));
-    });
-  }
-  return bodies_from_snapshot(domain.settings(), std::move(stored), warnings);
+std::string initial_text(const Domain& domain, const std::string& name) {
+  std::string text;
+  if (domain.settings().initial_file.empty()) return text;
+  with_snapshot(domain, [&](const Path& path) {
+    read_file(path, 1);
+    const Hdf5Reader file(path);
+    if (std::ranges::count(file.names(), name) > 0) text = file.text(name);
+  });
+  return text;
 }
 
 States initial_state(Ghosts& ghosts, bool its_levels) {

@@ -3,7 +3,6 @@
 
 #include "mesh/boundary_conditions.hpp"
 #include "mesh/put_on_grid.hpp"
-#include "terms/bodies/bodies.hpp"
 
 namespace mhd {
 
@@ -24,7 +23,7 @@ void check_initial_field(Ghosts& ghosts, const VectorFields& field);
 /// Collective: puts the equilibrium beyond the open boundaries, or else the initial state.
 void surround_with_ambient_gas(BoundaryConditions& conditions);
 
-/// Those of the problem, or of its snapshot.
-Bodies initial_bodies(const Domain& domain, std::vector<std::string>& warnings);
+/// Collective: the text of that name in the snapshot that the problem starts from, if there is one.
+std::string initial_text(const Domain& domain, const std::string& name);
 
 }  // namespace mhd

@@ -18,9 +18,8 @@ constexpr double kBytesForEachBlock = 3e4;
 /// The tables along an axis count on a long line. On equal Cartesian cells most are the same.
 constexpr double kBytesAlongAxis = 170;
 constexpr double kBytesAlongUnequalAxis = 600;
-/// Fields for the search for a tracer's room or for cold gas's energy, and those of its entropy.
+/// Fields for the search for a tracer's room or for cold gas's energy.
 constexpr int kSettling = 8;
-constexpr int kEntropy = 11;
 constexpr const char* kFewerCells = "use fewer cells or more nodes";
 
 int fields_for_shocks_and_tracers(const Settings& settings) {
@@ -50,8 +49,9 @@ int field_count(const Settings& settings) {
 }
 
 int occasional_field_count(const Settings& settings) {
-  if (!settings.scheme.dual_energy) return fields_for_shocks_and_tracers(settings);
-  return needs_of_terms(settings).for_shocks + kEntropy + kSettling;
+  const Needs terms = needs_of_terms(settings);
+  if (terms.for_cold_gas == 0) return fields_for_shocks_and_tracers(settings);
+  return terms.for_shocks + terms.for_cold_gas + kSettling;
 }
 
 void check_memory_of_cells(const Settings& settings, const Communicator& communicator) {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "terms/bodies/body_table.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 namespace {
@@ -50,16 +50,20 @@ Recorder::Recorder(Simulation& simulation, const RunDirectory& directory,
                 : std::nullopt);
   }
   record_.tables = table_checksums(settings_);
-  if (!settings_.physics.bodies) return;
-  bodies_.emplace(directory.path() / "bodies.csv", body_columns(),
-                  simulation.domain().communicator(),
-                  resumed ? std::optional(resumed->history_step) : std::nullopt);
+  for (const Keeper* keeper : keepers()) {
+    const std::vector<std::string> columns = keeper->columns(settings_);
+    if (columns.empty()) continue;
+    term_tables_.emplace_back(
+        keeper, History(directory.path() / fmt::format("{}.csv", keeper->name), columns,
+                        simulation.domain().communicator(),
+                        resumed ? std::optional(resumed->history_step) : std::nullopt));
+  }
 }
 
 void Recorder::start() {
   history_.start();
   for (const History& average : averages_) average.start();
-  if (bodies_) bodies_->start(true);
+  for (const auto& [keeper, table] : term_tables_) table.start(true);
   snapshots_.write_indexes();
   for (Snapshots& slice : slices_) slice.write_indexes();
   directory_.write_problem(settings_.resolved);
@@ -183,11 +187,11 @@ void Recorder::write_row() {
     values.push_back(reduce(domain, column, reader, progress.time));
   }
   history_.append(progress.step, {values});
-  if (bodies_)
-    bodies_->append(progress.step,
-                    body_rows(simulation_.conditions(), simulation_.states(), progress.bodies.all,
-                              progress.time),
-                    column_names({}, progress.bodies.all));
+  for (auto& [keeper, table] : term_tables_) {
+    const Keeper::Rows rows =
+        keeper->rows(simulation_.conditions(), simulation_.states(), progress, progress.time);
+    table.append(progress.step, rows.values, rows.names);
+  }
   record_.history_step = progress.step;
 }
 
@@ -238,7 +242,7 @@ void Recorder::write_checkpoint() {
   record.number += 1;
   history_.flush();
   for (const History& average : averages_) average.flush();
-  if (bodies_) bodies_->flush();
+  for (const auto& [keeper, table] : term_tables_) table.flush();
   mhd::write_checkpoint(directory_.checkpoint(record.number), simulation_.domain(),
                         simulation_.running_states(), record);
   record_.number = record.number;

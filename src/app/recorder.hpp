@@ -50,7 +50,7 @@ class Recorder {
   Snapshots snapshots_;
   std::vector<Snapshots> slices_;
   std::vector<History> averages_;
-  std::optional<History> bodies_;
+  std::vector<std::pair<const Keeper*, History>> term_tables_;
 };
 
 }  // namespace mhd

@@ -7,7 +7,8 @@
 #include "app/small_features.hpp"
 #include "base/error.hpp"
 #include "step/remesh.hpp"
-#include "terms/bodies/queries.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 
@@ -24,14 +25,17 @@ std::optional<NextMesh> Refinement::next(Mesh& mesh, const States& states, const
                                          bool settle) {
   const Domain& domain = *mesh.domain;
   if (target_) return mesh_toward(*domain.layout().tree(), *target_, history_, progress.step);
-  // A sink thins the gas around it. If the mesh followed that, its radius would grow without end.
+  std::vector<Tagging::Cell> kept;
+  for (const Keeper* keeper : keepers()) {
+    if (adaptive())
+      std::ranges::copy(keeper->kept_cells(domain, progress, progress.time),
+                        std::back_inserter(kept));
+  }
   const Tagging tagging(
       domain,
       states ? mesh.conditions.readers(states, progress.time, settings_.formula.symbols())
              : StateReaders(),
-      progress.time,
-      settings_.adaptive() ? cells_of_sinks(domain, progress.bodies.all, progress.time)
-                           : std::vector<Tagging::Cell>());
+      progress.time, std::move(kept));
   std::optional<NextMesh> found = next_mesh(domain, tagging, history_, progress.step, settle);
   domain.raise_faults<InputError>();
   return found;

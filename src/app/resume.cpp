@@ -8,22 +8,6 @@
 namespace mhd {
 namespace {
 
-void warn_of_changed_bodies(const Bodies& bodies, const std::vector<std::string>& changes,
-                            Console& console) {
-  const auto changed = [&](const std::string& start) {
-    return std::ranges::any_of(changes,
-                               [&](const std::string& one) { return one.starts_with(start); });
-  };
-  for (const Body& body : bodies.all) {
-    const std::string key = "bodies." + body.name + ".";
-    if (changed(key + "mass: (not set)")) continue;
-    for (const char* stored : {"mass", "position", "velocity"}) {
-      if (changed(key + stored))
-        console.warn(key + stored + ": is only that of the start; the checkpoint's goes on");
-    }
-  }
-}
-
 RunRecord load(Simulation& simulation, const Path& path, Console& console) {
   const Settings& settings = simulation.settings();
   const StoredRun stored(path, simulation.base());
@@ -32,17 +16,17 @@ RunRecord load(Simulation& simulation, const Path& path, Console& console) {
     throw InputError(
         fmt::format("time.end: {} is already at t = {}", path.string(), record.progress.time));
   }
-  simulation.resume(stored);
+  const std::vector<std::string> warnings = simulation.resume(stored);
   console.say(fmt::format("Going on from {}, at t = {:.6g}, step {}", path.string(),
                           record.progress.time, record.progress.step));
-  const std::vector<std::string> changes = changed_settings(record.problem, settings.resolved);
-  for (const std::string& change : changes) console.say("  changed " + change);
+  for (const std::string& change : changed_settings(record.problem, settings.resolved))
+    console.say("  changed " + change);
   for (const auto& [name, sum] : table_checksums(settings)) {
     if (record.tables.contains(name) && record.tables.at(name) != sum)
       console.warn(
           fmt::format("changed tables.{}: its numbers are not those of the run so far", name));
   }
-  warn_of_changed_bodies(record.progress.bodies, changes, console);
+  for (const std::string& warning : warnings) console.warn(warning);
   return record;
 }
 

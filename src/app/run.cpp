@@ -230,7 +230,7 @@ Layout lay_out(const Settings& settings, int ranks) {
   const bool slides = terms.for_cut_rings > 0 || settings.grid.axes[0].sheared();
   const AxisSet rings = face(storage_axis(settings.grid, settings.grid.azimuth()));
   return {Lattice(global_cells(settings.grid), settings.grid.blocks.value_or(ranks), terms.ghosts,
-                  slides ? rings : 0, settings.grid.ring_average ? rings : 0),
+                  slides ? rings : 0, terms.whole_rings ? rings : 0),
           ranks};
 }
 

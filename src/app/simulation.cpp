@@ -4,7 +4,7 @@
 #include "app/table_watch.hpp"
 #include "input/read_settings.hpp"
 #include "step/equilibrium/equilibrium_check.hpp"
-#include "terms/bodies/queries.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 
@@ -14,8 +14,9 @@ Simulation::Simulation(const Settings& settings, const Layout& layout,
       base_(std::make_shared<const Domain>(settings, needs_of_terms(settings).ghosts, layout,
                                            communicator)),
       progress_{{}, settings.time.start} {
-  progress_.bodies = initial_bodies(*base_, first_warnings_);
-  show_bodies(settings_, progress_.bodies.all, progress_.time);
+  for (const Keeper* keeper : keepers())
+    keeper->start(settings, initial_text(*base_, keeper->name), progress_, first_warnings_);
+  show_memory();
   const std::optional<BrickTree> stored = initial_levels(*base_, first_warnings_);
   std::shared_ptr<const Domain> first = base_;
   if (settings.grid.refinement) {
@@ -37,7 +38,7 @@ Simulation::Simulation(const Settings& settings, const Layout& layout,
   if (settings.exact)
     put_on_grid(mesh_->ghosts, *settings.exact, mesh_->ghosts.rule(), settings.time.end);
   mesh_->conditions.apply(states_, progress_.time);
-  start_orbits(mesh_->conditions, states_, progress_.bodies.all, progress_.time);
+  settle_memory();
   stepper_->accept(states_, progress_.time);
   stepper_->start_from(states_);
   tracer_range_ = stepper_->tracer_range();
@@ -52,24 +53,43 @@ void Simulation::make_stepper() {
   stepper_->accept(states_, progress_.time);
 }
 
-void Simulation::resume(const StoredRun& stored) {
+bool Simulation::show_memory() {
+  bool seen = false;
+  for (const Keeper* keeper : keepers())
+    seen = keeper->show(settings_, progress_, progress_.time) || seen;
+  return seen;
+}
+
+void Simulation::settle_memory() {
+  for (const Keeper* keeper : keepers())
+    keeper->settle(mesh_->conditions, states_, progress_, progress_.time);
+  show_memory();
+}
+
+std::vector<std::string> Simulation::resume(const StoredRun& stored) {
   const RunRecord& record = stored.record();
+  const std::vector<std::string> changes = changed_settings(record.problem, settings_.resolved);
+  std::vector<std::string> warnings;
+  Progress progress = record.progress;
+  for (const Keeper* keeper : keepers())
+    keeper->resume(settings_, stored.kept(keeper->name), changes, progress, warnings);
   if (!refinement_) {
     states_ = stored.states(*base_);
-    progress_ = record.progress;
-    start_orbits(mesh_->conditions, states_, progress_.bodies.all, progress_.time);
+    progress_ = std::move(progress);
+    settle_memory();
     stepper_->name_controllers(progress_);
-    return stepper_->accept(states_, progress_.time);
+    stepper_->accept(states_, progress_.time);
+    return warnings;
   }
   auto mesh = std::make_unique<Mesh>(stored.tree() ? refinement_->mesh_of(*stored.tree()) : base_,
                                      mesh_->ghosts.rule());
   states_ = stored.states(*mesh->domain);
-  progress_ = record.progress;
+  progress_ = std::move(progress);
   refinement_->history() = record.mesh;
   stepper_.reset();
   mesh_ = std::move(mesh);
   mesh_->ghosts.thread_walls({});
-  start_orbits(mesh_->conditions, states_, progress_.bodies.all, progress_.time);
+  settle_memory();
   make_stepper();
   stepper_->name_controllers(progress_);
   // A run that goes on as it was regrids when it would have.
@@ -77,9 +97,8 @@ void Simulation::resume(const StoredRun& stored) {
     return !change.starts_with("time.") && !change.starts_with("output.") &&
            !change.starts_with("grid.blocks");
   };
-  if (record.mesh.overdue ||
-      std::ranges::any_of(changed_settings(record.problem, settings_.resolved), matters))
-    adapt();
+  if (record.mesh.overdue || std::ranges::any_of(changes, matters)) adapt();
+  return warnings;
 }
 
 std::vector<std::string> Simulation::advance(double limit) {
@@ -89,10 +108,9 @@ std::vector<std::string> Simulation::advance(double limit) {
   std::vector<std::string> of_tables;
   try {
     stepper_->advance(states_, progress_, limit);
-    // The step has ended with a forecast of the bodies. The next starts as it would after a
-    // restart.
-    if (show_bodies(settings_, progress_.bodies.all, progress_.time))
-      stepper_->accept(states_, progress_.time);
+    // Within the step, formulas saw a forecast of the memory. The next step starts as it would
+    // after a restart.
+    if (show_memory()) stepper_->accept(states_, progress_.time);
     of_tables = watch_tables();
   } catch (...) {
     states_ = start;
@@ -116,7 +134,7 @@ void Simulation::free_memory() {
 
 void Simulation::prepare_last_output() {
   domain().faults().take();
-  show_bodies(settings_, progress_.bodies.all, progress_.time);
+  show_memory();
   mesh_->ghosts.set_shear_time(progress_.time);
   mesh_->conditions.fill(states_, progress_.time);
   if (progress_.lag > 0) make_stepper();

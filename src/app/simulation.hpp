@@ -16,8 +16,8 @@ class Simulation {
   /// Starts from the initial state. Throws InputError.
   Simulation(const Settings& settings, const Layout& layout, const Communicator& communicator);
 
-  /// Goes on from a checkpoint. If that cannot be read, nothing changes.
-  void resume(const StoredRun& stored);
+  /// Goes on from a checkpoint. If that cannot be read, nothing changes. Returns warnings.
+  std::vector<std::string> resume(const StoredRun& stored);
 
   [[nodiscard]] StepPlan preview() { return stepper_->preview(states_, progress_); }
   /// One step, which ends no later than `limit`. Returns the new warnings. If it throws, the state
@@ -66,6 +66,10 @@ class Simulation {
   void adapt();
   /// For the present mesh, if there is none.
   void make_stepper();
+  /// Lets formulas see what the terms remember. Returns whether any formula does.
+  bool show_memory();
+  /// Completes that memory, once the first states are there.
+  void settle_memory();
 
   const Settings& settings_;
   std::shared_ptr<const Domain> base_;

@@ -29,6 +29,21 @@ Option choice(std::string key, std::string meaning) {
   return option;
 }
 
+inline Option of_state(std::string key, std::string meaning) {
+  return formula(std::move(key), std::move(meaning)).seeing(kState | kGathered);
+}
+
+inline Option coefficient(std::string key, std::string meaning) {
+  return of_state(std::move(key), std::move(meaning)).at_least(0);
+}
+
+inline Option cap(const std::string& diffusivity) {
+  return formula("cap", "The largest diffusivity, " + diffusivity)
+      .above(0)
+      .seeing(kState | kGathered)
+      .defaults_by("none");
+}
+
 inline Options operator+(Options first, const Options& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;

@@ -244,4 +244,9 @@ void Entry::refuse_unread() const {
   }
 }
 
+Formula capped(const Formula& value, const Entry& cap, const Formula& per_diffusivity) {
+  if (!cap.given()) return value;
+  return call("min", {value, cap.formula() * per_diffusivity}).from(value.origin() + " or its cap");
+}
+
 }  // namespace mhd

@@ -79,4 +79,7 @@ class Entry {
   Scope* scope_;
 };
 
+/// A coefficient under the key `cap` of its section, if that is given.
+Formula capped(const Formula& value, const Entry& cap, const Formula& per_diffusivity = 1.0);
+
 }  // namespace mhd

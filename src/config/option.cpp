@@ -25,12 +25,12 @@ void describe(const Option& option, const std::string& path, std::string& out) {
 
 }  // namespace
 
-bool Range::holds(double value) const {
+bool AllowedValues::holds(double value) const {
   return std::isfinite(value) && (low_included ? value >= low : value > low) &&
          (high_included ? value <= high : value < high);
 }
 
-std::string Range::text() const {
+std::string AllowedValues::text() const {
   std::vector<std::string> parts;
   if (std::isfinite(low)) parts.push_back(fmt::format("{} {}", low_included ? ">=" : ">", low));
   if (std::isfinite(high)) parts.push_back(fmt::format("{} {}", high_included ? "<=" : "<", high));
@@ -85,6 +85,14 @@ Option& Option::seeing(SymbolSet symbols) {
 Option& Option::with(std::vector<Option> keys) {
   members = std::move(keys);
   return *this;
+}
+
+void Option::add(std::string_view map, Option added, std::string_view before) {
+  std::vector<Option>& keys =
+      map.empty()
+          ? members
+          : members.at(std::ranges::find(members, map, &Option::key) - members.begin()).members;
+  keys.insert(std::ranges::find(keys, before, &Option::key), std::move(added));
 }
 
 const Option* Option::member(std::string_view name) const {

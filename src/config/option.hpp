@@ -10,7 +10,7 @@
 
 namespace mhd {
 
-struct Range {
+struct AllowedValues {
   double low = -std::numeric_limits<double>::infinity();
   double high = std::numeric_limits<double>::infinity();
   bool low_included = true;
@@ -38,7 +38,7 @@ struct Option {
   std::string first_order_rule{};
   /// When the key has a meaning, if not always.
   std::string condition{};
-  Range range{};
+  AllowedValues range{};
   SymbolSet sees = kTime | kPosition;
   std::vector<std::string> choices{};
   /// The keys of the map that the value is, or may be.
@@ -54,6 +54,9 @@ struct Option {
   Option& at_most(double high);
   Option& seeing(SymbolSet symbols);
   Option& with(std::vector<Option> keys);
+  /// Declares one more key in the member `map`, or with "" here. The manual lists it last, or
+  /// `before` another.
+  void add(std::string_view map, Option added, std::string_view before = {});
 
   [[nodiscard]] const Option* member(std::string_view name) const;
   [[nodiscard]] bool may_be_single() const {

@@ -22,7 +22,7 @@ Json scalar_form(const Option& option) {
   if (option.type == Type::flag) return {{"type", "boolean"}};
   // A string is a formula, whose value only the program can check.
   Json form{{"type", Json::array({option.type == Type::integer ? "integer" : "number", "string"})}};
-  const Range& range = option.range;
+  const AllowedValues& range = option.range;
   if (std::isfinite(range.low))
     form[range.low_included ? "minimum" : "exclusiveMinimum"] = range.low;
   if (std::isfinite(range.high))

@@ -12,14 +12,22 @@
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "formula/parser.hpp"
+#include "settings/variables.hpp"
 
 namespace mhd {
 namespace {
 
-constexpr std::array<const char*, kNamedSymbols> kSymbolNames{
-    "t", "x1",  "x2", "x3", "random", "",   "",   "dx1", "dx2", "dx3", "dV", "",
-    "",  "rho", "p",  "v1", "v2",     "v3", "B1", "B2",  "B3",  "J1",  "J2", "J3"};
 constexpr size_t kMaxParameterChain = 100;
+
+/// It is empty for a symbol that shares its name with the one before it.
+std::string symbol_name(Symbol symbol) {
+  constexpr std::array kOfPlace{"t",   "x1",  "x2",  "x3", "random", "", "",
+                                "dx1", "dx2", "dx3", "dV", "",       ""};
+  const auto place = static_cast<size_t>(symbol);
+  if (symbol < Symbol::rho) return kOfPlace.at(place);
+  if (symbol >= Symbol::J1) return fmt::format("J{}", place - static_cast<size_t>(Symbol::J1) + 1);
+  return std::string(std::ranges::find(kGasPrimitives, symbol, &NamedPrimitive::symbol)->name);
+}
 
 [[noreturn]] void fail(const Node& parameter, const std::string& cause) {
   throw InputError(fmt::format("{}: parameters.{}: {}", parameter.place, parameter.key, cause));
@@ -46,7 +54,7 @@ Scope::Scope(Geometry geometry, Node* parameters, Vocabulary vocabulary)
   known_["pi"] = std::numbers::pi;
   for (int s = 0; s < kNamedSymbols; ++s) {
     const auto symbol = static_cast<Symbol>(s);
-    if ((set_of(symbol) & kPosition) == 0) known_[kSymbolNames.at(s)] = Formula(symbol);
+    if ((set_of(symbol) & kPosition) == 0) known_[symbol_name(symbol)] = Formula(symbol);
   }
   if (parameters == nullptr) return;
   parameters->read = true;
@@ -115,7 +123,6 @@ Formula Scope::lookup(const std::string& name) {
   if (const auto found = fallbacks_.find(name); found != fallbacks_.end()) return found->second;
   if (derives(name)) return derived(name);
   if (const auto found = find_ ? find_(name) : std::nullopt) return fallbacks_[name] = *found;
-  if (name == "Phi") throw FormulaError("unknown name 'Phi'; it needs physics.self_gravity");
   std::vector<std::string> names(unused_.begin(), unused_.end());
   for (const auto& [known, formula] : known_) names.push_back(known);
   throw FormulaError("unknown name " + in_quotes(name) + advice_on(name, names));
@@ -166,9 +173,9 @@ Formula Scope::parse(const std::string& text) {
 std::vector<std::string> Scope::unused() const { return {unused_.begin(), unused_.end()}; }
 
 std::string symbol_names(SymbolSet symbols) {
-  std::vector<std::string_view> names;
+  std::vector<std::string> names;
   for (int s = 0; s < kNamedSymbols; ++s) {
-    const std::string_view name = kSymbolNames.at(s);
+    const std::string name = symbol_name(static_cast<Symbol>(s));
     if ((symbols & set_of(static_cast<Symbol>(s))) != 0 && !name.empty()) names.push_back(name);
   }
   if ((symbols & set_of(Symbol::variable)) != 0) names.emplace_back("tracers");

@@ -33,7 +33,8 @@ struct Vocabulary {
   std::vector<Gathering> gatherings{};
   /// Finds further names that a parameter may take, which are too many to list.
   std::function<std::optional<Formula>(const std::string&)> find{};
-  /// And so are these. They follow from keys, which may use parameters in turn.
+  /// A parameter may take these too. They follow from keys, which may use parameters in turn, and
+  /// throw FormulaError if the problem lacks those keys.
   std::map<std::string, std::function<Formula(Scope&)>> derived{};
 };
 
@@ -50,9 +51,6 @@ class Scope {
   [[nodiscard]] bool derives(const std::string& name) const { return derived_.contains(name); }
 
   [[nodiscard]] bool knows(const std::string& name) const { return known_.contains(name); }
-
-  /// The potential of the gas, which comes first among those, even if a parameter has its name.
-  [[nodiscard]] static Formula potential() { return {0, Formula(Symbol::rho)}; }
 
   /// Parameters that no formula has used, and so are probably misspelt.
   [[nodiscard]] std::vector<std::string> unused() const;

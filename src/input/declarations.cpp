@@ -1,35 +1,21 @@
-// The keys of a problem file. Some sections are declared beside their readers.
+// The keys of a problem file. Some sections are declared beside their readers, and terms add their
+// own.
 #include "config/declare.hpp"
+#include "config/read_solution.hpp"
 #include "config/units.hpp"
 #include "input/read_eos.hpp"
 #include "input/read_ionisation.hpp"
-#include "terms/bodies/read_bodies.hpp"
-#include "terms/driving/read_driving.hpp"
-#include "terms/gravity/read_self_gravity.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 namespace {
 
 using namespace keys;
 
-/// The keys of `initial`, `exact`, a boundary's map and the internal boundary.
-Options variables(SymbolSet fluid_sees = 0, SymbolSet field_sees = 0) {
-  return {
-      choice<Basis>("basis", "Whether vectors are given along the grid's axes or in x, y and z")
-          .defaults_to("grid"),
-      formula("rho", "Density").above(0).seeing(fluid_sees),
-      formula("p", "Gas pressure").above(0).seeing(fluid_sees).only("for an ideal gas"),
-      formula("v", "Velocity").times(Count::three).seeing(fluid_sees),
-      formula("A", "Vector potential; its discrete curl is added to B").times(Count::three),
-      formula("B", "Magnetic field, in units where the magnetic pressure is B^2/2")
-          .times(Count::three)
-          .seeing(field_sees),
-  };
-}
-
-/// The same with tracers, for all but `initial`.
+/// The keys of `exact`, of a boundary's map and of the internal boundary.
 Options variables_and_tracers(SymbolSet fluid_sees = 0, SymbolSet field_sees = 0) {
-  return variables(fluid_sees, field_sees) +
+  return solution_keys(fluid_sees, field_sees) +
          Options{section("tracers", "Concentrations")
                      .with({formula("*", "That of the tracer of this name").seeing(fluid_sees)})};
 }
@@ -91,17 +77,6 @@ Option grid() {
              refinement()});
 }
 
-Option coefficient(std::string key, std::string meaning) {
-  return formula(std::move(key), std::move(meaning)).at_least(0).seeing(kState | kGathered);
-}
-
-Option cap(const std::string& diffusivity) {
-  return formula("cap", "The largest diffusivity, " + diffusivity)
-      .above(0)
-      .seeing(kState | kGathered)
-      .defaults_by("none");
-}
-
 Option ohmic() {
   return section("ohmic", "Ohmic diffusion")
       .with({coefficient("eta", "Resistivity: E_i = eta_i J_i along the grid's axes")
@@ -132,28 +107,6 @@ Option hall() {
                  .seeing(kState | kGathered)
                  .only("without eta"),
              cap("|eta B|")});
-}
-
-Option viscosity() {
-  return section("viscosity", "Shear viscosity")
-      .with({coefficient("nu", "Kinematic viscosity"), cap("nu")});
-}
-
-Option conduction() {
-  return section("conduction", "Thermal conduction, with the temperature T = p/rho")
-      .only("for an ideal gas")
-      .with({coefficient("kappa", "Conductivity in all directions: the heat flux is -kappa grad T")
-                 .defaults_by("0 beside kappa_parallel"),
-             coefficient("kappa_parallel", "Further conductivity along the field")
-                 .defaults_by("none"),
-             cap("(gamma - 1) kappa/rho, for each of the two")});
-}
-
-Option relaxation() {
-  return section("relaxation", "Heating and cooling at the rate dT/dt = (temperature - T)/time")
-      .only("for an ideal gas")
-      .with({coefficient("temperature", "The T = p/rho that the gas tends to").above(0),
-             coefficient("time", "The time scale; 0 is instant")});
 }
 
 Option shearing_box() {
@@ -199,53 +152,19 @@ Option tables() {
                             .defaults_to("warn")})});
 }
 
-Option of_state(std::string key, std::string meaning) {
-  return formula(std::move(key), std::move(meaning)).seeing(kState | kGathered);
-}
-
-Option sources() {
-  return section("sources", "Rates for each unit of volume, added to the conservation laws")
-      .only("when the fluid moves")
-      .with({of_state("mass", "Of the density").defaults_to("0"),
-             of_state("momentum", "Of the momentum along the grid's axes")
-                 .times(Count::three)
-                 .defaults_by("zero"),
-             of_state("energy", "Of the total energy, so with the work of the other two")
-                 .defaults_to("0")
-                 .only("for an ideal gas")});
-}
-
-Option damping() {
-  return section("damping", "Each variable that is given tends to its formula")
-      .with(
-          {coefficient("rate", "One over the time that this takes; 0 where the gas is left alone"),
-           of_state("rho", "Density").above(0).defaults_by("not damped"),
-           of_state("p", "Gas pressure")
-               .above(0)
-               .defaults_by("not damped")
-               .only("for an ideal gas"),
-           of_state("v", "Velocity along the grid's axes")
-               .times(Count::three)
-               .defaults_by("not damped")});
-}
-
 Option physics() {
   return section("physics", "The equations")
       .with({
           eos_keys(),
-          ohmic(),
-          ambipolar(),
-          hall(),
-          ionisation_keys(),
-          viscosity(),
-          conduction(),
-          relaxation(),
-          section("cooling", "Radiative losses")
-              .only("for an ideal gas")
-              .with({of_state("rate",
-                              "The heat lost for each unit of volume and time; negative heats")}),
-          damping(),
-          sources(),
+          boolean("frozen_fluid", "Skip the hyperbolic step, so that the other terms act alone")
+              .defaults_to("false"),
+          section("floors", "Least values, applied after every other repair, and counted")
+              .with({formula("rho", "Least density").above(0).seeing(kField).defaults_by("none"),
+                     formula("p", "Least pressure")
+                         .above(0)
+                         .seeing(kField | set_of(Symbol::rho))
+                         .defaults_by("only a negative pressure is raised")
+                         .only("for an ideal gas")}),
           shearing_box(),
           section("rotating_frame", "A frame that turns about z; velocities are those in it")
               .only("when the fluid moves")
@@ -256,22 +175,10 @@ Option physics() {
                      formula("acceleration", "The acceleration along the grid's axes")
                          .times(Count::three)
                          .only("without a potential")}),
-          self_gravity_keys(),
-          sink_keys(),
-          driving_keys(),
-          formula("alfven_limit", "A reduced speed of light, which bounds the Alfven speed")
-              .above(0)
-              .defaults_by("none")
-              .only("when the fluid moves"),
-          boolean("frozen_fluid", "Skip the hyperbolic step, so that the other terms act alone")
-              .defaults_to("false"),
-          section("floors", "Least values, applied after every other repair, and counted")
-              .with({formula("rho", "Least density").above(0).seeing(kField).defaults_by("none"),
-                     formula("p", "Least pressure")
-                         .above(0)
-                         .seeing(kField | set_of(Symbol::rho))
-                         .defaults_by("only a negative pressure is raised")
-                         .only("for an ideal gas")}),
+          ohmic(),
+          ambipolar(),
+          hall(),
+          ionisation_keys(),
       });
 }
 
@@ -363,14 +270,6 @@ Option scheme() {
               "limits the step")
               .defaults_by("true in a shearing box with the axis x2, else false")
               .only("when the fluid moves"),
-          boolean(
-              "dual_energy",
-              "Where the thermal energy is a small share of the total, keep the pressure near the "
-              "one that the gas's entropy gives")
-              .defaults_to("true")
-              .only("when an ideal gas moves"),
-          boolean("ring_average", "The narrow cells around an axis no longer set the step")
-              .defaults_to("false"),
           diffusion(),
           whistlers(),
       });
@@ -477,22 +376,11 @@ Option initial() {
   Option option = declare<Type::choice>(
       "initial", "The state at the start; v, A and B default to zero. 'exact' takes that block");
   option.choices = {"exact"};
-  Options keys = variables();
+  Options keys = solution_keys();
   for (Option& key : keys)
     key.only(key.condition + (key.condition.empty() ? "" : ", ") + "without a file");
   keys.push_back(text("file", "A snapshot of the same domain, at any resolution, to start from"));
-  keys.push_back(boolean("bodies", "Whether the run goes on with the file's bodies and sinks")
-                     .defaults_to("true")
-                     .only("with a file"));
   return option.with(keys).only("where no C++ set-up gives it");
-}
-
-Option equilibrium() {
-  Option option = declare<Type::choice>("equilibrium",
-                                        "A steady state of the ideal equations, which the scheme "
-                                        "keeps exactly. 'initial' takes that block");
-  option.choices = {"initial"};
-  return option.with(variables()).defaults_by("none").only("when the fluid moves");
 }
 
 Option root() {
@@ -507,8 +395,6 @@ Option root() {
           physics(),
           scheme(),
           initial(),
-          equilibrium(),
-          body_keys(),
           section("tracers", "Passive scalars that the gas carries; formulas see them by name")
               .with({formula("*", "The initial concentration of a tracer of that name")}),
           section("exact", "A known solution; the run reports its errors")
@@ -531,7 +417,11 @@ Option root() {
 }  // namespace
 
 const Option& problem_file_options() {
-  static const Option options = root();
+  static const Option options = [] {
+    Option all = root();
+    for (const TermKind* kind : term_kinds()) kind->declare(all);
+    return all;
+  }();
   return options;
 }
 

@@ -5,10 +5,10 @@
 #include <numbers>
 #include <utility>
 
+#include "config/read_solution.hpp"
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "input/read_grid.hpp"
-#include "input/read_solution.hpp"
 
 namespace mhd {
 namespace {
@@ -69,22 +69,6 @@ void hand_out_electric(const Settings& settings, SideSettings& side) {
   side.electric = on_periodic_edges(*side.electric, settings.grid);
 }
 
-/// A formula that takes nothing from the gas can drive it, and must not pass for a part of the
-/// equilibrium. The equilibrium's own stands in its place.
-Solution steady_layer(Solution layer, const Solution& steady) {
-  const auto drives = [](const Formula& formula) {
-    return !formula.uses(kState) || formula.uses(kTime);
-  };
-  if (layer.rho && drives(*layer.rho)) layer.rho = steady.rho;
-  if (layer.p && drives(*layer.p)) layer.p = steady.p;
-  for (size_t a = 0; layer.v && a < 3; ++a) {
-    if (drives(layer.v->at(a))) layer.v->at(a) = steady.v->at(a);
-  }
-  if (layer.field && symbols_of(layer.field_from_inside) == 0) layer.field = steady.field;
-  layer.frozen_time = steady.frozen_time;
-  return layer;
-}
-
 SideSettings read_side(const Entry& entry, const SetupValues& setup, const Settings& settings) {
   const Entry base = entry.is_map() ? entry["base"] : entry;
   SideSettings side{base.choice<BoundaryType>(), {}, {}};
@@ -113,8 +97,6 @@ SideSettings read_side(const Entry& entry, const SetupValues& setup, const Setti
     side.layers.push_back(read_layer(entry, settings));
     read_electric(entry, settings.grid.geometry, side);
   }
-  for (size_t n = 0; settings.equilibrium && n < side.layers.size(); ++n)
-    side.steady_layers.push_back(steady_layer(side.layers[n], *settings.equilibrium));
   return side;
 }
 

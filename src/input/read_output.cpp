@@ -14,20 +14,16 @@
 namespace mhd {
 namespace {
 
-/// A variable's name in files, which is PLUTO's, and its formula. The first eight are the default.
-constexpr size_t kStandardVariables = 8;
-constexpr std::array<std::pair<std::string_view, const char*>, 11> kVariables{
-    {{"rho", "rho"},
-     {"vx1", "v1"},
-     {"vx2", "v2"},
-     {"vx3", "v3"},
-     {"Bx1", "B1"},
-     {"Bx2", "B2"},
-     {"Bx3", "B3"},
-     {"prs", "p"},
-     {"J", "sqrt(J1^2 + J2^2 + J3^2)"},
-     {"beta", "2*p/(B1^2 + B2^2 + B3^2)"},
-     {"magnetisation", "(B1^2 + B2^2 + B3^2)/rho"}}};
+/// The variables that any problem can write: each one's name in files, and its formula.
+std::vector<std::pair<std::string, std::string>> known_variables() {
+  std::vector<std::pair<std::string, std::string>> all;
+  all.reserve(kGasPrimitives.size());
+  for (const NamedPrimitive& one : kGasPrimitives) all.emplace_back(one.shown, one.name);
+  all.insert(all.end(), {{"J", "sqrt(J1^2 + J2^2 + J3^2)"},
+                         {"beta", "2*p/(B1^2 + B2^2 + B3^2)"},
+                         {"magnetisation", "(B1^2 + B2^2 + B3^2)/rho"}});
+  return all;
+}
 
 Column read_column(const Entry& entry, const std::string& name) {
   const auto reductions = names_of(Reduction{});
@@ -43,10 +39,6 @@ Column read_column(const Entry& entry, const std::string& name) {
 void read_history(const Entry& entry, Settings& settings) {
   const TimeSettings& time = settings.time;
   OutputSettings& output = settings.output;
-  if (settings.physics.self_gravity) {
-    output.columns.push_back({"gravitational", Reduction::integral,
-                              0.5 * Formula(Symbol::rho) * Scope::potential(), 1.0});
-  }
   output.history_every = entry["every"].optional_number().value_or((time.end - time.start) / 1000);
   for (const std::string& name : entry["columns"].keys()) {
     output.columns.push_back(read_column(entry["columns"][name], name));
@@ -62,13 +54,13 @@ void read_history(const Entry& entry, Settings& settings) {
 OutputVariable read_variable(const Entry& item, Scope& scope) {
   const std::string name = item.text();
   if (!is_formula_name(name)) item.fail("expected a name; to write a formula, make it a parameter");
-  for (const auto& [stored, formula] : kVariables) {
+  for (const auto& [stored, formula] : known_variables()) {
     if (name == formula || (name == stored && !scope.knows(name)))
-      return {std::string(stored), scope.parse(formula)};
+      return {stored, scope.parse(formula)};
   }
-  if (!scope.knows(name) && !scope.derives(name) && name != "Phi") {
+  if (!scope.knows(name) && !scope.derives(name)) {
     std::vector<std::string> names{"J1", "J2", "J3"};
-    for (const auto& [stored, formula] : kVariables) names.emplace_back(stored);
+    for (const auto& [stored, formula] : known_variables()) names.push_back(stored);
     item.fail(fmt::format("{} is neither a parameter nor one of {}{}", in_quotes(name),
                           fmt::join(names, ", "), suggestion(name, names)));
   }
@@ -85,13 +77,11 @@ SeriesSettings read_series(const Entry& entry, Scope& scope, const Settings& set
   series.single_precision = has_precision && entry["precision"].given() &&
                             entry["precision"].choice<Precision>() == Precision::single;
   if (!entry["variables"].given()) {
-    for (const auto& [stored, formula] : std::span(kVariables).first(kStandardVariables)) {
-      series.variables.push_back({std::string(stored), scope.parse(formula)});
+    for (const NamedPrimitive& one : settings.variables.primitives())
+      series.variables.push_back({std::string(one.shown), Formula(one.symbol)});
+    for (const OutputVariable& variable : settings.output.term_variables) {
+      if (!scope.knows(variable.name)) series.variables.push_back(variable);
     }
-    for (const VariableRow& row : settings.variables.added())
-      series.variables.push_back({row.shown, scope.parse(row.shown)});
-    if (settings.physics.self_gravity && !scope.knows("Phi"))
-      series.variables.push_back({"Phi", Scope::potential()});
   } else {
     for (const Entry& item : entry["variables"].items()) {
       const OutputVariable variable = read_variable(item, scope);
@@ -103,10 +93,9 @@ SeriesSettings read_series(const Entry& entry, Scope& scope, const Settings& set
   }
   series.complete =
       !series.single_precision &&
-      std::ranges::all_of(
-          std::span(kVariables).first(kStandardVariables), [&](const auto& standard) {
-            return std::ranges::count(series.variables, standard.first, &OutputVariable::name) > 0;
-          });
+      std::ranges::all_of(kGasPrimitives, [&](const NamedPrimitive& standard) {
+        return std::ranges::count(series.variables, standard.shown, &OutputVariable::name) > 0;
+      });
   return series;
 }
 
@@ -141,7 +130,8 @@ void read_cuts(const Entry& entry, const GridSettings& grid, SeriesSettings& sli
 }  // namespace
 
 bool is_stored_name(const std::string& name) {
-  return std::ranges::any_of(kVariables, [&](const auto& known) { return known.first == name; }) ||
+  return std::ranges::any_of(known_variables(),
+                             [&](const auto& known) { return known.first == name; }) ||
          std::ranges::count(kAverageColumns, name) > 0;
 }
 

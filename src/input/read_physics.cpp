@@ -8,11 +8,6 @@
 namespace mhd {
 namespace {
 
-Formula capped(const Formula& value, const Entry& cap, const Formula& per_diffusivity = 1.0) {
-  if (!cap.given()) return value;
-  return call("min", {value, cap.formula() * per_diffusivity}).from(value.origin() + " or its cap");
-}
-
 VectorFormula read_ohmic(const Entry& entry, const std::optional<Formula>& supplied) {
   if (supplied || (entry["eta"].given() && !entry["eta"].is_list())) {
     const Formula shared = capped(supplied ? *supplied : entry["eta"].formula(), entry["cap"]);
@@ -56,16 +51,6 @@ void read_field_terms(const Entry& entry, Scope& scope, PhysicsSettings& physics
   read("hall", physics.hall, read_field_coefficient);
 }
 
-ConductionSettings read_conduction(const Entry& entry, double gamma) {
-  const auto conductivity = [&](const char* key) {
-    return capped(entry[key].formula(), entry["cap"], Formula(Symbol::rho) / (gamma - 1));
-  };
-  ConductionSettings conduction;
-  if (entry["kappa_parallel"].given()) conduction.parallel = conductivity("kappa_parallel");
-  if (entry["kappa"].given() || !conduction.parallel) conduction.isotropic = conductivity("kappa");
-  return conduction;
-}
-
 void read_gravity(const Entry& entry, PhysicsSettings& physics) {
   if (entry["potential"].given() || !entry["acceleration"].given()) {
     physics.potential = entry["potential"].formula();
@@ -100,22 +85,6 @@ void read_rotating_frame(const Entry& entry, const GridSettings& grid, PhysicsSe
   physics.potential = (others - 0.5 * speed * speed).from(others.origin());
 }
 
-DampingSettings read_damping(const Entry& entry, bool ideal) {
-  DampingSettings damping{entry["rate"].formula()};
-  if (entry["rho"].given()) damping.targets[0] = entry["rho"].formula();
-  if (ideal && entry["p"].given()) damping.targets[1] = entry["p"].formula();
-  if (entry["v"].given()) std::ranges::copy(entry["v"].vector(), damping.targets.begin() + 2);
-  if (!entry["rho"].given() && !entry["p"].given() && !entry["v"].given())
-    entry.fail("names none of rho, p and v");
-  return damping;
-}
-
-Sources read_sources(const Entry& entry, bool ideal) {
-  Sources sources{entry["mass"].formula(), ideal ? entry["energy"].formula() : 0.0, {}};
-  if (entry["momentum"].given()) sources.momentum = entry["momentum"].vector();
-  return sources;
-}
-
 }  // namespace
 
 void read_physics(const Entry& entry, Scope& scope, Settings& settings) {
@@ -124,20 +93,8 @@ void read_physics(const Entry& entry, Scope& scope, Settings& settings) {
   physics.frozen_fluid = entry["frozen_fluid"].flag();
 
   read_field_terms(entry, scope, physics);
-  if (const Entry viscosity = entry["viscosity"]; viscosity.given())
-    physics.viscosity = capped(viscosity["nu"].formula(), viscosity["cap"]);
-  if (physics.ideal() && entry["conduction"].given())
-    physics.conduction = read_conduction(entry["conduction"], physics.gamma);
-  if (const Entry relaxation = entry["relaxation"]; physics.ideal() && relaxation.given())
-    physics.relaxation = {relaxation["temperature"].formula(), relaxation["time"].formula()};
-
-  if (physics.ideal() && entry["cooling"].given())
-    physics.cooling = entry["cooling"]["rate"].formula();
-  if (entry["damping"].given()) physics.damping = read_damping(entry["damping"], physics.ideal());
 
   if (!physics.frozen_fluid) {
-    if (entry["sources"].given()) physics.sources = read_sources(entry["sources"], physics.ideal());
-    if (entry["alfven_limit"].given()) physics.alfven_limit = entry["alfven_limit"].formula();
     if (entry["gravity"].given()) read_gravity(entry["gravity"], physics);
     if (entry["shearing_box"].given())
       read_shearing_box(entry["shearing_box"], settings.grid, physics);

@@ -1,4 +1,4 @@
-// Reads the `physics` section.
+// Reads the `physics` section, but for the keys that terms read themselves.
 #pragma once
 
 #include "config/entry.hpp"

@@ -7,18 +7,16 @@
 
 #include "base/text.hpp"
 #include "config/entry.hpp"
+#include "config/read_solution.hpp"
 #include "input/read_boundaries.hpp"
 #include "input/read_grid.hpp"
 #include "input/read_output.hpp"
 #include "input/read_physics.hpp"
 #include "input/read_refinement.hpp"
 #include "input/read_setup.hpp"
-#include "input/read_solution.hpp"
 #include "input/read_vocabulary.hpp"
-#include "state/pressure_ratio.hpp"
-#include "terms/bodies/read_bodies.hpp"
-#include "terms/driving/read_driving.hpp"
-#include "terms/gravity/read_self_gravity.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 namespace {
@@ -108,22 +106,6 @@ HallSettings read_hall(const Entry& entry, const Settings& settings) {
   return hall;
 }
 
-/// A grid without an azimuth has no narrow cells, so the key may stay in its problem file.
-bool read_ring_average(const Entry& entry, const GridSettings& grid) {
-  if (!entry.flag()) return false;
-  if (grid.geometry == Geometry::cartesian) entry.fail("a Cartesian grid has no rings");
-  const AxisSettings& ring = grid.axes.at(grid.azimuth());
-  if (ring.present() && !(ring.periodic() && ring.uniform))
-    entry.fail("needs phi to be periodic, with equal cells");
-  return ring.present();
-}
-
-void check_alfven_limit(const Entry& entry, const Settings& settings) {
-  if (settings.physics.shearing_box && settings.grid.axes[1].present() &&
-      !settings.scheme.orbital_advection)
-    entry.fail("in a shearing box with the axis x2, it needs scheme.orbital_advection");
-}
-
 SchemeSettings read_scheme(const Entry& entry, int dimensions, std::vector<std::string>& warnings) {
   SchemeSettings scheme;
   scheme.riemann = entry["riemann"].choice<Riemann>();
@@ -205,13 +187,10 @@ void read_solutions(const Entry& root, const SetupValues& setup, Settings& setti
     settings.initial_file = initial["file"].text();
     settings.initial_file_origin = initial["file"].origin();
     if (settings.initial_file.empty()) initial["file"].fail("must not be empty");
-    settings.initial_bodies = initial["bodies"].flag();
   } else {
     settings.initial = read_whole_solution(initial, settings);
   }
   read_tracers(root, settings, settings.initial);
-  if (root["equilibrium"].given() && !settings.physics.frozen_fluid)
-    read_equilibrium(root["equilibrium"], settings);
   if (const Entry entry = root["internal_boundary"]; entry.given()) {
     const Solution held = read_values(entry, settings);
     if (!held.sets_fluid() && !held.field) entry.fail("names no variable to hold");
@@ -246,7 +225,6 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   bare.refuse_unknown();
   Settings settings;
   Vocabulary vocabulary = read_vocabulary(document, file, tables, settings);
-  const std::shared_ptr<Ephemeris> ephemeris = name_bodies(bare, vocabulary);
   Scope scope(bare["grid"]["geometry"].choice<Geometry>(), document.find("parameters"),
               std::move(vocabulary));
   const Entry root(document, &scope);
@@ -254,9 +232,9 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   if (root["title"].given()) settings.title = root["title"].text();
   settings.grid = read_axes(root["grid"]);
   read_physics(root["physics"], scope, settings);
+  for (const TermKind* kind : term_kinds()) kind->read(root, settings);
   settings.scheme = read_scheme(root["scheme"], settings.grid.dimensions(), settings.warnings);
   add_gas_variables(settings);
-  settings.variables.add({Kind::auxiliary, kPressureRatio});
   settings.time = read_time(root["time"]);
   const SetupValues setup =
       root["problem"].given() ? read_setup(root["problem"], settings) : SetupValues{};
@@ -267,16 +245,10 @@ Settings read_settings(const std::string& bytes, const std::string& file,
   settings.scheme.orbital_advection =
       read_orbital_advection(root["scheme"]["orbital_advection"], settings);
   check_electric_boundaries(root["scheme"], settings);
-  settings.grid.ring_average = read_ring_average(root["scheme"]["ring_average"], settings.grid);
   if (settings.physics.hall) settings.scheme.hall = read_hall(root["scheme"]["hall"], settings);
-  if (settings.physics.alfven_limit) check_alfven_limit(root["physics"]["alfven_limit"], settings);
-  if (settings.physics.ideal() && !settings.physics.frozen_fluid)
-    settings.scheme.dual_energy = root["scheme"]["dual_energy"].flag();
   if (const Entry entry = root["grid"]["refinement"]; entry.given())
     settings.grid.refinement = read_refinement(entry, settings);
-  read_self_gravity(root["physics"]["self_gravity"], settings);
-  read_bodies(root, ephemeris, settings);
-  read_driving(root["physics"]["driving"], settings);
+  for (const TermKind* kind : term_kinds()) kind->complete(root, settings);
   read_output(root["output"], file, scope, settings);
   root.refuse_unread();
   settings.gatherings = scope.gatherings();

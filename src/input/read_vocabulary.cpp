@@ -11,6 +11,8 @@
 #include "input/read_ionisation.hpp"
 #include "input/read_output.hpp"
 #include "input/read_tables.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 namespace {
@@ -36,10 +38,7 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, const TableS
     settings.physics.G = cgs_constants().at("G").value() * unit("unit_density") *
                          unit("unit_time") * unit("unit_time");
   }
-  if (root["physics"]["self_gravity"].given()) {
-    vocabulary.fallbacks["Phi"] = Scope::potential();
-    vocabulary.gatherings.push_back({Gathering::potential, Formula(Symbol::rho)});
-  }
+  for (const TermKind* kind : term_kinds()) kind->name(root, vocabulary, settings);
 
   TableReader reader(file, units, tables, settings.tables);
   const std::vector<std::string> functions = function_names();
@@ -51,13 +50,16 @@ Vocabulary read_vocabulary(Node& document, const std::string& file, const TableS
   if (const Entry entry = root["physics"]["ionisation"]; entry.given())
     derive_ionisation(document, units, reader.read_carriers(entry), settings.warnings, vocabulary);
 
+  VariableTable& variables = settings.variables;
+  const Scope so_far(Geometry::cartesian, nullptr, vocabulary);
   for (const std::string& name : root["tracers"].keys()) {
-    const Scope so_far(Geometry::cartesian, nullptr, vocabulary);
-    check_name(root["tracers"][name], name, so_far.knows(name) || is_stored_name(name));
-    vocabulary.names[name] =
-        Formula(numbered(Symbol::variable, static_cast<int>(settings.variables.added().size())));
-    settings.variables.add({Kind::tracer, "tracers/" + name, name});
+    check_name(root["tracers"][name], name,
+               so_far.knows(name) || is_stored_name(name) ||
+                   std::ranges::count(variables.added(), name, &VariableRow::shown) > 0);
+    variables.add({Kind::tracer, "tracers/" + name, name});
   }
+  for (const NamedPrimitive& one : variables.primitives())
+    vocabulary.names[std::string(one.name)] = Formula(one.symbol);
   return vocabulary;
 }
 

@@ -10,7 +10,8 @@
 #include "grid/spacing.hpp"
 #include "io/block_layout.hpp"
 #include "io/brick_arrays.hpp"
-#include "terms/bodies/stored_bodies.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 
@@ -41,8 +42,8 @@ namespace {
 
 using Json = nlohmann::json;
 /// Format 3 is format 2 with a term that lags, and format 4 is for a refined grid. Format 5 is any
-/// of those with bodies, and 6 with tables, error controllers or unwritten outputs. A file has the
-/// lowest that holds it.
+/// of those with what a term keeps, and 6 with tables, error controllers or unwritten outputs. A
+/// file has the lowest that holds it.
 constexpr int kFormatVersion = 6;
 constexpr const char* kTracersKey = "tracers";
 constexpr const char* kShearKey = "physics.shearing_box";
@@ -179,8 +180,8 @@ void write_checkpoint(const Path& path, const Domain& domain, const States& stat
   const auto bricks = tree != nullptr ? std::make_unique<BrickArrays>(domain) : nullptr;
   const int unrefined = record.progress.lag > 0 ? 3 : 2;
   const int of_gas = bricks ? 4 : unrefined;
-  const bool with_bodies = !record.progress.bodies.all.empty();
-  const int of_state = with_bodies ? 5 : of_gas;
+  const std::map<std::string, std::string> kept = stored_memory(record.progress);
+  const int of_state = kept.empty() ? of_gas : 5;
   const int version =
       record.unwritten || !record.tables.empty() || !record.progress.controllers.empty()
           ? kFormatVersion
@@ -195,7 +196,7 @@ void write_checkpoint(const Path& path, const Domain& domain, const States& stat
   if (record.progress.lag > 0) header["lag"] = record.progress.lag;
   if (!record.tables.empty()) header["tables"] = record.tables;
   if (record.unwritten) header["unwritten"] = *record.unwritten;
-  if (with_bodies) header["bodies"] = record.progress.bodies;
+  for (const auto& [name, text] : kept) header[name] = Json::parse(text);
   if (bricks) {
     header["cell_steps"] = record.progress.cell_steps;
     header["mesh"] = record.mesh;
@@ -239,8 +240,8 @@ StoredRun::StoredRun(Path path, const Domain& base) : path_(std::move(path)) {
   progress.table_excess = header.value("outside_tables", TableExcess{});
   progress.controllers =
       header.value("controllers", header.value("experience", progress.controllers));
-  progress.bodies =
-      resumed_bodies(base.settings().physics.bodies.get(), header.value("bodies", Bodies{}));
+  for (const Keeper* keeper : keepers())
+    kept_[keeper->name] = header.contains(keeper->name) ? header.at(keeper->name).dump() : "";
   progress.cell_steps =
       header.value("cell_steps", progress.step * static_cast<std::int64_t>(base.cells()));
   if (!header.contains("mesh")) return;

@@ -46,6 +46,8 @@ class StoredRun {
   StoredRun(Path path, const Domain& base);
 
   [[nodiscard]] const RunRecord& record() const { return record_; }
+  /// The text of the Keeper of that name, which is not in the record yet.
+  [[nodiscard]] const std::string& kept(const std::string& name) const { return kept_.at(name); }
   /// If the run had refinement.
   [[nodiscard]] const std::optional<BrickTree>& tree() const { return tree_; }
   /// On a domain with that tree, or else on the base grid. They have no ghosts.
@@ -54,6 +56,7 @@ class StoredRun {
  private:
   Path path_;
   RunRecord record_;
+  std::map<std::string, std::string> kept_;
   std::optional<BrickTree> tree_;
   std::map<std::string, std::uint64_t> checksums_;
 };

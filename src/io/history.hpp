@@ -1,4 +1,4 @@
-// A CSV file whose rows start with the step: the history, an average, or the bodies' paths. All
+// A CSV file whose rows start with the step: the history, an average, or a term's table. All
 // member functions are collective.
 #pragma once
 

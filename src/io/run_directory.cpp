@@ -8,6 +8,8 @@
 #include <sstream>
 
 #include "base/error.hpp"
+#include "terms/kind.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 namespace {
@@ -20,14 +22,17 @@ int snapshot_number(const Path& file) {
 int checkpoint_number(const Path& file) { return number_in(file, "checkpoint.", ".h5"); }
 
 bool is_run_file(const Path& file) {
-  constexpr std::array kFixed{"history.csv", "summary.json", "data.xmf",   "grid.out",
-                              "grid.h5",     "dbl.h5.out",   "flt.h5.out", "vectors.h5",
-                              "bodies.csv",  "smooth.xmf"};
+  constexpr std::array kFixed{"summary.json", "data.xmf",   "grid.out",   "grid.h5",
+                              "dbl.h5.out",   "flt.h5.out", "vectors.h5", "smooth.xmf"};
+  // A table whose columns have changed is kept under a number.
+  const auto is_table = [&](const std::string& name) {
+    return file.filename() == name + ".csv" || number_in(file, name + ".", ".csv") >= 0;
+  };
   const bool average =
       file.filename().string().starts_with("average.") && file.extension() == ".csv";
   return average || std::ranges::count(kFixed, file.filename()) > 0 || snapshot_number(file) >= 0 ||
-         checkpoint_number(file) >= 0 || number_in(file, "history.", ".csv") >= 0 ||
-         number_in(file, "bodies.", ".csv") >= 0;
+         checkpoint_number(file) >= 0 || is_table("history") ||
+         std::ranges::any_of(keepers(), is_table, &Keeper::name);
 }
 
 /// The file that a draft was going to become, or an empty path.

@@ -7,7 +7,6 @@
 #include "io/block_layout.hpp"
 #include "io/snapshots.hpp"
 #include "levels/remap.hpp"
-#include "terms/bodies/stored_bodies.hpp"
 
 namespace mhd {
 namespace {
@@ -70,15 +69,6 @@ void check_slide(const Hdf5Reader& file, const Block& block, double time) {
       "its radial boundaries have slid past each other by another distance; with this shear, "
       "they fit at time.start = {}",
       stored == 0 ? 0 : stored / rate));
-}
-
-Bodies read_stored_bodies(const Hdf5Reader& file) {
-  if (std::ranges::count(file.names(), kBodiesName) == 0) return {};
-  try {
-    return nlohmann::json::parse(file.text(kBodiesName)).get<Bodies>();
-  } catch (const nlohmann::json::exception&) {
-    throw std::runtime_error("its bodies are damaged");
-  }
 }
 
 std::vector<int> read_snapshot(const Path& path, const Block& block, double time,

@@ -3,7 +3,6 @@
 
 #include "io/hdf5_file.hpp"
 #include "state/block.hpp"
-#include "terms/bodies/bodies.hpp"
 
 namespace mhd {
 
@@ -16,8 +15,5 @@ void check_slide(const Hdf5Reader& file, const Block& block, double time);
 /// block overlaps. Throws std::runtime_error with the cause, on this rank alone.
 std::vector<int> read_snapshot(const Path& path, const Block& block, double time,
                                const State& state, bool extrapolates);
-
-/// None, if the snapshot has none.
-Bodies read_stored_bodies(const Hdf5Reader& file);
 
 }  // namespace mhd

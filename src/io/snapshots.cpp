@@ -11,13 +11,13 @@
 #include "io/level_snapshots.hpp"
 #include "io/xdmf.hpp"
 #include "levels/transfer.hpp"
-#include "terms/bodies/stored_bodies.hpp"
+#include "terms/list.hpp"
 
 namespace mhd {
 namespace {
 
-/// Format 2 is format 1 with bodies. A file has the lowest that holds it.
-constexpr double kFormatOfGas = 1, kFormatWithBodies = 2;
+/// Format 2 is format 1 with what a term keeps. A file has the lowest that holds it.
+constexpr double kFormatOfGas = 1, kFormatWithTerms = 2;
 
 const char* pluto_type(bool single_precision) { return single_precision ? "flt" : "dbl"; }
 
@@ -220,13 +220,10 @@ Path Snapshots::write(const Domain& mesh, const StateReaders& readers, const Sta
   }
 
   Hdf5Content content;
-  const bool with_bodies = !progress.bodies.all.empty();
-  content.attributes = {{group, "Time", record.time},
-                        {"/", "format_version", with_bodies ? kFormatWithBodies : kFormatOfGas}};
-  if (with_bodies) {
-    content.texts[kBodiesName] = nlohmann::json(progress.bodies)
-                                     .dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
-  }
+  content.texts = stored_memory(progress);
+  content.attributes = {
+      {group, "Time", record.time},
+      {"/", "format_version", content.texts.empty() ? kFormatOfGas : kFormatWithTerms}};
   std::optional<BrickArrays> bricks;
   Variables means;
   if (grid_.refinement) {

@@ -291,11 +291,10 @@ std::map<std::string, Norms> errors(const Domain& domain, const StateReaders& st
     };
     norms[name] = {norm(Reduction::mean), norm(Reduction::rms), norm(Reduction::max)};
   };
-  int count = 0;
-  for (const char* name : {"rho", "p", "v1", "v2", "v3", "B1", "B2", "B3"})
-    compare(name, component(Symbol::rho, count++));
-  for (const auto& [number, formula] : solution.added)
-    compare(domain.settings().variables.added()[number].shown, numbered(Symbol::variable, number));
+  for (const auto& [symbol, name, shown] : domain.settings().variables.primitives()) {
+    if (kind_of(symbol) != Symbol::variable || solution.added.contains(number_of(symbol)))
+      compare(std::string(name), symbol);
+  }
   return norms;
 }
 

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "base/by_name.hpp"
 #include "base/choices.hpp"
 #include "formula/formula.hpp"
 #include "formula/table.hpp"
@@ -188,7 +189,7 @@ struct ShearingBox {
   [[nodiscard]] double shear() const { return -q * omega; }
 };
 
-/// Each has a header of its own in this folder.
+/// Each is defined beside the code that uses it.
 class Barotrope;
 struct BodySettings;
 struct DrivingSettings;
@@ -352,6 +353,8 @@ struct OutputSettings {
   bool write_snapshots = true;
   SeriesSettings snapshots;
   std::vector<SeriesSettings> slices, averages;
+  /// What terms add to the default variables of those, unless a parameter has taken the name.
+  std::vector<OutputVariable> term_variables;
   std::vector<double> snapshot_times;
   double history_every = 0;
   std::vector<Column> columns;
@@ -374,16 +377,21 @@ struct Settings {
   /// Has only the tracers if the run starts from the snapshot `initial_file`.
   Solution initial;
   std::string initial_file, initial_file_origin;
-  /// Whether the run takes that snapshot's bodies.
-  bool initial_bodies = false;
   std::optional<Solution> exact, equilibrium;
   std::string equilibrium_origin;
   std::optional<InternalBoundarySettings> internal_boundary;
+  /// What a term has read, if nothing outside its folder needs it.
+  ByName of_terms;
   TimeSettings time;
   OutputSettings output;
   /// The problem file with overrides applied and defaults written out.
   std::string resolved;
   std::vector<std::string> warnings;
+  /// For the summary at the start: the terms' phrases on its physics, and their lines on its
+  /// scheme.
+  struct {
+    std::vector<std::string> physics, scheme;
+  } description;
 };
 
 }  // namespace mhd

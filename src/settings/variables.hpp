@@ -2,11 +2,14 @@
 // through its rows, so a term that adds a row gets those for its variable.
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/box.hpp"
+#include "formula/symbol.hpp"
 
 namespace mhd {
 
@@ -39,6 +42,22 @@ struct VariableRow {
   [[nodiscard]] bool per_mass() const { return kind == Kind::momentum || kind == Kind::tracer; }
 };
 
+/// A variable as the user sees it, with its names in formulas and in snapshots.
+struct NamedPrimitive {
+  Symbol symbol;
+  std::string_view name, shown;
+};
+
+/// Every problem has these, even where no row stores the pressure. Snapshots have PLUTO's names.
+inline constexpr std::array<NamedPrimitive, 8> kGasPrimitives{{{Symbol::rho, "rho", "rho"},
+                                                               {Symbol::v1, "v1", "vx1"},
+                                                               {Symbol::v2, "v2", "vx2"},
+                                                               {Symbol::v3, "v3", "vx3"},
+                                                               {Symbol::B1, "B1", "Bx1"},
+                                                               {Symbol::B2, "B2", "Bx2"},
+                                                               {Symbol::B3, "B3", "Bx3"},
+                                                               {Symbol::p, "p", "prs"}}};
+
 class VariableTable {
  public:
   /// The rows stay in the order of their kinds.
@@ -55,6 +74,10 @@ class VariableTable {
   [[nodiscard]] std::span<const VariableRow> added() const {
     return between(Kind::tracer, Kind::own);
   }
+  /// It is final once all rows are in the table.
+  [[nodiscard]] int place_among_added(std::string_view shown) const;
+  /// Those of the gas, and one for each added row. Their names last until the table changes.
+  [[nodiscard]] std::vector<NamedPrimitive> primitives() const;
   [[nodiscard]] int count() const { return static_cast<int>(conserved().size()); }
   [[nodiscard]] std::vector<std::string> names(Kind kind) const;
 

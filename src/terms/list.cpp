@@ -1,5 +1,7 @@
 #include "terms/list.hpp"
 
+#include "step/entropy/read_dual_energy.hpp"
+#include "step/equilibrium/read_equilibrium.hpp"
 #include "terms/alfven_limit/alfven_limit_term.hpp"
 #include "terms/bodies/bodies_term.hpp"
 #include "terms/conduction/conduction_term.hpp"
@@ -18,13 +20,37 @@
 namespace mhd {
 namespace {
 
-/// Terms amend a stage in this order. Self-gravity takes the density that the bodies have left.
-constexpr std::array kKinds{&kDamping,     &kCooling,     &kRelaxation, &kMagneticDiffusion,
-                            &kViscosity,   &kConduction,  &kHall,       &kSources,
-                            &kFlow,        &kOrbits,      &kDriving,    &kBodies,
-                            &kSelfGravity, &kRingAverage, &kAlfvenLimit};
+/// Features are read in this order, and terms amend a stage in it. The bodies need to know of an
+/// equilibrium, and self-gravity takes the density that they have left.
+constexpr std::array kKinds{
+    &kEquilibrium, &kDamping,    &kCooling, &kRelaxation,  &kMagneticDiffusion,
+    &kViscosity,   &kConduction, &kHall,    &kSources,     &kFlow,
+    &kOrbits,      &kDriving,    &kBodies,  &kSelfGravity, &kRingAverage,
+    &kAlfvenLimit, &kDualEnergy};
 
 }  // namespace
+
+std::span<const TermKind* const> term_kinds() { return kKinds; }
+
+const std::vector<const Keeper*>& keepers() {
+  static const std::vector<const Keeper*> all = [] {
+    std::vector<const Keeper*> found;
+    for (const TermKind* kind : kKinds) {
+      if (kind->keeper != nullptr) found.push_back(kind->keeper);
+    }
+    return found;
+  }();
+  return all;
+}
+
+std::map<std::string, std::string> stored_memory(const TermMemory& memory) {
+  std::map<std::string, std::string> texts;
+  for (const Keeper* keeper : keepers()) {
+    if (std::string text = keeper->store(memory); !text.empty())
+      texts[keeper->name] = std::move(text);
+  }
+  return texts;
+}
 
 Terms make_terms(BoundaryConditions& conditions) {
   Terms terms;
@@ -52,8 +78,10 @@ Needs needs_of_terms(const Settings& settings) {
     const Needs own = kind->needs(settings);
     for (int Needs::*shared : {&Needs::ghosts, &Needs::while_split, &Needs::while_in_stage})
       all.*shared = std::max(all.*shared, own.*shared);
-    for (int Needs::*apart : {&Needs::fields, &Needs::for_cut_rings, &Needs::for_shocks})
+    for (int Needs::*apart :
+         {&Needs::fields, &Needs::for_cut_rings, &Needs::for_shocks, &Needs::for_cold_gas})
       all.*apart += own.*apart;
+    all.whole_rings = all.whole_rings || own.whole_rings;
   }
   return all;
 }

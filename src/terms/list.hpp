@@ -1,13 +1,24 @@
 // All terms that there are.
 #pragma once
 
+#include <map>
 #include <set>
+#include <span>
 
 #include "terms/term.hpp"
 
 namespace mhd {
 
-/// Those of a problem. Split ones come from the outermost in Strang's splitting on.
+struct Keeper;
+struct TermKind;
+
+std::span<const TermKind* const> term_kinds();
+/// Those that the kinds have.
+const std::vector<const Keeper*>& keepers();
+/// By the names of those: the texts that checkpoints and snapshots get. None is empty.
+std::map<std::string, std::string> stored_memory(const TermMemory& memory);
+
+/// The terms of a problem. Split ones come from the outermost in Strang's splitting on.
 Terms make_terms(BoundaryConditions& conditions);
 
 /// What those need together.

@@ -5,14 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "terms/bodies/bodies.hpp"
+#include "base/by_name.hpp"
 
 namespace mhd {
 
 struct TermMemory {
   /// The state of each error controller, under its term's name.
   std::map<std::string, std::vector<double>> controllers{};
-  Bodies bodies{};
+  /// All else. It reaches the files through the `Keeper` of its term.
+  ByName of_terms{};
 };
 
 }  // namespace mhd

@@ -38,6 +38,10 @@ struct Needs {
   int while_split = 0, while_in_stage = 0;
   /// Those that it takes besides where blocks cut the azimuth, and while the gas has shocks.
   int for_cut_rings = 0, for_shocks = 0;
+  /// Those that it takes besides while there is cold gas.
+  int for_cold_gas = 0;
+  /// Whether no block may cut the azimuth.
+  bool whole_rings = false;
 };
 
 inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
@@ -236,16 +240,6 @@ struct RunSoFar {
 };
 /// Collective: a warning about such a run, if there is cause for one. It may throw RunError.
 using Watch = std::optional<std::string> (*)(const RunSoFar& run);
-
-/// What a folder of terms offers to the list of all.
-struct TermKind {
-  /// Nothing, for a problem without such a term.
-  Needs (*needs)(const Settings& settings);
-  /// Adds those that the problem has.
-  void (*add)(BoundaryConditions& conditions, Terms& terms);
-  /// They are asked every hundred steps, each until it has warned.
-  std::array<Watch, 2> watches{};
-};
 
 /// Adds the fields that the rates have to the sum, which may take them over.
 inline void add_rates(const Domain& domain, const States& rates, Rates& total) {

@@ -13,6 +13,7 @@ HEADERS = ["domain/domain.hpp", "terms/term.hpp", "terms/flow/tile.hpp"]
     ("terms/flow/flow_term.cpp", "terms/term.hpp", ""),
     ("grid/grid.cpp", "domain/domain.hpp", "lies above it"),
     ("step/stepper.cpp", "terms/flow/tile.hpp", "may not name the term"),
+    ("io/checkpoint.cpp", "terms/flow/tile.hpp", "may not name the term"),
     ("terms/orbits/orbits_term.cpp", "terms/flow/tile.hpp", "may not name the term"),
     ("terms/flow/face_sweep.cpp", "terms/term.hpp", "must not know the domain"),
 ])

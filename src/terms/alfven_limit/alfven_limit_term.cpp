@@ -111,8 +111,27 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<AlfvenLimit>(conditions.ghosts(), *light));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           formula("alfven_limit", "A reduced speed of light, which bounds the Alfven speed")
+               .above(0)
+               .defaults_by("none")
+               .only("when the fluid moves"));
+}
+
+void complete(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["alfven_limit"];
+  if (!entry.given() || settings.physics.frozen_fluid) return;
+  settings.physics.alfven_limit = entry.formula();
+  if (settings.physics.shearing_box && settings.grid.axes[1].present() &&
+      !settings.scheme.orbital_advection)
+    entry.fail("in a shearing box with the axis x2, it needs scheme.orbital_advection");
+  settings.description.physics.emplace_back("limited Alfven speed");
+}
+
 }  // namespace
 
-const TermKind kAlfvenLimit{needs, add};
+const TermKind kAlfvenLimit{.needs = needs, .add = add, .declare = declare, .complete = complete};
 
 }  // namespace mhd

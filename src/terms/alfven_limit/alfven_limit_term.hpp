@@ -7,7 +7,7 @@
 // in fast flows.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -59,6 +59,9 @@ std::vector<size_t> primaries_of(const std::vector<Body>& bodies);
 /// Bodies that form are named with this, and a number.
 inline constexpr std::string_view kSinkName = "sink";
 
+/// The name under which the memory, the settings and the files have the bodies.
+inline constexpr const char* kBodiesName = "bodies";
+
 /// Those of a run at one time.
 struct Bodies {
   std::vector<Body> all{};
@@ -92,6 +95,13 @@ struct SinkSettings {
 
 class Ephemeris;
 
+/// What any problem has, since the file that it starts from may hold bodies that it lacks.
+struct BodyInput {
+  std::shared_ptr<Ephemeris> ephemeris;
+  /// Whether the run takes those of `initial.file`.
+  bool from_file = false;
+};
+
 struct BodySettings {
   std::vector<Body> first;
   /// Through which formulas see the bodies.
@@ -117,13 +127,5 @@ struct BodySettings {
 
 /// Whether the gas is a sheet, whose density is a mass per area.
 bool is_sheet(const GridSettings& grid);
-
-/// The bodies with which a problem goes on from those `stored` in a checkpoint, which has their
-/// mass and their motion. Throws InputError if the problem has lost one.
-Bodies resumed_bodies(const BodySettings* settings, Bodies stored);
-/// The same for those of `initial.file`. One with a name from the user may be dropped, which adds a
-/// warning.
-Bodies bodies_from_snapshot(const Settings& settings, Bodies stored,
-                            std::vector<std::string>& warnings);
 
 }  // namespace mhd

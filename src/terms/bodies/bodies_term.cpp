@@ -10,10 +10,9 @@
 #include "terms/bodies/ephemeris.hpp"
 #include "terms/bodies/mergers.hpp"
 #include "terms/bodies/motion.hpp"
-#include "terms/bodies/sink_watch.hpp"
+#include "terms/bodies/queries.hpp"
 #include "terms/bodies/sinks.hpp"
 #include "terms/bodies/step_limit.hpp"
-#include "terms/memory.hpp"
 
 namespace mhd {
 namespace {
@@ -76,7 +75,7 @@ class PointMasses final : public Term {
   [[nodiscard]] Influence influence() const override { return {.any = true}; }
 
   void recall(const TermMemory& memory, double time) override {
-    start_ = memory.bodies;
+    start_ = bodies_in(memory);
     time_ = time;
     recoil_ = {};
     space_.set_time(time);
@@ -95,7 +94,7 @@ class PointMasses final : public Term {
                        ": more gas has entered through the inner radius than it had mass; let "
                        "none enter there");
     }
-    memory.bodies = end_;
+    memory.of_terms.set(kBodiesName, end_);
   }
 
   Limit limit(const States& states, double /*time*/, const LimitRequest& /*request*/) override {
@@ -308,6 +307,12 @@ void add(BoundaryConditions& conditions, Terms& terms) {
 
 }  // namespace
 
-const TermKind kBodies{needs, add, {watch_sinks}};
+const TermKind kBodies{.needs = needs,
+                       .add = add,
+                       .watches = {watch_sinks},
+                       .declare = declare_bodies,
+                       .name = name_bodies,
+                       .complete = read_bodies,
+                       .keeper = &kBodyKeeper};
 
 }  // namespace mhd

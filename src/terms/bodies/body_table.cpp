@@ -1,22 +1,23 @@
-#include "terms/bodies/body_table.hpp"
-
+// The columns and rows of bodies.csv.
 #include "terms/bodies/orbit.hpp"
 #include "terms/bodies/queries.hpp"
 
 namespace mhd {
 
-std::vector<std::string> body_columns() {
+std::vector<std::string> body_columns(const Settings& settings) {
+  if (!settings.physics.bodies) return {};
   return {"step",    "time",   "name",           "mass",   "x",      "y",     "z",       "vx",
           "vy",      "vz",     "spin_x",         "spin_y", "spin_z", "share", "force_x", "force_y",
           "force_z", "torque", "accretion_rate", "a",      "e",      "i"};
 }
 
 /// The torque is about the z axis through the body's primary, or through the origin if it is alone.
-std::vector<std::vector<double>> body_rows(BoundaryConditions& conditions, const States& states,
-                                           const std::vector<Body>& bodies, double time) {
+Keeper::Rows body_rows(BoundaryConditions& conditions, const States& states,
+                       const TermMemory& memory, double time) {
+  const std::vector<Body>& bodies = bodies_in(memory).all;
   const PhysicsSettings& physics = conditions.domain().settings().physics;
   const Periods& periods = physics.bodies->periods;
-  std::vector<std::vector<double>> rows;
+  Keeper::Rows rows;
   if (bodies.empty()) return rows;
   const std::vector<Triple> forces = forces_on(conditions, states, bodies, time);
   const std::vector<size_t> primaries = primaries_of(bodies);
@@ -26,7 +27,8 @@ std::vector<std::vector<double>> body_rows(BoundaryConditions& conditions, const
     const bool alone = primaries[n] == n;
     const Triple arm =
         alone ? body.position : periods.at(time).shortest(body.position - primary.position);
-    std::vector<double>& row = rows.emplace_back();
+    rows.names.push_back(body.name);
+    std::vector<double>& row = rows.values.emplace_back();
     const auto add = [&](const Triple& vector) {
       row.insert(row.end(), vector.begin(), vector.end());
     };

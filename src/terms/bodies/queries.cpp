@@ -6,33 +6,35 @@
 
 namespace mhd {
 
-bool show_bodies(const Settings& settings, const std::vector<Body>& bodies, double time) {
+bool show_bodies(const Settings& settings, const TermMemory& memory, double time) {
   const BodySettings* given = settings.physics.bodies.get();
   if (given == nullptr || !given->ephemeris->seen()) return false;
-  given->ephemeris->set(bodies, given->periods, time);
+  given->ephemeris->set(bodies_in(memory).all, given->periods, time);
   return true;
 }
 
-void start_orbits(BoundaryConditions& conditions, const States& states, std::vector<Body>& bodies,
+void start_orbits(BoundaryConditions& conditions, const States& states, TermMemory& memory,
                   double time) {
   const Settings& settings = conditions.domain().settings();
-  if (std::ranges::any_of(bodies, [](const Body& body) { return body.orbit.has_value(); })) {
-    put_on_orbits(settings.physics, time, bodies);
-    if (settings.physics.self_gravity) {
-      std::vector<Body> grown = bodies;
-      for (Body& body : grown) body.ramp_mass = 0;
-      std::vector<Triple> pulls = forces_on(conditions, states, grown, time);
-      for (size_t n = 0; n < pulls.size(); ++n)
-        pulls[n] = bodies[n].mass > 0 ? (1 / bodies[n].mass) * pulls[n] : Triple{};
-      put_on_orbits(settings.physics, time, bodies, pulls);
-    }
-    for (Body& body : bodies) body.orbit.reset();
+  Bodies started = bodies_in(memory);
+  std::vector<Body>& bodies = started.all;
+  if (std::ranges::none_of(bodies, [](const Body& body) { return body.orbit.has_value(); })) return;
+  put_on_orbits(settings.physics, time, bodies);
+  if (settings.physics.self_gravity) {
+    std::vector<Body> grown = bodies;
+    for (Body& body : grown) body.ramp_mass = 0;
+    std::vector<Triple> pulls = forces_on(conditions, states, grown, time);
+    for (size_t n = 0; n < pulls.size(); ++n)
+      pulls[n] = bodies[n].mass > 0 ? (1 / bodies[n].mass) * pulls[n] : Triple{};
+    put_on_orbits(settings.physics, time, bodies, pulls);
   }
-  show_bodies(settings, bodies, time);
+  for (Body& body : bodies) body.orbit.reset();
+  memory.of_terms.set(kBodiesName, std::move(started));
 }
 
-std::vector<Tagging::Cell> cells_of_sinks(const Domain& domain, const std::vector<Body>& bodies,
+std::vector<Tagging::Cell> cells_of_sinks(const Domain& domain, const TermMemory& memory,
                                           double time) {
+  const std::vector<Body>& bodies = bodies_in(memory).all;
   std::vector<Tagging::Cell> cells;
   if (bodies.empty()) return cells;
   Space space = space_of(domain);

@@ -1,13 +1,11 @@
-#include "terms/bodies/read_bodies.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <utility>
 
-#include "config/declare.hpp"
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
+#include "terms/bodies/bodies_term.hpp"
 #include "terms/bodies/body_space.hpp"
 #include "terms/bodies/ephemeris.hpp"
 #include "terms/bodies/orbit.hpp"
@@ -211,7 +209,7 @@ Formula steady_potential(const Settings& settings, const std::vector<Body>& bodi
 
 }  // namespace
 
-Option body_keys() {
+void declare_bodies(Option& root) {
   using namespace keys;
   const Options orbit{
       number("a", "The semi-major axis").above(0),
@@ -258,30 +256,36 @@ Option body_keys() {
       boolean("in_equilibrium", "Whether its pull is part of the equilibrium's balance")
           .defaults_by("true if it starts at the origin")
           .only("with an equilibrium")};
-  return section("bodies", "Stars, planets and sinks; their paths go to bodies.csv")
-      .with({section("*", "A body of that name").with(body)});
+  root.add("",
+           section("bodies", "Stars, planets and sinks; their paths go to bodies.csv")
+               .with({section("*", "A body of that name").with(body)}),
+           "tracers");
+  root.add("initial", boolean("bodies", "Whether the run goes on with the file's bodies and sinks")
+                          .defaults_to("true")
+                          .only("with a file"));
+  root.add("physics",
+           section("sinks", "Bodies that form where gas collapses beyond the finest level")
+               .only("with self_gravity")
+               .with({number("density", "A sink forms above this density, and leaves no gas denser")
+                          .above(0),
+                      number("accretion_radius", "That of every sink that has formed")
+                          .above(0)
+                          .defaults_by("2.5 widths of the cell in which it lies")}));
 }
 
-Option sink_keys() {
-  using namespace keys;
-  return section("sinks", "Bodies that form where gas collapses beyond the finest level")
-      .only("with self_gravity")
-      .with(
-          {number("density", "A sink forms above this density, and leaves no gas denser").above(0),
-           number("accretion_radius", "That of every sink that has formed")
-               .above(0)
-               .defaults_by("2.5 widths of the cell in which it lies")});
-}
-
-std::shared_ptr<Ephemeris> name_bodies(const Entry& root, Vocabulary& vocabulary) {
-  auto ephemeris =
+/// Lets formulas use names such as planet_x, which `read_bodies` later gives their values.
+void name_bodies(const Entry& root, Vocabulary& vocabulary, Settings& settings) {
+  const auto ephemeris =
       std::make_shared<Ephemeris>(root["grid"]["geometry"].choice<Geometry>(),
                                   root["bodies"].keys(), root["physics"]["sinks"].given());
   vocabulary.find = std::bind_front(&Ephemeris::symbol, ephemeris);
-  return ephemeris;
+  settings.of_terms.set(kBodiesName, BodyInput{ephemeris});
 }
 
-void read_bodies(const Entry& root, std::shared_ptr<Ephemeris> ephemeris, Settings& settings) {
+void read_bodies(const Entry& root, Settings& settings) {
+  auto ephemeris = settings.of_terms.get<BodyInput>(kBodiesName).ephemeris;
+  if (!settings.initial_file.empty())
+    settings.of_terms.set(kBodiesName, BodyInput{ephemeris, root["initial"]["bodies"].flag()});
   const Entry sinks = root["physics"]["sinks"];
   const std::vector<std::string> names = root["bodies"].keys();
   const Entry entry = names.empty() ? sinks : root["bodies"];
@@ -301,6 +305,10 @@ void read_bodies(const Entry& root, std::shared_ptr<Ephemeris> ephemeris, Settin
   for (size_t n = 0; n < names.size(); ++n)
     check_body(entry[names[n]], bodies.first[n], bodies, settings);
   if (sinks.given()) bodies.sinks = read_sinks(sinks, bodies, settings);
+  std::vector<std::string>& phrases = settings.description.physics;
+  if (const size_t count = bodies.first.size(); count > 0)
+    phrases.push_back(fmt::format("{} {}", count, count == 1 ? "body" : "bodies"));
+  if (bodies.sinks) phrases.emplace_back("sinks");
   bodies.steady_potential = steady_potential(settings, bodies.first);
   ephemeris->set(bodies.first, bodies.periods, settings.time.start);
   bodies.ephemeris = std::move(ephemeris);

@@ -1,14 +1,14 @@
-#include "terms/bodies/sink_watch.hpp"
-
+// Says why dense gas has formed no sink.
 #include <fmt/format.h>
 
-#include "terms/memory.hpp"
+#include "terms/bodies/bodies_term.hpp"
+#include "terms/bodies/queries.hpp"
 
 namespace mhd {
 
 std::optional<std::string> watch_sinks(const RunSoFar& run) {
   const Settings& settings = run.conditions.domain().settings();
-  const auto& [density, time, test] = run.memory.bodies.refusal;
+  const auto& [density, time, test] = bodies_in(run.memory).refusal;
   if (density == 0) return std::nullopt;
   const double excess = density / settings.physics.bodies->sinks->density;
   if (excess < SinkSettings::kFarDenser && !run.ended) return std::nullopt;

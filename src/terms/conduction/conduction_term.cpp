@@ -245,8 +245,39 @@ void add(BoundaryConditions& conditions, Terms& terms) {
   }
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           section("conduction", "Thermal conduction, with the temperature T = p/rho")
+               .only("for an ideal gas")
+               .with({coefficient("kappa",
+                                  "Conductivity in all directions: the heat flux is -kappa grad T")
+                          .defaults_by("0 beside kappa_parallel"),
+                      coefficient("kappa_parallel", "Further conductivity along the field")
+                          .defaults_by("none"),
+                      cap("(gamma - 1) kappa/rho, for each of the two")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["conduction"];
+  if (!entry.given() || !settings.physics.ideal()) return;
+  const Formula per_diffusivity = Formula(Symbol::rho) / (settings.physics.gamma - 1);
+  const auto conductivity = [&](const char* key) {
+    return capped(entry[key].formula(), entry["cap"], per_diffusivity);
+  };
+  ConductionSettings& conduction = settings.physics.conduction.emplace();
+  if (entry["kappa_parallel"].given()) conduction.parallel = conductivity("kappa_parallel");
+  if (entry["kappa"].given() || !conduction.parallel) conduction.isotropic = conductivity("kappa");
+}
+
+/// A C++ set-up may have added the term since.
+void complete(const Entry& /*root*/, Settings& settings) {
+  if (settings.physics.conduction) settings.description.physics.emplace_back("conduction");
+}
+
 }  // namespace
 
-const TermKind kConduction{needs, add};
+const TermKind kConduction{
+    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
 
 }  // namespace mhd

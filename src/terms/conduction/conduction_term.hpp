@@ -2,7 +2,7 @@
 // a super-step runs on the energy itself.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -86,8 +86,24 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<Cooling>(conditions, *rate));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           section("cooling", "Radiative losses")
+               .only("for an ideal gas")
+               .with({of_state("rate",
+                               "The heat lost for each unit of volume and time; negative heats")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["cooling"];
+  if (!entry.given() || !settings.physics.ideal()) return;
+  settings.physics.cooling = entry["rate"].formula();
+  settings.description.physics.emplace_back("cooling");
+}
+
 }  // namespace
 
-const TermKind kCooling{needs, add};
+const TermKind kCooling{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd

@@ -1,7 +1,7 @@
 // Heating and cooling at any rate that the state gives, at fixed density.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -86,8 +86,38 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<Damping>(conditions, *given));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add(
+      "physics",
+      section("damping", "Each variable that is given tends to its formula")
+          .with({coefficient("rate",
+                             "One over the time that this takes; 0 where the gas is left alone"),
+                 of_state("rho", "Density").above(0).defaults_by("not damped"),
+                 of_state("p", "Gas pressure")
+                     .above(0)
+                     .defaults_by("not damped")
+                     .only("for an ideal gas"),
+                 of_state("v", "Velocity along the grid's axes")
+                     .times(Count::three)
+                     .defaults_by("not damped")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["damping"];
+  if (!entry.given()) return;
+  DampingSettings& damping = settings.physics.damping.emplace();
+  damping.rate = entry["rate"].formula();
+  if (entry["rho"].given()) damping.targets[0] = entry["rho"].formula();
+  if (settings.physics.ideal() && entry["p"].given()) damping.targets[1] = entry["p"].formula();
+  if (entry["v"].given()) std::ranges::copy(entry["v"].vector(), damping.targets.begin() + 2);
+  if (!entry["rho"].given() && !entry["p"].given() && !entry["v"].given())
+    entry.fail("names none of rho, p and v");
+  settings.description.physics.emplace_back("damping");
+}
+
 }  // namespace
 
-const TermKind kDamping{needs, add};
+const TermKind kDamping{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd

@@ -2,7 +2,7 @@
 // target that is linear in time, so it is stable and does not overshoot, however long the step.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -121,6 +121,7 @@ void add(BoundaryConditions& conditions, Terms& terms) {
 
 }  // namespace
 
-const TermKind kDriving{needs, add};
+const TermKind kDriving{
+    .needs = needs, .add = add, .declare = declare_driving, .complete = read_driving};
 
 }  // namespace mhd

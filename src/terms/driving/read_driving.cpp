@@ -1,13 +1,11 @@
-#include "terms/driving/read_driving.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
 
 #include "base/text.hpp"
-#include "config/declare.hpp"
 #include "terms/driving/band.hpp"
+#include "terms/driving/driving_term.hpp"
 
 namespace mhd {
 namespace {
@@ -65,24 +63,28 @@ double read_share(const Entry& entry) {
 
 }  // namespace
 
-Option driving_keys() {
+void declare_driving(Option& root) {
   using namespace keys;
-  return section("driving", "A random force on a band of waves, which drives turbulence")
-      .with(
-          {number("power", "The energy that it gives to the whole domain in unit time").at_least(0),
-           number("wavenumbers", "The ends of the band, in units of 2 pi over the longest side")
-               .times(Count::two)
-               .at_least(0),
-           number("correlation_time", "The time in which the force's pattern is forgotten")
-               .above(0),
-           number("solenoidal", "The share of the power that the divergence-free part gives")
-               .at_least(0)
-               .at_most(1)
-               .defaults_to("1"),
-           integer("seed", "Picks the random numbers").at_least(0).defaults_to("1")});
+  root.add(
+      "physics",
+      section("driving", "A random force on a band of waves, which drives turbulence")
+          .with(
+              {number("power", "The energy that it gives to the whole domain in unit time")
+                   .at_least(0),
+               number("wavenumbers", "The ends of the band, in units of 2 pi over the longest side")
+                   .times(Count::two)
+                   .at_least(0),
+               number("correlation_time", "The time in which the force's pattern is forgotten")
+                   .above(0),
+               number("solenoidal", "The share of the power that the divergence-free part gives")
+                   .at_least(0)
+                   .at_most(1)
+                   .defaults_to("1"),
+               integer("seed", "Picks the random numbers").at_least(0).defaults_to("1")}));
 }
 
-void read_driving(const Entry& entry, Settings& settings) {
+void read_driving(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["driving"];
   if (!entry.given()) return;
   if (settings.grid.geometry != Geometry::cartesian)
     entry.fail("its plane waves need a Cartesian grid");
@@ -99,6 +101,7 @@ void read_driving(const Entry& entry, Settings& settings) {
                                 "so the rest gets less power, and a net momentum");
   }
   settings.physics.driving = std::make_shared<const DrivingSettings>(driving);
+  settings.description.physics.emplace_back("random forcing");
 }
 
 }  // namespace mhd

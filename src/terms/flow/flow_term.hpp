@@ -1,7 +1,7 @@
 // Ideal MHD with gravity and rotation: the Godunov scheme of each Runge-Kutta stage.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

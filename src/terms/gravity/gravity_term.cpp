@@ -6,7 +6,6 @@
 #include "grid/vacuum.hpp"
 #include "mesh/diagnostics.hpp"
 #include "terms/gravity/gravity_sweep.hpp"
-#include "terms/gravity/jeans_watch.hpp"
 #include "terms/gravity/self_force.hpp"
 
 namespace mhd {
@@ -190,6 +189,12 @@ void add(BoundaryConditions& conditions, Terms& terms) {
 
 }  // namespace
 
-const TermKind kSelfGravity{needs, add, {watch_jeans_length, watch_cost}};
+const TermKind kSelfGravity{.needs = needs,
+                            .add = add,
+                            .watches = {watch_jeans_length, watch_cost},
+                            .declare = declare_self_gravity,
+                            .name = name_potential,
+                            .read = read_self_gravity,
+                            .complete = check_self_gravity};
 
 }  // namespace mhd

@@ -1,5 +1,4 @@
-#include "terms/gravity/jeans_watch.hpp"
-
+// Warns when self-gravitating gas has too few cells in a Jeans length.
 #include <fmt/format.h>
 
 #include <numbers>
@@ -7,6 +6,7 @@
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "mesh/diagnostics.hpp"
+#include "terms/gravity/gravity_term.hpp"
 
 namespace mhd {
 namespace {

@@ -1,12 +1,11 @@
-#include "terms/gravity/read_self_gravity.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
 
-#include "config/declare.hpp"
+#include "formula/functions.hpp"
 #include "grid/vacuum.hpp"
+#include "terms/gravity/gravity_term.hpp"
 
 namespace mhd {
 namespace {
@@ -40,10 +39,8 @@ void check_ring(const Entry& entry, const GridSettings& grid) {
         "between walls");
 }
 
-void read_thin_disc(const Entry& entry, Settings& settings) {
+void check_thin_disc(const Entry& entry, const Settings& settings) {
   const GridSettings& grid = settings.grid;
-  settings.physics.thin_disc = true;
-  settings.physics.softening = entry.formula();
   if (grid.geometry == Geometry::spherical || !grid.axes[0].present() || grid.axes[2].present())
     entry.fail("a thin disc needs a cartesian or cylindrical grid with x1 and without x3");
   if (grid.refinement)
@@ -60,7 +57,7 @@ void read_thin_disc(const Entry& entry, Settings& settings) {
 
 }  // namespace
 
-Option self_gravity_keys() {
+void declare_self_gravity(Option& root) {
   using namespace keys;
   Option softening =
       formula("softening",
@@ -69,21 +66,45 @@ Option self_gravity_keys() {
           .at_least(0)
           .defaults_by("none, and a flat grid holds infinite rods");
   softening.sees = set_of(Symbol::x1);
-  return section("self_gravity", "The gas's own gravity; formulas then see its potential, Phi")
-      .with({number("G", "Newton's constant in the code's units")
-                 .above(0)
-                 .defaults_by("its true value if the problem has units, else 1"),
-             softening});
+  root.add("physics",
+           section("self_gravity", "The gas's own gravity; formulas then see its potential, Phi")
+               .with({number("G", "Newton's constant in the code's units")
+                          .above(0)
+                          .defaults_by("its true value if the problem has units, else 1"),
+                      softening}));
 }
 
-void read_self_gravity(const Entry& entry, Settings& settings) {
+void name_potential(const Entry& root, Vocabulary& vocabulary, Settings& settings) {
+  if (!root["physics"]["self_gravity"].given()) {
+    vocabulary.derived["Phi"] = [](Scope&) -> Formula {
+      throw FormulaError("unknown name 'Phi'; it needs physics.self_gravity");
+    };
+    return;
+  }
+  const Formula rho(Symbol::rho);
+  const Formula potential(static_cast<int>(vocabulary.gatherings.size()), rho);
+  vocabulary.gatherings.push_back({Gathering::potential, rho});
+  vocabulary.derived["Phi"] = [potential](Scope&) { return Formula(potential); };
+  settings.output.term_variables.push_back({"Phi", potential});
+  settings.output.columns.push_back(
+      {"gravitational", Reduction::integral, 0.5 * rho * potential, 1.0});
+}
+
+void read_self_gravity(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["self_gravity"];
   if (!entry.given()) return;
   PhysicsSettings& physics = settings.physics;
   physics.self_gravity = true;
   physics.G = entry["G"].otherwise(fmt::format("{}", physics.G)).number();
+  physics.thin_disc = entry["softening"].given();
+  if (physics.thin_disc) physics.softening = entry["softening"].formula();
+  settings.description.physics.push_back(fmt::format("self-gravity, G = {:.6g}", physics.G));
+}
 
-  if (entry["softening"].given()) read_thin_disc(entry["softening"], settings);
-
+void check_self_gravity(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["self_gravity"];
+  if (!entry.given()) return;
+  if (settings.physics.thin_disc) check_thin_disc(entry["softening"], settings);
   const GridSettings& grid = settings.grid;
   if (ends_slide(grid) && !grid.axes[0].uniform)
     entry.fail(

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "terms/diffusion/diffusion_term.hpp"
+#include "terms/kind.hpp"
 #include "terms/magnetic/field_sweep.hpp"
 #include "terms/magnetic/heating_sweep.hpp"
 

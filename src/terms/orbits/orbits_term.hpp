@@ -4,7 +4,7 @@
 // that of its orbits; elsewhere, each ring's mean.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

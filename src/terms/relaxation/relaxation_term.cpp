@@ -59,8 +59,24 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<Relaxation>(conditions, *given));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           section("relaxation", "Heating and cooling at the rate dT/dt = (temperature - T)/time")
+               .only("for an ideal gas")
+               .with({coefficient("temperature", "The T = p/rho that the gas tends to").above(0),
+                      coefficient("time", "The time scale; 0 is instant")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["relaxation"];
+  if (!entry.given() || !settings.physics.ideal()) return;
+  settings.physics.relaxation = {entry["temperature"].formula(), entry["time"].formula()};
+  settings.description.physics.emplace_back("thermal relaxation");
+}
+
 }  // namespace
 
-const TermKind kRelaxation{needs, add};
+const TermKind kRelaxation{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd

@@ -3,7 +3,7 @@
 // step.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -36,7 +36,7 @@ class RingAverage final : public Term {
   PerBlock<CachedSample> holds_;
 };
 
-Needs needs(const Settings& /*settings*/) { return {}; }
+Needs needs(const Settings& settings) { return {.whole_rings = settings.grid.ring_average}; }
 
 void add(BoundaryConditions& conditions, Terms& terms) {
   const Settings& settings = conditions.domain().settings();
@@ -44,8 +44,29 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<RingAverage>(conditions.domain()));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("scheme",
+           boolean("ring_average", "The narrow cells around an axis no longer set the step")
+               .defaults_to("false"),
+           "diffusion");
+}
+
+/// A grid without an azimuth has no narrow cells, so the key may stay in its problem file.
+void complete(const Entry& root, Settings& settings) {
+  const Entry entry = root["scheme"]["ring_average"];
+  if (!entry.flag()) return;
+  GridSettings& grid = settings.grid;
+  if (grid.geometry == Geometry::cartesian) entry.fail("a Cartesian grid has no rings");
+  const AxisSettings& ring = grid.axes.at(grid.azimuth());
+  if (ring.present() && !(ring.periodic() && ring.uniform))
+    entry.fail("needs phi to be periodic, with equal cells");
+  grid.ring_average = ring.present();
+  if (grid.ring_average) settings.description.scheme.emplace_back("narrow rings are averaged");
+}
+
 }  // namespace
 
-const TermKind kRingAverage{needs, add};
+const TermKind kRingAverage{.needs = needs, .add = add, .declare = declare, .complete = complete};
 
 }  // namespace mhd

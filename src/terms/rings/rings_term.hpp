@@ -2,7 +2,7 @@
 // stage of the flow. The field and the diffusion terms filter their own rates.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

@@ -96,8 +96,37 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<GivenSources>(conditions, *given));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           section("sources", "Rates for each unit of volume, added to the conservation laws")
+               .only("when the fluid moves")
+               .with({of_state("mass", "Of the density").defaults_to("0"),
+                      of_state("momentum", "Of the momentum along the grid's axes")
+                          .times(Count::three)
+                          .defaults_by("zero"),
+                      of_state("energy", "Of the total energy, so with the work of the other two")
+                          .defaults_to("0")
+                          .only("for an ideal gas")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["sources"];
+  if (!entry.given() || settings.physics.frozen_fluid) return;
+  Sources& sources = settings.physics.sources.emplace();
+  sources.mass = entry["mass"].formula();
+  if (settings.physics.ideal()) sources.energy = entry["energy"].formula();
+  if (entry["momentum"].given()) sources.momentum = entry["momentum"].vector();
+}
+
+/// A C++ set-up may have added the term since.
+void complete(const Entry& /*root*/, Settings& settings) {
+  if (settings.physics.sources) settings.description.physics.emplace_back("sources");
+}
+
 }  // namespace
 
-const TermKind kSources{needs, add};
+const TermKind kSources{
+    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
 
 }  // namespace mhd

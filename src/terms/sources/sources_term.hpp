@@ -2,7 +2,7 @@
 // and gas that they remove takes its own along.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

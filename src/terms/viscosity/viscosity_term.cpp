@@ -334,8 +334,25 @@ void add(BoundaryConditions& conditions, Terms& terms) {
   }
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics", section("viscosity", "Shear viscosity")
+                          .with({coefficient("nu", "Kinematic viscosity"), cap("nu")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["viscosity"];
+  if (entry.given()) settings.physics.viscosity = capped(entry["nu"].formula(), entry["cap"]);
+}
+
+/// A C++ set-up may have added the term since.
+void complete(const Entry& /*root*/, Settings& settings) {
+  if (settings.physics.viscosity) settings.description.physics.emplace_back("viscosity");
+}
+
 }  // namespace
 
-const TermKind kViscosity{needs, add};
+const TermKind kViscosity{
+    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
 
 }  // namespace mhd

@@ -7,7 +7,7 @@
 // value in the middle of the super-step.
 #pragma once
 
-#include "terms/term.hpp"
+#include "terms/kind.hpp"
 
 namespace mhd {
 

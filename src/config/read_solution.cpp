@@ -1,8 +1,9 @@
-#include "input/read_solution.hpp"
+#include "config/read_solution.hpp"
 
 #include <algorithm>
 
 #include "base/text.hpp"
+#include "config/declare.hpp"
 #include "formula/coordinates.hpp"
 
 namespace mhd {
@@ -22,6 +23,21 @@ Solution read_gas_and_field(const Entry& entry, Geometry geometry, Eos eos) {
 
 }  // namespace
 
+std::vector<Option> solution_keys(SymbolSet fluid_sees, SymbolSet field_sees) {
+  using namespace keys;
+  return {
+      choice<Basis>("basis", "Whether vectors are given along the grid's axes or in x, y and z")
+          .defaults_to("grid"),
+      formula("rho", "Density").above(0).seeing(fluid_sees),
+      formula("p", "Gas pressure").above(0).seeing(fluid_sees).only("for an ideal gas"),
+      formula("v", "Velocity").times(Count::three).seeing(fluid_sees),
+      formula("A", "Vector potential; its discrete curl is added to B").times(Count::three),
+      formula("B", "Magnetic field, in units where the magnetic pressure is B^2/2")
+          .times(Count::three)
+          .seeing(field_sees),
+  };
+}
+
 VectorFormula read_vector(const Entry& entry, const char* key, Geometry geometry) {
   const Formula zero = Formula().from(entry[key].origin());
   const bool cartesian =
@@ -34,10 +50,9 @@ void read_tracers(const Entry& entry, const Settings& settings, Solution& soluti
   const std::vector<std::string> declared = settings.variables.names(Kind::tracer);
   for (const std::string& name : entry["tracers"].keys()) {
     const Entry one = entry["tracers"][name];
-    const auto found = std::ranges::find(declared, name);
-    if (found == declared.end())
+    if (std::ranges::count(declared, name) == 0)
       one.fail("is not in the section 'tracers'" + suggestion(name, declared));
-    solution.added[static_cast<int>(found - declared.begin())] = one.formula();
+    solution.added[settings.variables.place_among_added(name)] = one.formula();
   }
 }
 
@@ -55,17 +70,6 @@ Solution read_whole_solution(const Entry& entry, const Settings& settings) {
   if (!solution.v) solution.v.emplace();
   if (!solution.field) solution.field.emplace();
   return solution;
-}
-
-void read_equilibrium(const Entry& entry, Settings& settings) {
-  const bool is_initial = !entry.is_map() && entry.choice_index() == 0;
-  if (is_initial && !settings.initial.rho)
-    entry.fail("'initial' needs an initial state in formulas; give the equilibrium its own");
-  Solution steady = is_initial ? settings.initial : read_whole_solution(entry, settings);
-  for (auto& [number, concentration] : steady.added) concentration = 0;
-  steady.frozen_time = settings.time.start;
-  settings.equilibrium = steady;
-  settings.equilibrium_origin = entry.origin();
 }
 
 }  // namespace mhd
