@@ -39,9 +39,13 @@ std::string describe_physics(const Settings& settings) {
   const PhysicsSettings& physics = settings.physics;
   std::string text = physics.ideal() ? fmt::format("ideal gas, gamma = {:.6g}", physics.gamma)
                                      : fmt::format("{} gas", name_of(physics.eos));
+  // These six may come from a C++ set-up, and then no reader has described them.
   if (physics.ohmic) text += "; Ohmic diffusion";
   if (physics.ambipolar) text += "; ambipolar diffusion";
   if (physics.hall) text += "; Hall term";
+  if (physics.viscosity) text += "; viscosity";
+  if (physics.conduction) text += "; conduction";
+  if (physics.sources) text += "; sources";
   if (physics.frame_omega != 0)
     text += fmt::format("; frame at omega = {:.6g}", physics.frame_omega);
   if (const auto& box = physics.shearing_box) {

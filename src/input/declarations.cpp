@@ -3,7 +3,6 @@
 #include "config/declare.hpp"
 #include "config/read_solution.hpp"
 #include "config/units.hpp"
-#include "input/read_eos.hpp"
 #include "input/read_ionisation.hpp"
 #include "terms/kind.hpp"
 #include "terms/list.hpp"
@@ -75,6 +74,19 @@ Option grid() {
                  .at_most(1e6)
                  .defaults_by("one for each rank"),
              refinement()});
+}
+
+Option eos() {
+  Option pressure = formula("pressure", "The pressure as a function of rho, which must not fall")
+                        .above(0)
+                        .only("for a barotropic gas");
+  pressure.sees = set_of(Symbol::rho);
+  return section("eos", "The equation of state")
+      .with(
+          {choice<Eos>("type", "Ideal gas, p = c^2 rho, or any p(rho)").defaults_to("ideal"),
+           number("gamma", "Adiabatic index").above(1).defaults_to("5/3").only("for an ideal gas"),
+           formula("sound_speed", "The sound speed c").above(0).only("for an isothermal gas"),
+           pressure});
 }
 
 Option ohmic() {
@@ -155,7 +167,7 @@ Option tables() {
 Option physics() {
   return section("physics", "The equations")
       .with({
-          eos_keys(),
+          eos(),
           boolean("frozen_fluid", "Skip the hyperbolic step, so that the other terms act alone")
               .defaults_to("false"),
           section("floors", "Least values, applied after every other repair, and counted")

@@ -1,5 +1,3 @@
-#include "input/read_boundaries.hpp"
-
 #include <fmt/format.h>
 
 #include <numbers>
@@ -9,6 +7,7 @@
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
 #include "input/read_grid.hpp"
+#include "input/readers.hpp"
 
 namespace mhd {
 namespace {

@@ -1,5 +1,3 @@
-#include "input/read_output.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -10,6 +8,7 @@
 #include "base/text.hpp"
 #include "formula/functions.hpp"
 #include "formula/parser.hpp"
+#include "input/readers.hpp"
 
 namespace mhd {
 namespace {

@@ -1,12 +1,22 @@
-#include "input/read_physics.hpp"
-
 #include "formula/coordinates.hpp"
 #include "formula/functions.hpp"
-#include "input/read_eos.hpp"
 #include "input/read_ionisation.hpp"
+#include "input/readers.hpp"
+#include "state/barotrope.hpp"
 
 namespace mhd {
 namespace {
+
+void read_eos(const Entry& entry, Settings& settings) {
+  PhysicsSettings& physics = settings.physics;
+  physics.eos = entry["type"].choice<Eos>();
+  physics.gamma = physics.ideal() ? entry["gamma"].number() : 1;
+  if (physics.eos == Eos::isothermal) physics.sound_speed = entry["sound_speed"].formula();
+  if (physics.eos != Eos::barotropic) return;
+  const Formula law = entry["pressure"].formula();
+  if (law.is_constant()) entry["pressure"].fail("must depend on rho, or the gas has no sound");
+  physics.barotrope = std::make_shared<const Barotrope>(law, settings.tables);
+}
 
 VectorFormula read_ohmic(const Entry& entry, const std::optional<Formula>& supplied) {
   if (supplied || (entry["eta"].given() && !entry["eta"].is_list())) {

@@ -1,8 +1,8 @@
-#include "input/read_refinement.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
+
+#include "input/readers.hpp"
 
 namespace mhd {
 namespace {

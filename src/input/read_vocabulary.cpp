@@ -1,5 +1,3 @@
-#include "input/read_vocabulary.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,8 +7,8 @@
 #include "formula/functions.hpp"
 #include "formula/parser.hpp"
 #include "input/read_ionisation.hpp"
-#include "input/read_output.hpp"
 #include "input/read_tables.hpp"
+#include "input/readers.hpp"
 #include "terms/kind.hpp"
 #include "terms/list.hpp"
 

@@ -32,14 +32,11 @@ constexpr std::array kKinds{
 
 std::span<const TermKind* const> term_kinds() { return kKinds; }
 
-const std::vector<const Keeper*>& keepers() {
-  static const std::vector<const Keeper*> all = [] {
-    std::vector<const Keeper*> found;
-    for (const TermKind* kind : kKinds) {
-      if (kind->keeper != nullptr) found.push_back(kind->keeper);
-    }
-    return found;
-  }();
+std::vector<const Keeper*> keepers() {
+  std::vector<const Keeper*> all;
+  for (const TermKind* kind : kKinds) {
+    if (kind->keeper != nullptr) all.push_back(kind->keeper);
+  }
   return all;
 }
 

@@ -14,7 +14,7 @@ struct TermKind;
 
 std::span<const TermKind* const> term_kinds();
 /// Those that the kinds have.
-const std::vector<const Keeper*>& keepers();
+std::vector<const Keeper*> keepers();
 /// By the names of those: the texts that checkpoints and snapshots get. None is empty.
 std::map<std::string, std::string> stored_memory(const TermMemory& memory);
 

@@ -270,14 +270,8 @@ void read(const Entry& root, Settings& settings) {
   if (entry["kappa"].given() || !conduction.parallel) conduction.isotropic = conductivity("kappa");
 }
 
-/// A C++ set-up may have added the term since.
-void complete(const Entry& /*root*/, Settings& settings) {
-  if (settings.physics.conduction) settings.description.physics.emplace_back("conduction");
-}
-
 }  // namespace
 
-const TermKind kConduction{
-    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
+const TermKind kConduction{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd

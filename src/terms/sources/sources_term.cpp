@@ -119,14 +119,8 @@ void read(const Entry& root, Settings& settings) {
   if (entry["momentum"].given()) sources.momentum = entry["momentum"].vector();
 }
 
-/// A C++ set-up may have added the term since.
-void complete(const Entry& /*root*/, Settings& settings) {
-  if (settings.physics.sources) settings.description.physics.emplace_back("sources");
-}
-
 }  // namespace
 
-const TermKind kSources{
-    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
+const TermKind kSources{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd

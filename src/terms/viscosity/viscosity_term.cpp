@@ -345,14 +345,8 @@ void read(const Entry& root, Settings& settings) {
   if (entry.given()) settings.physics.viscosity = capped(entry["nu"].formula(), entry["cap"]);
 }
 
-/// A C++ set-up may have added the term since.
-void complete(const Entry& /*root*/, Settings& settings) {
-  if (settings.physics.viscosity) settings.description.physics.emplace_back("viscosity");
-}
-
 }  // namespace
 
-const TermKind kViscosity{
-    .needs = needs, .add = add, .declare = declare, .read = read, .complete = complete};
+const TermKind kViscosity{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd
