@@ -115,6 +115,16 @@ def ranks_and_restarts_agree(mhd, seed):
         assert resumed.summary[total] == whole.summary[total]
 
 
+def order_of_points_is_free(mhd, seed):
+    setting = Setting(seed, OPEN + CLOSED)
+    problem = drive(setting, wild(setting, steps=4))
+    blocks = {"grid.blocks": setting.pick([1, 1, 4])}
+    plain, shuffled = (mhd(problem, blocks, {"device": device}) for device in ("cpu", "emulated"))
+    assert shuffled.summary["device"] == "emulated"
+    assert final_state(shuffled) == final_state(plain)
+    assert shuffled.history.tobytes() == plain.history.tobytes()
+
+
 PROPERTIES = {check.__name__: check for check in (
     equilibrium_stays, noise_does_not_grow, bounds_hold, totals_stay, mirror_image_stays,
-    distant_change_waits, ranks_and_restarts_agree)}
+    distant_change_waits, ranks_and_restarts_agree, order_of_points_is_free)}

@@ -110,6 +110,15 @@ def test_a_problem_with_open_ends_that_are_hard_to_hold(mhd, name, seed):
     PROPERTIES[name](mhd, seed)
 
 
+@pytest.mark.parametrize("seed", [
+    first + n for n in range(12) for first in (
+        0, FIRST_REFINED_SEED, FIRST_STEADY_SEED, FIRST_DISC_SEED, FIRST_CLOUD_SEED,
+        FIRST_STIFF_SEED, FIRST_PLANET_SEED, FIRST_IONISED_SEED)])
+@pytest.mark.long
+def test_kernels_give_the_same_bits_in_any_order_of_points(mhd, seed):
+    PROPERTIES["order_of_points_is_free"](mhd, seed)
+
+
 @pytest.mark.parametrize("name, seed", FINDS.values(), ids=FINDS)
 def test_a_narrow_case(mhd, name, seed):
     PROPERTIES[name](mhd, seed)
