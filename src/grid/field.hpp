@@ -43,13 +43,6 @@ class Field : public View {
   /// The same values at every index along `axis`, which must not be axis 0.
   [[nodiscard]] Field spread_along(int axis) const;
 
-  /// One row at every index along the other axes.
-  [[nodiscard]] Field row_everywhere(int row) const {
-    Field spread = spread_along(1).spread_along(2);
-    spread.origin_ = at({0, row, 0});
-    return spread;
-  }
-
  private:
   friend class FieldPool;
   Field(const Box& box, std::shared_ptr<double> memory);

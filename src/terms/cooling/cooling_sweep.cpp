@@ -1,11 +1,13 @@
 #include "terms/cooling/cooling_sweep.hpp"
 
 #include "grid/operators.hpp"
+#include "grid/tiles.hpp"
 #include "physics/approach.hpp"
-#include "state/cell_row.hpp"
 
 namespace mhd {
 namespace {
+
+using enum Marches::Row;
 
 /// The most that the pressure changes in one stretch. For a rate that goes as its n-th power, the
 /// time errs by n (n - 1)/12 times the square of this.
@@ -24,49 +26,71 @@ constexpr double kFewLifetimes = 1e-6;
 /// this.
 constexpr double kMostYield = 2;
 
-}  // namespace
-
-CoolingSweep::CoolingSweep(const Block& block, Formula rate, const PhysicsSettings& physics)
-    : block_(block),
-      rate_(std::move(rate)),
-      physics_(physics),
-      rows_({{}, {padded(block.grid.cells(0)) + kLanes, rows, 1}}) {}
-
-void CoolingSweep::evaluate(Sampling how, Row pressures, Row falls) const {
-  how.state = [&, others = std::move(how.state)](Symbol symbol, const Index& start, int count,
-                                                 double* out) {
-    if (symbol != Symbol::p) return others(symbol, start, count, out);
-    std::copy_n(row(pressures) + start[0], count, out);
-  };
-  const Field out = rows_.row_everywhere(falls);
-  block_.sampler.sample(rate_, how, out);
-  for (int i = 0; i < how.box.size(0); i += kLanes) {
-    store(row(activity) + i, load(row(activity) + i) + abs(load(row(falls) + i)));
-    const Lanes gain = load(row(push) + i);
-    const Lanes left = load(row(pressures) + i) / (kLeastLeft * load(row(forced) + i));
-    store(row(falls) + i, (block_.model.gamma - 1) * load(row(share) + i) * load(row(falls) + i) -
-                              choose(gain < Lanes(0.0), gain * min(left, Lanes(1.0)), gain));
+/// With a floor, the row `least` comes with its values.
+MHD_KERNEL void start_marches(const Run& run, const Marches& marches, const Cells& gas,
+                              const Cells& start, const Cells& end, double dt, View yield,
+                              bool has_floor) {
+  const auto row = marches.from(run.start);
+  const CellRow cells = row_of(gas, run.start);
+  const std::array ends{row_of(start, run.start), row_of(end, run.start)};
+  for (const int i : run) {
+    const CellLanes cell = cells(i);
+    const auto at_own_density = [&](const CellLanes& other) {
+      return other.p * (cell.rho / other.rho);
+    };
+    const Lanes first = at_own_density(ends[0](i));
+    const Lanes last = at_own_density(ends[1](i));
+    // Just below a floor, which then acts and is counted.
+    const Lanes floor = has_floor ? (1 - 1e-9) * load(row(least) + i) : Lanes(0.0);
+    store(row(least) + i, max(max(floor, least_resolved_pressure(cell)), Lanes(kLeastPressure)));
+    store(row(pressure) + i, first);
+    store(row(forced) + i, last);
+    store(row(push) + i, choose(last == first, Lanes(0.0), (last - first) / dt));
+    store(row(share) + i, row_of(OrElse{yield, 1}, run.start)(i) * (cell.rho / ends[1](i).rho));
+    store(row(time_left) + i, dt);
+    const Lanes leap = abs(last - first) / (kForcedStretches * min(first, last));
+    store(row(stretch) + i,
+          choose(leap > Lanes(kStretch), min(leap, Lanes(kMostStretch)), Lanes(kStretch)));
+    store(row(dropped) + i, 0.0);
+    store(row(lifetimes) + i, 0.0);
   }
 }
 
-bool CoolingSweep::choose_trials(int count) const {
+/// Turns the formula's values in `falls` into the rates at which the `pressures` fall.
+MHD_KERNEL void find_falls(const Run& run, const Marches& marches, Marches::Row pressures,
+                           Marches::Row falls, double gamma) {
+  const auto row = marches.from(run.start);
+  const double* p = marches.rows[pressures].at(run.start);
+  double* rate = marches.rows[falls].at(run.start);
+  for (const int i : run) {
+    store(row(activity) + i, load(row(activity) + i) + abs(load(rate + i)));
+    const Lanes gain = load(row(push) + i);
+    const Lanes left = load(p + i) / (kLeastLeft * load(row(forced) + i));
+    store(rate + i, (gamma - 1) * load(row(share) + i) * load(rate + i) -
+                        choose(gain < Lanes(0.0), gain * min(left, Lanes(1.0)), gain));
+  }
+}
+
+/// `going_on` becomes one if any cell has time left.
+MHD_KERNEL void choose_trials(const Run& run, const Marches& marches, Largest& going_on) {
+  const auto row = marches.from(run.start);
   LaneMask any(false);
-  for (int i = 0; i < count; i += kLanes) {
+  for (const int i : run) {
     const Lanes p = load(row(pressure) + i);
     // A little further than the first rate would go.
     const Lanes change = 1.25 * load(row(fall) + i) * load(row(time_left) + i);
     const Lanes most = load(row(stretch) + i) * p;
     const Lanes next = max(p - clip(change, -most, most), min(load(row(least) + i), p));
-    const LaneMask goes_on =
-        first_lanes(count - i) && abs(next - p) > Lanes(0.0) && isfinite(next + change);
+    const LaneMask goes_on = run.inside(i) && abs(next - p) > Lanes(0.0) && isfinite(next + change);
     store(row(trial) + i, choose(goes_on, next, p));
     any = any || goes_on;
   }
-  return anywhere(any);
+  going_on.raise(any, 1.0);
 }
 
-void CoolingSweep::follow_trials(int count) {
-  for (int i = 0; i < count; i += kLanes) {
+MHD_KERNEL void follow_trials(const Run& run, const Marches& marches) {
+  const auto row = marches.from(run.start);
+  for (const int i : run) {
     const Lanes p = load(row(pressure) + i);
     const Lanes rate = load(row(fall) + i);
     const Lanes left = load(row(time_left) + i);
@@ -94,103 +118,111 @@ void CoolingSweep::follow_trials(int count) {
   }
 }
 
-void CoolingSweep::march(const Index& at, const State& gas, const State& start, const State& end,
-                         const View& view, double dt, const Field& yield) {
-  const Grid& grid = block_.grid;
-  const int count = grid.cells(0);
-  const Sampling how{
-      {at, {count, at[1] + 1, at[2] + 1}}, kCentre, view.time, Require::finite, view.reader};
-  if (physics_.pressure_floor)
-    block_.sampler.sample(*physics_.pressure_floor, how, rows_.row_everywhere(least));
-  const CellRow cells(grid, block_.model, gas, at);
-  const std::array ends{CellRow(grid, block_.model, start, at),
-                        CellRow(grid, block_.model, end, at)};
-  for (int i = 0; i < count; i += kLanes) {
-    const CellLanes cell = cells(i);
-    const auto at_own_density = [&](const CellLanes& other) {
-      return other.p * (cell.rho / other.rho);
-    };
-    const Lanes first = at_own_density(ends[0](i));
-    const Lanes last = at_own_density(ends[1](i));
-    // Just below a floor, which then acts and is counted.
-    const Lanes floor = physics_.pressure_floor ? (1 - 1e-9) * load(row(least) + i) : Lanes(0.0);
-    store(row(least) + i, max(max(floor, least_resolved_pressure(cell)), Lanes(kLeastPressure)));
-    store(row(pressure) + i, first);
-    store(row(forced) + i, last);
-    store(row(push) + i, choose(last == first, Lanes(0.0), (last - first) / dt));
-    store(row(share) + i, row_of(OrElse{yield, 1}, at)(i) * (cell.rho / ends[1](i).rho));
-    store(row(time_left) + i, dt);
-    const Lanes leap = abs(last - first) / (kForcedStretches * min(first, last));
-    store(row(stretch) + i,
-          choose(leap > Lanes(kStretch), min(leap, Lanes(kMostStretch)), Lanes(kStretch)));
-    for (const Row sum : {dropped, lifetimes}) store(row(sum) + i, 0.0);
-  }
-  evaluate(how, pressure, fall);
-  std::copy_n(row(fall), count, row(first_fall));
-  while (choose_trials(count)) {
-    evaluate(how, trial, trial_fall);
-    follow_trials(count);
-  }
-  for (int i = 0; !physics_.pressure_floor && i < count; i += kLanes) {
-    exhausted_ = exhausted_ || anywhere(first_lanes(count - i) &&
-                                        load(row(pressure) + i) <= load(row(least) + i) &&
-                                        load(row(fall) + i) > Lanes(0.0));
+MHD_INLINE Lanes is_exhausted(const Lanes& p, const Lanes& lowest, const Lanes& rate) {
+  return choose(p <= lowest && rate > Lanes(0.0), Lanes(1.0), Lanes(0.0));
+}
+
+/// Mixes the temperature of the first march into that of the second.
+MHD_KERNEL void mix_marches(const Run& run, const Marches& marches, View rho, double dt,
+                            View yield) {
+  const auto row = marches.from(run.start);
+  for (const int i : run) {
+    const Lanes decay = load(row(lifetimes) + i);
+    const Relaxing shares(decay);
+    const Lanes late = choose(decay > Lanes(kFewLifetimes), shares.drift / shares.gap, Lanes(0.5));
+    const Lanes early = load(row(first_temperature) + i) * load(rho.at(run.start) + i);
+    const Lanes mixed =
+        max((1.0 - late) * early + late * load(row(pressure) + i), load(row(least) + i));
+    store(row(pressure) + i,
+          choose(load(row(activity) + i) == Lanes(0.0), load(row(forced) + i), mixed));
+    if (!yield) continue;
+    // As a secant, the yield keeps a balance with later terms exactly, whatever the rate's shape.
+    const Lanes drop = load(row(dropped) + i);
+    const Lanes own =
+        choose(drop == Lanes(0.0), Lanes(1.0), drop / (dt * load(row(first_fall) + i)));
+    store(yield.at(run.start) + i, load(row(share) + i) * min(own, Lanes(kMostYield)));
   }
 }
 
-void CoolingSweep::write(const Index& at, const State& state, const Field& out) const {
-  const CellRow cells(block_.grid, block_.model, state, at);
-  for (int i = 0; i < block_.grid.cells(0); i += kLanes) {
+/// A cell whose pressure has stayed keeps the bits of its energy.
+MHD_KERNEL void write_energy(const Run& run, const Marches& marches, const Cells& gas, View out) {
+  const auto pressures = row_of(marches.rows[pressure], run.start);
+  const auto energy = row_of(gas.state.energy, run.start);
+  const CellRow cells = row_of(gas, run.start);
+  const double heat_capacity = gas.model.heat_capacity();
+  for (const int i : run) {
     const CellLanes cell = cells(i);
-    const Lanes p = load(row(pressure) + i);
-    store(out.at(at) + i,
-          choose(p == cell.p, load(state.energy.at(at) + i),
-                 block_.model.heat_capacity() * p + (cell.kinetic + cell.magnetic)));
+    const Lanes p = pressures(i);
+    store(out.at(run.start) + i,
+          choose(p == cell.p, energy(i), heat_capacity * p + (cell.kinetic + cell.magnetic)));
   }
 }
 
-State CoolingSweep::advance(const State& state, const View& view, double dt) {
+}  // namespace
+
+CoolingSweep::CoolingSweep(const Block& block, Formula rate, const PhysicsSettings& physics)
+    : block_(block), rate_(std::move(rate)), physics_(physics) {
+  for (size_t n = 0; n < scratch_.size(); ++n)
+    marches_.rows[n] = scratch_[n] = tile_scratch(block.grid.interior());
+}
+
+void CoolingSweep::find_rates(Sampling how, Marches::Row pressures, Marches::Row falls) const {
+  how.state = [&, others = std::move(how.state)](Symbol symbol, const Index& start, int count,
+                                                 double* out) {
+    if (symbol != Symbol::p) return others(symbol, start, count, out);
+    std::copy_n(scratch_[pressures].at(start), count, out);
+  };
+  block_.sampler.sample(rate_, how, scratch_[falls]);
+  launch<find_falls>(how.box, marches_, pressures, falls, block_.model.gamma);
+}
+
+void CoolingSweep::march(const Box& tile, const Cells& gas, const Cells& start, const Cells& end,
+                         const Sight& sight, double dt, const View& yield) {
+  const Sampling how{tile, kCentre, sight.time, Require::finite, sight.reader};
+  const auto& floor = physics_.pressure_floor;
+  if (floor) block_.sampler.sample(*floor, how, scratch_[least]);
+  launch<start_marches>(tile, marches_, gas, start, end, dt, yield, floor.has_value());
+  find_rates(how, pressure, fall);
+  copy(scratch_[fall], scratch_[first_fall], tile);
+  while (true) {
+    Largest going_on;
+    launch<choose_trials>(tile, marches_, going_on);
+    if (going_on.value() == 0) break;
+    find_rates(how, trial, trial_fall);
+    launch<follow_trials>(tile, marches_);
+  }
+  if (floor || exhausted_) return;
+  exhausted_ =
+      largest_of<is_exhausted>(tile, scratch_[pressure], scratch_[least], scratch_[fall]) > 0;
+}
+
+State CoolingSweep::advance(const State& state, const Sight& sight, double dt) {
+  const Cells gas{block_.grid, block_.model, state};
   State cooled = state;
   cooled.energy = block_.grid.field();
   exhausted_ = false;
-  for_rows(block_.grid.interior(), [&](const Index& at) {
-    march(at, state, state, state, view, dt, {});
-    write(at, state, cooled.energy);
+  for_tiles(block_.grid.interior(), [&](const Box& tile) {
+    march(tile, gas, gas, gas, sight, dt, {});
+    launch<write_energy>(tile, marches_, gas, cooled.energy);
   });
   return cooled;
 }
 
 State CoolingSweep::advance(const State& start, const State& state,
-                            const std::array<View, 2>& views, double dt,
+                            const std::array<Sight, 2>& sights, double dt,
                             const std::array<Field, 2>& yields) {
-  const int count = block_.grid.cells(0);
+  const Cells first{block_.grid, block_.model, start};
+  const Cells last{block_.grid, block_.model, state};
   State cooled = state;
   cooled.energy = block_.grid.field();
   exhausted_ = false;
-  for_rows(block_.grid.interior(), [&](const Index& at) {
-    std::fill_n(row(activity), padded(count), 0.0);
-    march(at, start, start, state, views[0], dt, yields[0]);
-    for (int i = 0; i < count; i += kLanes)
-      store(row(first_temperature) + i, load(row(pressure) + i) / load(start.rho.at(at) + i));
-    march(at, state, start, state, views[1], dt, yields[0]);
-    for (int i = 0; i < count; i += kLanes) {
-      const Lanes decay = load(row(lifetimes) + i);
-      const Relaxing shares(decay);
-      const Lanes late =
-          choose(decay > Lanes(kFewLifetimes), shares.drift / shares.gap, Lanes(0.5));
-      const Lanes early = load(row(first_temperature) + i) * load(state.rho.at(at) + i);
-      const Lanes mixed =
-          max((1.0 - late) * early + late * load(row(pressure) + i), load(row(least) + i));
-      store(row(pressure) + i,
-            choose(load(row(activity) + i) == Lanes(0.0), load(row(forced) + i), mixed));
-      if (!yields[1]) continue;
-      // As a secant, the yield keeps a balance with later terms exactly, whatever the rate's shape.
-      const Lanes drop = load(row(dropped) + i);
-      const Lanes own =
-          choose(drop == Lanes(0.0), Lanes(1.0), drop / (dt * load(row(first_fall) + i)));
-      store(yields[1].at(at) + i, load(row(share) + i) * min(own, Lanes(kMostYield)));
-    }
-    write(at, state, cooled.energy);
+  for_tiles(block_.grid.interior(), [&](const Box& tile) {
+    fill(scratch_[activity], tile, 0);
+    march(tile, first, first, last, sights[0], dt, yields[0]);
+    evaluate<op::quotient>(tile, scratch_[first_temperature], scratch_[pressure], start.rho);
+    march(tile, last, first, last, sights[1], dt, yields[0]);
+    launch<mix_marches>(tile, marches_, state.rho, dt, yields[1]);
+    launch<write_energy>(tile, marches_, last, cooled.energy);
   });
   return cooled;
 }

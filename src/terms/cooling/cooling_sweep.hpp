@@ -10,31 +10,13 @@
 // and fast cooling the second.
 #pragma once
 
-#include "state/block.hpp"
+#include "state/cell_row.hpp"
 
 namespace mhd {
 
-class CoolingSweep {
- public:
-  /// What the formula sees, but for the pressure.
-  struct View {
-    StateReader reader;
-    double time;
-  };
-
-  CoolingSweep(const Block& block, Formula rate, const PhysicsSettings& physics);
-
-  /// The state after `dt`. It shares all but its energy, which lacks ghosts.
-  State advance(const State& state, const View& view, double dt);
-  /// The same if the forcing takes the temperature from that of `start` to that of `state`. The two
-  /// `yields`, before and after it, may have no values.
-  State advance(const State& start, const State& state, const std::array<View, 2>& views, double dt,
-                const std::array<Field, 2>& yields);
-  /// Whether a cell without a floor has lost all of its heat in that.
-  [[nodiscard]] bool exhausted() const { return exhausted_; }
-
- private:
-  /// The rows of one row's march. `forced` is the pressure that the forcing alone leads to, at the
+/// What the marches of a tile's cells keep from one kernel to the next.
+struct Marches {
+  /// `forced` is the pressure that the forcing alone leads to, at the
   /// rate `push`; `share` is that of the cooling which counts. The march adds up what it has
   /// `dropped`, and the `lifetimes` for which a change of the pressure would have decayed. Where
   /// the `activity` is zero, the formula always was.
@@ -54,25 +36,50 @@ class CoolingSweep {
     lifetimes,
     activity,
     first_temperature,
-    rows
+    kCount
   };
 
-  [[nodiscard]] double* row(Row which) const { return rows_.at({0, which, 0}); }
-  /// In the row of `gas` from `at`, for a forcing from the temperature of `start` to that of `end`.
-  void march(const Index& at, const State& gas, const State& start, const State& end,
-             const View& view, double dt, const Field& yield);
-  /// Sets how fast the pressures of one row fall.
-  void evaluate(Sampling how, Row pressures, Row falls) const;
-  /// Whether any cell has time left.
-  bool choose_trials(int count) const;
-  void follow_trials(int count);
-  /// Gives a row of `out` the pressures of the march.
-  void write(const Index& at, const State& state, const Field& out) const;
+  /// As a function of the `Row`.
+  [[nodiscard]] MHD_INLINE auto from(const Index& start) const {
+    std::array<double*, kCount> first{};
+    unroll<kCount>([&](auto n) { first[n] = rows[n].at(start); });
+    return [first](Row which) { return first[which]; };
+  }
+
+  std::array<View, kCount> rows;
+};
+
+class CoolingSweep {
+ public:
+  /// What the formula sees, but for the pressure.
+  struct Sight {
+    StateReader reader;
+    double time;
+  };
+
+  CoolingSweep(const Block& block, Formula rate, const PhysicsSettings& physics);
+
+  /// The state after `dt`. It shares all but its energy, which lacks ghosts.
+  State advance(const State& state, const Sight& sight, double dt);
+  /// The same if the forcing takes the temperature from that of `start` to that of `state`. The two
+  /// `yields`, before and after it, may have no values.
+  State advance(const State& start, const State& state, const std::array<Sight, 2>& sights,
+                double dt, const std::array<Field, 2>& yields);
+  /// Whether a cell without a floor has lost all of its heat in that.
+  [[nodiscard]] bool exhausted() const { return exhausted_; }
+
+ private:
+  /// In a tile of `gas`, for a forcing from the temperature of `start` to that of `end`.
+  void march(const Box& tile, const Cells& gas, const Cells& start, const Cells& end,
+             const Sight& sight, double dt, const View& yield);
+  /// Sets how fast the pressures of a tile fall.
+  void find_rates(Sampling how, Marches::Row pressures, Marches::Row falls) const;
 
   const Block& block_;
   Formula rate_;
   const PhysicsSettings& physics_;
-  Field rows_;
+  std::array<Field, Marches::kCount> scratch_;
+  Marches marches_;
   bool exhausted_ = false;
 };
 

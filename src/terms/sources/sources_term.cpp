@@ -13,6 +13,10 @@ namespace {
 constexpr double kAccurateStep = 0.2;
 constexpr double kStableStep = 1;
 
+MHD_INLINE Lanes tracer_loss(const Lanes& mass_rate, const Lanes& amount, const Lanes& rho) {
+  return min(mass_rate, Lanes(0.0)) * (amount / rho);
+}
+
 State rates_of(const Block& block, const Sources& sources, const State& state,
                const StateReader& reader, double time) {
   const Grid& grid = block.grid;
@@ -27,12 +31,8 @@ State rates_of(const Block& block, const Sources& sources, const State& state,
   for (int a = 0; a < 3; ++a) rates.momentum[a] = sample(sources.momentum[grid.user_axis(a)]);
   if (block.model.ideal) rates.energy = sample(sources.energy);
   for (const Field& tracer : state.tracers) {
-    evaluate(
-        grid.interior(), rates.tracers.emplace_back(grid.field()),
-        [](const Lanes& mass, const Lanes& amount, const Lanes& rho) {
-          return min(mass, Lanes(0.0)) * (amount / rho);
-        },
-        rates.rho, tracer, state.rho);
+    evaluate<tracer_loss>(grid.interior(), rates.tracers.emplace_back(grid.field()), rates.rho,
+                          tracer, state.rho);
   }
   return rates;
 }
@@ -62,7 +62,7 @@ class GivenSources final : public Term {
     };
     const Fields rates = find_rates();
     const Maxima::Later fastest = domain.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), std::identity(), rates[block]);
+      return largest_of<op::itself>(block.grid.interior(), rates[block]);
     });
     return {.longest = (domain.settings().time.step ? kStableStep : kAccurateStep) / fastest[0],
             .cause = [&domain, find_rates] {
