@@ -23,6 +23,8 @@ constexpr Triple operator*(double factor, const Triple& a) {
 constexpr Triple operator*(const Triple& a, const Triple& b) {
   return {a[0] * b[0], a[1] * b[1], a[2] * b[2]};
 }
+/// As a template, it gives way to that of `Lanes` on a GPU, where the two types are the same.
+template <class = void>
 constexpr double dot(const Triple& a, const Triple& b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }

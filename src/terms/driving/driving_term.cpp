@@ -83,15 +83,13 @@ class RandomForcing final : public Term {
       own = {std::max(own[0], mass), std::max(own[1], momentum)};
     }
     const Maxima::Later most = domain_.maxima().later(own);
-    const size_t count = patterns[0].size();
-    Moments<OrderFreeSum> sums = empty_moments({most[0], most[1]}, domain_.cells(), count);
+    Moments<OrderFreeSum> sums = empty_moments({most[0], most[1]}, domain_.cells());
     for (const Block& block : domain_) add_moments(block, gas[block], patterns[block], sums);
 
     std::vector<OrderFreeSum> shares;
     for_moments([&](const OrderFreeSum& sum) { shares.push_back(sum); }, sums);
     const std::vector<double> list = totals_of(domain_, shares);
     Moments<double> totals{};
-    totals.patterns.resize(count);
     size_t next = 0;
     for_moments([&](double& total) { total = list[next++]; }, totals);
     return totals;

@@ -26,10 +26,80 @@ double size_for(double energy, double work, double square) {
   return energy > 0 ? 2 * energy / (work + (work < -kAtRest * from_rest ? -root : root)) : 0;
 }
 
-MHD_INLINE auto vector_row(const VectorField& field, const Index& start) {
-  return [rows = std::array{field[0].at(start), field[1].at(start), field[2].at(start)}](int i) {
-    return LaneVector{load(rows[0] + i), load(rows[1] + i), load(rows[2] + i)};
+MHD_INLINE Lanes with_field(const CellLanes& cell, const Lanes& light_squared) {
+  return cell.rho + 2.0 * cell.magnetic / light_squared;
+}
+
+MHD_INLINE Lanes at_density(const Lanes& momentum, const Lanes& rho, const Lanes& other) {
+  return momentum * (other / rho);
+}
+
+MHD_INLINE Lanes without_orbit(const Lanes& momentum, const Lanes& rho, const Lanes& speed) {
+  return momentum - rho * speed;
+}
+
+MHD_INLINE Lanes momentum_content(const LaneVector& momentum, const Lanes& volume) {
+  return (abs(momentum[0]) + abs(momentum[1]) + abs(momentum[2])) * volume;
+}
+
+/// For the first `count` of the patterns.
+MHD_KERNEL void sum_moments(const Run& run, const Separable& volumes, View density,
+                            const VectorView& momenta, const std::array<VectorView, 2>& patterns,
+                            size_t count, const OrderFreeSum& like_mass,
+                            const OrderFreeSum& like_momentum, Moments<OrderFreeSum>& sums) {
+  const Index& start = run.start;
+  const SeparableRow volume(volumes, start);
+  const auto integrate = [&](OrderFreeSum& total, const OrderFreeSum& size, const auto& value) {
+    // Copies can stay in registers.
+    const OrderFreeSum like = size;
+    OrderFreeSum sum = total;
+    for (const int i : run) {
+      const Lanes term = value(i) * volume(i);
+      sum.add(i + kLanes <= run.count ? term : choose(run.inside(i), term, 0.0), like);
+    }
+    total = sum;
   };
+  const auto rho = row_of(density, start);
+  const auto momentum = row_of(momenta, start);
+  integrate(sums.mass, like_mass, rho);
+  for (int a = 0; a < 3; ++a) integrate(sums.momentum[a], like_momentum, row_of(momenta[a], start));
+  for (size_t n = 0; n < count; ++n) {
+    const auto f = row_of(patterns[n], start);
+    auto& own = sums.patterns[n];
+    for (int a = 0; a < 3; ++a) {
+      const auto along = row_of(patterns[n][a], start);
+      integrate(own.mean[a], like_mass, [&](int i) { return rho(i) * along(i); });
+    }
+    integrate(own.work, like_momentum, [&](int i) { return dot(momentum(i), f(i)); });
+    integrate(own.square, like_mass, [&](int i) { return rho(i) * dot(f(i), f(i)); });
+    if (n == 0) continue;
+    const auto first = row_of(patterns[0], start);
+    integrate(sums.overlap, like_mass, [&](int i) { return rho(i) * dot(first(i), f(i)); });
+  }
+}
+
+MHD_KERNEL void kick_cells(const Run& run, const StateView& state, const VectorView& first_pattern,
+                           const VectorView& last_pattern, const std::array<double, 2>& sizes,
+                           const Triple& drift, const StateView& result) {
+  const Index& start = run.start;
+  const std::array<Lanes, 2> size{sizes[0], sizes[1]};
+  const auto rho = row_of(state.rho, start);
+  for (int a = 0; a < 3; ++a) {
+    const auto first = row_of(first_pattern[a], start);
+    const auto last = row_of(last_pattern[a], start);
+    const auto before = row_of(state.momentum[a], start);
+    const Lanes common = drift[a];
+    double* after = result.momentum[a].at(start);
+    double* energy = state.energy ? result.energy.at(start) : nullptr;
+    const double* so_far = state.energy && a == 0 ? state.energy.at(start) : energy;
+    for (const int i : run) {
+      const Lanes change = size[0] * first(i) + size[1] * last(i) - common;
+      const Lanes gain = rho(i) * change;
+      if (energy != nullptr)
+        store(energy + i, load(so_far + i) + change * (before(i) + kHalf * gain));
+      store(after + i, before(i) + gain);
+    }
+  }
 }
 
 }  // namespace
@@ -38,17 +108,11 @@ Inertia::Inertia(const Block& block, const State& state, const Field& light_squa
     : density(state.rho), momentum(state.momentum) {
   const Grid& grid = block.grid;
   if (light_squared) {
-    evaluate(
-        grid.interior(), density = grid.field(),
-        [](const CellLanes& cell, const Lanes& light) {
-          return cell.rho + 2.0 * cell.magnetic / light;
-        },
-        Cells{grid, block.model, state}, light_squared);
+    evaluate<with_field>(grid.interior(), density = grid.field(), Cells{grid, block.model, state},
+                         light_squared);
     for (int a = 0; a < 3; ++a) {
-      evaluate(
-          grid.interior(), momentum[a] = grid.field(),
-          [](const Lanes& own, const Lanes& rho, const Lanes& all) { return own * (all / rho); },
-          state.momentum[a], state.rho, density);
+      evaluate<at_density>(grid.interior(), momentum[a] = grid.field(), state.momentum[a],
+                           state.rho, density);
     }
   }
   if (block.model.shear == 0) return;
@@ -60,63 +124,28 @@ Inertia::Inertia(const Block& block, const State& state, const Field& light_squa
     });
   }
   const Field whole = std::exchange(momentum[grid.azimuth()], grid.field());
-  evaluate(
-      grid.interior(), momentum[grid.azimuth()],
-      [](const Lanes& own, const Lanes& rho, const Lanes& speed) { return own - rho * speed; },
-      whole, density, orbit);
+  evaluate<without_orbit>(grid.interior(), momentum[grid.azimuth()], whole, density, orbit);
 }
 
 std::array<double, 2> largest_contents(const Block& block, const Inertia& gas) {
   const Box cells = block.grid.interior();
   const Separable& volume = block.metric.volume();
-  return {largest_of(cells, std::multiplies<>(), gas.density, volume),
-          largest_of(
-              cells,
-              [](const Lanes& a, const Lanes& b, const Lanes& c, const Lanes& size) {
-                return (abs(a) + abs(b) + abs(c)) * size;
-              },
-              gas.momentum[0], gas.momentum[1], gas.momentum[2], volume)};
+  return {largest_of<op::product>(cells, gas.density, volume),
+          largest_of<momentum_content>(cells, gas.momentum, volume)};
 }
 
-Moments<OrderFreeSum> empty_moments(const std::array<double, 2>& contents, double cells,
-                                    size_t patterns) {
+Moments<OrderFreeSum> empty_moments(const std::array<double, 2>& contents, double cells) {
   const OrderFreeSum mass(contents[0], cells);
   const OrderFreeSum momentum(contents[1], cells);
-  return {
-      mass, {momentum, momentum, momentum}, {patterns, {{mass, mass, mass}, momentum, mass}}, mass};
+  const Moments<OrderFreeSum>::OfPattern pattern{{mass, mass, mass}, momentum, mass};
+  return {mass, {momentum, momentum, momentum}, {pattern, pattern}, mass};
 }
 
-[[gnu::flatten]] void add_moments(const Block& block, const Inertia& gas, const Patterns& patterns,
-                                  Moments<OrderFreeSum>& sums) {
-  const int count = block.grid.cells(0);
-  for_rows(block.grid.interior(), [&](const Index& start) {
-    const SeparableRow volume(block.metric.volume(), start);
-    const auto integrate = [&](OrderFreeSum& total, const auto& density) {
-      // A copy can stay in registers.
-      OrderFreeSum sum = total;
-      int i = 0;
-      for (; i + kLanes <= count; i += kLanes) sum.add(density(i) * volume(i));
-      if (i < count) sum.add(choose(first_lanes(count - i), density(i) * volume(i), 0.0));
-      total = sum;
-    };
-    const auto rho = row_of(gas.density, start);
-    const auto momentum = vector_row(gas.momentum, start);
-    integrate(sums.mass, rho);
-    for (int a = 0; a < 3; ++a) integrate(sums.momentum[a], row_of(gas.momentum[a], start));
-    for (size_t n = 0; n < patterns.size(); ++n) {
-      const auto f = vector_row(patterns[n], start);
-      auto& own = sums.patterns[n];
-      for (int a = 0; a < 3; ++a) {
-        const auto along = row_of(patterns[n][a], start);
-        integrate(own.mean[a], [&](int i) { return rho(i) * along(i); });
-      }
-      integrate(own.work, [&](int i) { return dot(momentum(i), f(i)); });
-      integrate(own.square, [&](int i) { return rho(i) * dot(f(i), f(i)); });
-      if (n == 0) continue;
-      const auto first = vector_row(patterns[0], start);
-      integrate(sums.overlap, [&](int i) { return rho(i) * dot(first(i), f(i)); });
-    }
-  });
+void add_moments(const Block& block, const Inertia& gas, const Patterns& patterns,
+                 Moments<OrderFreeSum>& sums) {
+  launch<sum_moments>(block.grid.interior(), block.metric.volume(), gas.density, gas.momentum,
+                      std::array<VectorView, 2>{patterns.front(), patterns.back()}, patterns.size(),
+                      sums.mass, sums.momentum[0], sums);
 }
 
 Kick::Kick(const Moments<double>& moments, const std::vector<double>& energies) {
@@ -138,33 +167,14 @@ Kick::Kick(const Moments<double>& moments, const std::vector<double>& energies) 
   }
 }
 
-[[gnu::flatten]] State Kick::applied(const Block& block, const State& state,
-                                     const Patterns& patterns) const {
+State Kick::applied(const Block& block, const State& state, const Patterns& patterns) const {
   const Grid& grid = block.grid;
   State result = state;
   result.momentum = grid.vector_field();
   if (state.energy) result.energy = grid.field();
-  const int count = grid.cells(0);
-  const std::array<Lanes, 2> size{sizes.front(), sizes.size() > 1 ? sizes.back() : 0.0};
-  for_rows(grid.interior(), [&](const Index& start) {
-    const auto rho = row_of(state.rho, start);
-    for (int a = 0; a < 3; ++a) {
-      const auto first = row_of(patterns.front()[a], start);
-      const auto last = row_of(patterns.back()[a], start);
-      const auto before = row_of(state.momentum[a], start);
-      const Lanes common = drift.at(a);
-      double* after = result.momentum[a].at(start);
-      double* energy = state.energy ? result.energy.at(start) : nullptr;
-      const double* so_far = state.energy && a == 0 ? state.energy.at(start) : energy;
-      for (int i = 0; i < count; i += kLanes) {
-        const Lanes change = size[0] * first(i) + size[1] * last(i) - common;
-        const Lanes gain = rho(i) * change;
-        if (energy != nullptr)
-          store(energy + i, load(so_far + i) + change * (before(i) + kHalf * gain));
-        store(after + i, before(i) + gain);
-      }
-    }
-  });
+  launch<kick_cells>(grid.interior(), state, patterns.front(), patterns.back(),
+                     std::array{sizes.front(), sizes.size() > 1 ? sizes.back() : 0.0}, drift,
+                     result);
   return result;
 }
 

@@ -18,6 +18,19 @@ struct Inertia {
 
 using Patterns = std::vector<VectorField>;
 
+/// Calls `visit` for every integral, with that of each of the `Moments`.
+template <class Visit, class... All>
+constexpr void for_moments(const Visit& visit, All&... moments) {
+  visit(moments.mass...);
+  visit(moments.overlap...);
+  for (size_t a = 0; a < 3; ++a) visit(moments.momentum[a]...);
+  for (size_t n = 0; n < 2; ++n) {
+    for (size_t a = 0; a < 3; ++a) visit(moments.patterns[n].mean[a]...);
+    visit(moments.patterns[n].work...);
+    visit(moments.patterns[n].square...);
+  }
+}
+
 /// The integrals over the volume from which a kick follows.
 template <class T>
 struct Moments {
@@ -28,30 +41,21 @@ struct Moments {
   };
   T mass;
   std::array<T, 3> momentum;
-  std::vector<OfPattern> patterns;
+  /// With one pattern, the second is not used.
+  std::array<OfPattern, 2> patterns;
   /// Of rho times the product of the first and the last pattern.
   T overlap;
-};
 
-/// Calls `visit` for every integral.
-template <class Visit, class T>
-void for_moments(const Visit& visit, Moments<T>& moments) {
-  visit(moments.mass);
-  visit(moments.overlap);
-  std::ranges::for_each(moments.momentum, visit);
-  for (auto& pattern : moments.patterns) {
-    std::ranges::for_each(pattern.mean, visit);
-    visit(pattern.work);
-    visit(pattern.square);
+  MHD_INLINE void add(const Moments& more) {
+    for_moments([](T& sum, const T& other) { sum.add(other); }, *this, more);
   }
-}
+};
 
 /// Bounds on the mass of a cell, and on the sum of the sizes of its momentum's components.
 std::array<double, 2> largest_contents(const Block& block, const Inertia& gas);
 
 /// Empty sums, for `cells` with such contents and for patterns no larger than one.
-Moments<OrderFreeSum> empty_moments(const std::array<double, 2>& contents, double cells,
-                                    size_t patterns);
+Moments<OrderFreeSum> empty_moments(const std::array<double, 2>& contents, double cells);
 void add_moments(const Block& block, const Inertia& gas, const Patterns& patterns,
                  Moments<OrderFreeSum>& sums);
 

@@ -18,36 +18,19 @@ class WaveSum {
   [[nodiscard]] VectorField of(const std::vector<DrivenWave>& waves, const Amplitudes& amplitudes);
 
  private:
-  /// Complex values along an axis, padded to whole vectors.
-  struct Row {
-    explicit Row(int cells) : real(padded(cells)), imaginary(real) {}
-    void clear();
-    void add(const Row& more, Complex factor);
-    Complex operator[](int i) const { return {real[i], imaginary[i]}; }
-
-    std::vector<double> real, imaginary;
-  };
-  /// A sum along the first axis, and the phases along the next axis that it is to be multiplied by.
-  struct Partial {
-    Row values;
-    const Row* phases;
-  };
-  /// The waves that have one wavenumber along the second axis.
-  struct Sheet {
-    Partial sum;
-    /// For each wavenumber along the third.
-    std::vector<Partial> lines{};
-  };
-
   /// exp(i k x) along an axis.
-  const Row& phases(int d, double wavenumber);
-  std::vector<Sheet> sheets_of(const std::vector<DrivenWave>& waves, const Amplitudes& amplitudes,
-                               size_t component);
-  void sum_plane(const std::vector<Sheet>& sheets, int k, const Field& out) const;
+  const Complex* phases(int d, double wavenumber);
+  /// The same along the first axis, as a field of complex rows.
+  const Field& first_phases(double wavenumber);
+  /// A field of complex rows that is the same along the second axis, and has that many `planes`.
+  [[nodiscard]] Field complex_rows(int planes) const;
+  void sum_component(const std::vector<DrivenWave>& waves, const Amplitudes& amplitudes,
+                     size_t component, const View& out);
 
   const Grid& grid_;
   const DrivingSettings& settings_;
-  std::array<std::map<double, Row>, 3> phases_;
+  std::array<std::map<double, std::vector<Complex>>, 3> phases_;
+  std::map<double, Field> first_phases_;
 };
 
 }  // namespace mhd
