@@ -5,90 +5,100 @@
 #include "physics/fused.hpp"
 
 namespace mhd {
+namespace {
 
-RingBundle::RingBundle(const Cutoff& cutoff, const Box& points) : cutoff_(cutoff), points_(points) {
-  for (int j = 0; j < cutoff.cells; ++j) {
-    const double angle = 2 * std::numbers::pi * j / cutoff.cells;
-    turns_.push_back({std::cos(angle), std::sin(angle)});
-  }
-}
-
-void RingBundle::for_all(const Cutoff& cutoff, const Box& points,
-                         const std::function<void(const RingBundle&)>& visit) {
-  if (!cutoff) return;
-  RingBundle rings(cutoff, points);
-  for_rows(points.layer(cutoff.around, 0), [&](Index at) {
-    for (; at[0] < points.hi[0]; at[0] += kLanes) {
-      const Lanes share = load(cutoff.share.at(at));
-      rings.narrow_ = first_lanes(points.hi[0] - at[0]) && share < Lanes(1.0);
-      if (!anywhere(rings.narrow_)) continue;
-      rings.start_ = at;
-      rings.share_ = choose(rings.narrow_, share, Lanes(1.0));
-      rings.waves_ = choose(rings.narrow_, load(cutoff.waves.at(at)), Lanes(0.0));
-      visit(rings);
-    }
+MHD_HOST_DEVICE void filter_rings(const Run& run, const NarrowRings& narrow, ShortWaves rest,
+                                  View values) {
+  RingBundle::for_all(run, narrow, [&](RingBundle rings) {
+    const RingView all = rings.keep(rings.values(values));
+    const RingView kept = rings.spare.take();
+    rings.long_waves(all, 0.0, kept);
+    if (rest == ShortWaves::slowed)
+      kept.set([&](int j) { return kept[j] + rings.share() * (all[j] - kept[j]); });
+    rings.write(kept, values);
   });
 }
 
-RingValues RingBundle::read(const Field& field) const {
-  RingValues values(cutoff_.cells);
-  const double* first = field.at(start_);
-  const std::ptrdiff_t stride = field.stride(cutoff_.around);
-  for (int j = 0; j < cutoff_.cells; ++j) values[j] = load(first + j * stride);
-  return values;
+MHD_KERNEL void choose_even(const Run& run, const NarrowRings& narrow,
+                            std::span<const Field> fields, View share) {
+  RingBundle::for_all(run, narrow, [&](const RingBundle& rings) {
+    LaneMask even = rings.narrow();
+    for (const View& field : fields) even = even && is_even(rings.range_of(rings.values(field)));
+    store_where(even, share.at(rings.start()), rings.share());
+  });
 }
 
-void RingBundle::write(const RingValues& values, const Field& field) const {
-  const int n = cutoff_.cells;
+}  // namespace
+
+std::vector<std::array<double, 2>> turns_of(int cells) {
+  std::vector<std::array<double, 2>> turns;
+  for (int j = 0; j < cells; ++j) {
+    const double angle = 2 * std::numbers::pi * j / cells;
+    turns.push_back({std::cos(angle), std::sin(angle)});
+  }
+  return turns;
+}
+
+MHD_HOST_DEVICE void RingBundle::write(RingView values, const View& field) const {
+  const int n = spare.cells;
   double* first = field.at(start_);
-  const std::ptrdiff_t stride = field.stride(cutoff_.around);
-  for (int j = points_.lo[cutoff_.around]; j < points_.hi[cutoff_.around]; ++j)
+  const std::ptrdiff_t stride = field.stride(all_->around);
+  for (int j = all_->points.lo[all_->around]; j < all_->points.hi[all_->around]; ++j)
     store_where(narrow_, first + j * stride, values[j >= 0 && j < n ? j : (j % n + n) % n]);
 }
 
 /// The even and the odd part about the first cell are half as long as the ring. They count from the
 /// first cell's value, so that a uniform ring keeps its bits.
-[[gnu::flatten]] RingValues RingBundle::long_waves(const RingValues& values,
-                                                   const Lanes& damping) const {
-  const int n = cutoff_.cells;
+[[gnu::flatten]] MHD_HOST_DEVICE void RingBundle::long_waves(RingView values, const Lanes& damping,
+                                                             RingView result) const {
+  const int n = spare.cells;
   const int half = n / 2;
-  std::vector<std::array<Lanes, 2>> parts(half + 1, {0.0, 0.0});
+  // The even and the odd value of a cell lie side by side in one spare ring.
+  const auto pairs = [](RingView ring) { return [ring](int j) { return &ring[2 * j]; }; };
+  const auto parts = pairs(spare[0]);
+  const auto kept = pairs(spare[1]);
+  const std::array<double, 2>* turns = all_->turns.data();
+  parts(0)[0] = parts(0)[1] = 0.0;
   Lanes sum = 0.0;
   for (int j = 1; j <= half; ++j) {
     const Lanes ahead = values[j] - values[0];
     const Lanes behind = 2 * j == n ? Lanes(0.0) : values[n - j] - values[0];
-    parts[j] = {ahead + behind, 2 * j == n ? Lanes(0.0) : ahead - behind};
-    sum += parts[j][0];
+    parts(j)[0] = ahead + behind;
+    parts(j)[1] = 2 * j == n ? Lanes(0.0) : ahead - behind;
+    sum += parts(j)[0];
   }
-  std::vector<std::array<Lanes, 2>> kept(half + 1, {sum / n, 0.0});
+  const Lanes mean = sum / n;
+  for (int j = 0; j <= half; ++j) {
+    kept(j)[0] = mean;
+    kept(j)[1] = 0.0;
+  }
   const auto most = static_cast<int>(largest(waves_));
   for (int m = 1; m <= most; ++m) {
     const auto around = [&](const auto& visit) {
       for (int j = 0, turn = 0; j <= half; ++j, turn += turn + m < n ? m : m - n)
-        visit(j, turns_[turn]);
+        visit(j, turns[turn]);
     };
     std::array<Lanes, 2> wave{0.0, 0.0};
     around([&](int j, const auto& turn) {
-      unroll<2>([&](auto k) { wave[k] = plus_product(wave[k], turn[k], parts[j][k]); });
+      unroll<2>([&](auto k) { wave[k] = plus_product(wave[k], turn[k], parts(j)[k]); });
     });
     const Lanes left = m > 1 ? 1.0 - damping * square(square(Lanes(m) / waves_)) : Lanes(1.0);
     for (Lanes& size : wave) size = choose(waves_ >= Lanes(m), size * (2.0 / n) * left, Lanes(0.0));
     around([&](int j, const auto& turn) {
-      unroll<2>([&](auto k) { kept[j][k] = plus_product(kept[j][k], turn[k], wave[k]); });
+      unroll<2>([&](auto k) { kept(j)[k] = plus_product(kept(j)[k], turn[k], wave[k]); });
     });
   }
-  RingValues result(n);
   for (int j = 0; j <= half; ++j) {
-    result[(n - j) % n] = values[0] + (kept[j][0] - kept[j][1]);
-    result[j] = values[0] + (2 * j == n ? kept[j][0] : kept[j][0] + kept[j][1]);
+    result[(n - j) % n] = values[0] + (kept(j)[0] - kept(j)[1]);
+    result[j] = values[0] + (2 * j == n ? kept(j)[0] : kept(j)[0] + kept(j)[1]);
   }
-  return result;
 }
 
-RingValues RingBundle::running_mean(const RingValues& values, const Lanes& widths) const {
-  const int n = cutoff_.cells;
+MHD_HOST_DEVICE void RingBundle::running_mean(RingView values, const Lanes& widths,
+                                              RingView means) const {
+  const int n = spare.cells;
   const Lanes window = min(widths / share_, Lanes(n));
-  RingValues means = values;
+  means.set([&](int j) { return values[j]; });
   for (int offset = 1; 2 * offset - 1 < largest(window); ++offset) {
     const Lanes weight = clip(0.5 * window + (0.5 - offset), Lanes(0.0), Lanes(1.0)) / window;
     for (int j = 0; j < n; ++j) {
@@ -96,52 +106,27 @@ RingValues RingBundle::running_mean(const RingValues& values, const Lanes& width
                             (values[(j + n - offset) % n] - values[j]));
     }
   }
-  return means;
 }
 
-RingRanges RingBundle::running_range(const RingRanges& ranges) const {
-  const int n = cutoff_.cells;
+MHD_HOST_DEVICE void RingBundle::running_range(const RingRanges& ranges,
+                                               const RingRanges& spans) const {
+  const int n = spare.cells;
   const Lanes reach = min(1.0 / share_, Lanes(0.5 * n));
-  RingRanges spans = ranges;
+  const auto [least, most] = ranges;
+  unroll<2>([&](auto end) { spans[end].set([&](int j) { return ranges[end][j]; }); });
   for (int offset = 1; offset - 1 < largest(reach); ++offset) {
     const LaneMask near = Lanes(offset - 1.0) < reach;
     for (int j = 0; j < n; ++j) {
-      const auto wider =
-          joined(spans[j], joined(ranges[(j + offset) % n], ranges[(j + n - offset) % n]));
-      unroll<2>([&](auto end) { spans[j][end] = choose(near, wider[end], spans[j][end]); });
+      const int ahead = (j + offset) % n;
+      const int behind = (j + n - offset) % n;
+      spans[0][j] = choose(near, min(spans[0][j], min(least[ahead], least[behind])), spans[0][j]);
+      spans[1][j] = choose(near, max(spans[1][j], max(most[ahead], most[behind])), spans[1][j]);
     }
   }
-  return spans;
 }
 
-void filter(const Cutoff& cutoff, ShortWaves rest, const Box& points, const Field& values) {
-  RingBundle::for_all(cutoff, points, [&](const RingBundle& rings) {
-    const RingValues all = rings.read(values);
-    RingValues kept = rings.long_waves(all);
-    for (size_t j = 0; rest == ShortWaves::slowed && j < all.size(); ++j)
-      kept[j] += rings.share() * (all[j] - kept[j]);
-    rings.write(kept, values);
-  });
-}
-
-RingValues kept_within(RingValues amount, const RingValues& rho, const RingRanges& ranges) {
-  Lanes cut = 0.0;
-  Lanes mass = 0.0;
-  for (size_t j = 0; j < rho.size(); ++j) {
-    const Lanes within = min(max(amount[j], ranges[j][0] * rho[j]), ranges[j][1] * rho[j]);
-    cut += std::exchange(amount[j], within) - within;
-    mass += rho[j];
-  }
-  const auto room = [&](size_t j) {
-    return choose(cut > Lanes(0.0), ranges[j][1], ranges[j][0]) * rho[j] - amount[j];
-  };
-  Lanes spare = 0.0;
-  for (size_t j = 0; j < rho.size(); ++j) spare += room(j);
-  const LaneMask fits = abs(cut) < abs(spare);
-  const Lanes share = choose(fits, cut / spare, Lanes(1.0));
-  const Lanes rest = choose(fits, Lanes(0.0), (cut - spare) / mass);
-  for (size_t j = 0; j < rho.size(); ++j) amount[j] += share * room(j) + rest * rho[j];
-  return amount;
+void filter(const Cutoff& cutoff, ShortWaves rest, const Box& points, const View& values) {
+  launch_on_rings<filter_rings>(cutoff, points, 2, rest, values);
 }
 
 Cutoff where_even(const Grid& grid, const Cutoff& cutoff, std::initializer_list<Field> fields) {
@@ -149,11 +134,7 @@ Cutoff where_even(const Grid& grid, const Cutoff& cutoff, std::initializer_list<
   if (!grid.settings().ring_average) return {};
   Cutoff chosen = no_cutoff(grid);
   chosen.waves = cutoff.waves;
-  RingBundle::for_all(cutoff, grid.grown(grid.interior(), 1), [&](const RingBundle& rings) {
-    LaneMask even = rings.narrow();
-    for (const Field& field : fields) even = even && is_even(rings.read(field));
-    store_where(even, chosen.share.at(rings.start()), rings.share());
-  });
+  launch_on_rings<choose_even>(cutoff, grid.grown(grid.interior(), 1), 0, fields, chosen.share);
   return chosen;
 }
 

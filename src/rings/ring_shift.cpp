@@ -11,38 +11,33 @@ MHD_INLINE Lanes upper_mean(const Lanes& mean, const FaceValues<Lanes>& faces, c
   return mean + rest * (rest * (faces.upper - mean) - f * (faces.lower - mean));
 }
 
-MHD_INLINE std::array<Lanes, 5> around(const Ring& ring, int j) {
+MHD_INLINE std::array<Lanes, 5> around(const RingView& ring, int j) {
   return {ring[j - 2], ring[j - 1], ring[j], ring[j + 1], ring[j + 2]};
 }
 
-MHD_INLINE Lanes even_weight(int n) { return Parabolic::kUniform[n]; }
+struct EvenWeights {
+  MHD_INLINE Lanes operator()(int n) const {
+    constexpr std::array kWeights = Parabolic::kUniform;
+    return kWeights[n];
+  }
+};
+
+MHD_HOST_DEVICE void shift_evenly(const Run& run, const RingScratch& scratch, View values,
+                                  double distance, int bounded) {
+  SpareRings spare = scratch.at(run.start);
+  RingMover mover(spare.take(RingMover::kRings));
+  const RingView ring = spare.take();
+  mover.set_distance(distance);
+  for (const int i : run) {
+    ring.read(values.at(run.at(i)), values.stride(1));
+    mover.shift(ring, first_lanes(bounded - run.at(i)[0]));
+    ring.write(values.at(run.at(i)), values.stride(1));
+  }
+}
 
 }  // namespace
 
-void Ring::read(const double* first, std::ptrdiff_t stride) {
-  for (int j = 0, n = cells(); j < n; ++j) {
-    __builtin_prefetch(first + j * stride + 8, 0, 2);
-    (*this)[j] = load(first + j * stride);
-  }
-  close();
-}
-
-void Ring::write(double* first, std::ptrdiff_t stride) const {
-  for (int j = 0, n = cells(); j < n; ++j) {
-    __builtin_prefetch(first + j * stride + 8, 0, 2);
-    store(first + j * stride, (*this)[j]);
-  }
-}
-
-void Ring::close() {
-  const int n = cells();
-  for (int j = 0; j < 2; ++j) {
-    (*this)[n + j] = (*this)[j];
-    (*this)[-1 - j] = (*this)[n - 1 - j];
-  }
-}
-
-void RingShift::set_distance(const Lanes& cells) {
+MHD_HOST_DEVICE void RingMover::set_distance(const Lanes& cells) {
   const Lanes distance = choose(abs(cells) < Lanes(1e15), cells, Lanes(0.0));
   const Lanes whole = floor(distance);
   const double n = moved_.cells();
@@ -51,15 +46,16 @@ void RingShift::set_distance(const Lanes& cells) {
   steps_ = whole - turns_ * n;
 }
 
-[[gnu::flatten]] void RingShift::find_outflow(const Ring& values, const LaneMask& bounded) {
+[[gnu::flatten]] MHD_HOST_DEVICE void RingMover::find_outflow(RingView values,
+                                                              const LaneMask& bounded) {
   const bool any_free = !everywhere(bounded);
   const bool any_bounded = anywhere(bounded);
   for (int j = 0, n = values.cells(); j < n; ++j) {
     FaceValues<Lanes> faces{0.0, 0.0};
     if (any_bounded)
-      faces = Parabolic::faces<true, Range::one_sign>(around(values, j), even_weight);
+      faces = Parabolic::faces<true, Range::one_sign>(around(values, j), EvenWeights());
     if (any_free) {
-      const auto free = Parabolic::unlimited(around(values, j), even_weight);
+      const auto free = Parabolic::unlimited(around(values, j), EvenWeights());
       faces = {choose(bounded, faces.lower, values[j] + free.lower),
                choose(bounded, faces.upper, values[j] + free.upper)};
     }
@@ -67,7 +63,7 @@ void RingShift::set_distance(const Lanes& cells) {
   }
 }
 
-[[gnu::flatten]] void RingShift::apply_outflow(const Ring& values, Ring& out) {
+[[gnu::flatten]] MHD_HOST_DEVICE void RingMover::apply_outflow(RingView values, RingView out) {
   const int n = values.cells();
   outflow_.close();
   for (int j = 0; j < n; ++j) moved_[j] = values[j] + (outflow_[j - 1] - outflow_[j]);
@@ -82,24 +78,25 @@ void RingShift::set_distance(const Lanes& cells) {
   }
 }
 
-void RingShift::shift(Ring& values, const LaneMask& bounded) {
+MHD_HOST_DEVICE void RingMover::shift(RingView values, const LaneMask& bounded) {
   find_outflow(values, bounded);
   apply_outflow(values, values);
 }
 
-[[gnu::flatten]] void RingShift::shift_with(Ring& values, const Ring& carrier,
-                                            const Ring& carried) {
+[[gnu::flatten]] MHD_HOST_DEVICE void RingMover::shift_with(RingView values, RingView carrier,
+                                                            RingView carried) {
   const int n = values.cells();
-  Ring& concentration = moved_;
+  const RingView concentration = moved_;
   for (int j = -2; j < n + 2; ++j) concentration[j] = values[j] / carrier[j];
   for (int j = 0; j < n; ++j) {
-    const auto faces = Parabolic::faces<true, Range::any>(around(concentration, j), even_weight);
+    const auto faces = Parabolic::faces<true, Range::any>(around(concentration, j), EvenWeights());
     outflow_[j] = carried[j] * upper_mean(concentration[j], faces, carried[j] / carrier[j]);
   }
   apply_outflow(values, values);
 }
 
-[[gnu::flatten]] void RingShift::sweep(Ring& values, const LaneMask& exact_mean) {
+[[gnu::flatten]] MHD_HOST_DEVICE void RingMover::sweep(RingView values,
+                                                       const LaneMask& exact_mean) {
   const int n = values.cells();
   find_outflow(values, LaneMask(true));
   Lanes passed = 0.0;
@@ -118,6 +115,12 @@ void RingShift::shift(Ring& values, const LaneMask& bounded) {
     values[j] = passed;
     passed += lost;
   }
+}
+
+void shift_rings(const View& values, const Box& rings, double distance, int bounded) {
+  const Box first = rings.layer(1, 0);
+  launch<shift_evenly>(first, RingMemory(first, rings.size(1), RingMover::kRings + 1), values,
+                       distance, rings.lo[0] + bounded);
 }
 
 }  // namespace mhd

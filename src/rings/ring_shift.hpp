@@ -3,57 +3,52 @@
 // 2012). Each lane is a ring of its own.
 #pragma once
 
-#include <vector>
-
-#include "base/simd.hpp"
+#include "grid/field.hpp"
+#include "rings/ring_view.hpp"
 
 namespace mhd {
 
-/// Values at the cells 0 to n - 1 of a ring, with room for two more at each end.
-class Ring {
+class RingMover {
  public:
-  explicit Ring(int cells) : values_(cells + 4) {}
+  /// It uses the first so many of the spare rings.
+  static constexpr int kRings = 2;
 
-  Lanes& operator[](int j) { return values_[j + 2]; }
-  const Lanes& operator[](int j) const { return values_[j + 2]; }
-  [[nodiscard]] int cells() const { return static_cast<int>(values_.size()) - 4; }
-
-  /// Cell j is at `first + j * stride`.
-  void read(const double* first, std::ptrdiff_t stride);
-  void write(double* first, std::ptrdiff_t stride) const;
-  /// Fills the room at the ends.
-  void close();
-
- private:
-  std::vector<Lanes> values_;
-};
-
-class RingShift {
- public:
-  explicit RingShift(int cells) : outflow_(cells), moved_(cells) {}
+  MHD_INLINE explicit RingMover(const SpareRings& spare) : outflow_(spare[0]), moved_(spare[1]) {}
 
   /// In cells, toward higher indices.
-  void set_distance(const Lanes& cells);
+  MHD_HOST_DEVICE void set_distance(const Lanes& cells);
 
   /// The `bounded` lanes keep their sign, and get no new extrema at jumps.
-  void shift(Ring& values, const LaneMask& bounded);
+  MHD_HOST_DEVICE void shift(RingView values, const LaneMask& bounded);
   /// For a quantity that `carrier` holds, which is not shifted yet and sheds `carried`. The amount
   /// for each unit of the carrier gets no new extrema at jumps.
-  void shift_with(Ring& values, const Ring& carrier, const Ring& carried);
+  MHD_HOST_DEVICE void shift_with(RingView values, RingView carrier, RingView carried);
   /// What left each cell in the last shift, beyond the rotation.
-  [[nodiscard]] const Ring& outflow() const { return outflow_; }
+  [[nodiscard]] constexpr const RingView& outflow() const { return outflow_; }
   /// Replaces values by how much of them passes the lower face of each cell in a shift. In the
   /// `exact_mean` lanes, the mean of that is the distance times the ring's mean.
-  void sweep(Ring& values, const LaneMask& exact_mean);
+  MHD_HOST_DEVICE void sweep(RingView values, const LaneMask& exact_mean);
 
  private:
-  void find_outflow(const Ring& values, const LaneMask& bounded);
+  MHD_HOST_DEVICE void find_outflow(RingView values, const LaneMask& bounded);
   /// `values` and `out` may be the same.
-  void apply_outflow(const Ring& values, Ring& out);
+  MHD_HOST_DEVICE void apply_outflow(RingView values, RingView out);
 
   /// The distance is `turns_` rings, `steps_` cells, and a `fraction_` from 0 to 1.
   Lanes turns_{}, steps_{}, fraction_{};
-  Ring outflow_, moved_;
+  RingView outflow_, moved_;
+};
+
+/// Shifts the whole rings of a box along axis 1, all by the same distance in cells. The first
+/// `bounded` of each row are bounded.
+void shift_rings(const View& values, const Box& rings, double distance, int bounded);
+
+/// For a loop of the host: a ring and a mover with memory of their own.
+struct Ring : private RingMemory, RingView {
+  explicit Ring(int cells) : RingMemory({}, cells, 1), RingView(at({})[0]) {}
+};
+struct RingShift : private RingMemory, RingMover {
+  explicit RingShift(int cells) : RingMemory({}, cells, kRings), RingMover(at({})) {}
 };
 
 }  // namespace mhd

@@ -1,10 +1,50 @@
 #include "terms/orbits/orbit_frame.hpp"
 
 #include "formula/functions.hpp"
-#include "grid/stencils.hpp"
 #include "state/cell_row.hpp"
 
 namespace mhd {
+namespace {
+
+/// `shares` are those of the rings' cutoff, and may have no values.
+MHD_KERNEL void find_slip(const Index& at, const GridView& grid, View velocity,
+                          const Separable& inverse_length, View shares, Largest& most) {
+  const auto rate = [&](const Index& ring) { return velocity[ring] * inverse_length[ring]; };
+  for (int d = 0; d < grid.dimensions(); ++d) {
+    if (d == grid.azimuth() || (at[d] == 0 && grid.at_boundary(d, 0))) continue;
+    const double share = shares ? std::max(shares[at], shares[moved(at, d, -1)]) : 1;
+    most.raise(LaneMask(true), share * std::abs(rate(at) - rate(moved(at, d, -1))));
+  }
+}
+
+MHD_KERNEL void find_winding_rate(const Run& run, const Centred& field, View velocity,
+                                  const std::array<Difference, 3>& shear, View rate) {
+  const CentredFieldRow centred = row_of(field, run.start);
+  double* sum = rate.at(run.start);
+  unroll<3>([&](auto d) {
+    if (d == field.grid.azimuth() || !field.grid.present(d)) return;
+    const DerivativeRow<false> below(shear[d], run.start, rows_of(velocity));
+    const DerivativeRow<false> above(shear[d], moved(run.start, d, 1), rows_of(velocity));
+    for (const int i : run) {
+      const Lanes part = 0.5 * centred(i)[d] * (below(i) + above(i));
+      store(sum + i, d == 0 ? part : load(sum + i) + part);
+    }
+  });
+}
+
+/// `power` comes with the rate of winding.
+MHD_KERNEL void find_winding_power(const Run& run, const Centred& field, View power, View growth) {
+  const CentredFieldRow centred = row_of(field, run.start);
+  const int azimuth = field.grid.azimuth();
+  double* row = power.at(run.start);
+  for (const int i : run) {
+    const Lanes rate = load(row + i);
+    store(row + i, rate * centred.at(azimuth, i));
+    store(growth.at(run.start) + i, rate * rate);
+  }
+}
+
+}  // namespace
 
 OrbitFrame::OrbitFrame(const Block& block)
     : block_(block),
@@ -21,50 +61,23 @@ OrbitFrame::OrbitFrame(const Block& block)
 
 double OrbitFrame::slip_rate() const {
   const Grid& grid = block_.grid;
-  const auto rate = [&](const Index& at) { return velocity_[at] * inverse_length_[at]; };
-  double most = 0;
-  for_each(grid.interior().layer(azimuth_, 0), [&](const Index& at) {
-    for (int d = 0; d < grid.dimensions(); ++d) {
-      if (d == azimuth_ || (at[d] == 0 && grid.at_boundary(d, 0))) continue;
-      const Cutoff& cutoff = block_.rings.cutoff(kCentre);
-      const double share = cutoff ? std::max(cutoff.share[at], cutoff.share[moved(at, d, -1)]) : 1;
-      most = std::max(most, share * std::abs(rate(at) - rate(moved(at, d, -1))));
-    }
-  });
-  return most;
+  Largest most;
+  launch<find_slip>(grid.interior().layer(azimuth_, 0), grid, velocity_, inverse_length_,
+                    block_.rings.cutoff(kCentre).share, most);
+  return most.value();
 }
 
-[[gnu::flatten]] Field OrbitFrame::winding_rate(const VectorField& field) const {
-  const Grid& grid = block_.grid;
-  Field rate = grid.field();
-  for_rows(grid.interior(), [&](const Index& start) {
-    const CentredFieldRow centred(grid, block_.model.staggered, field, start);
-    double* sum = rate.at(start);
-    unroll<3>([&](auto d) {
-      if (d == azimuth_ || !grid.present(d)) return;
-      const DerivativeRow<false> below(shear_[d], start, rows_of(velocity_));
-      const DerivativeRow<false> above(shear_[d], moved(start, d, 1), rows_of(velocity_));
-      for (int i = 0; i < grid.cells(0); i += kLanes) {
-        const Lanes part = 0.5 * centred(i)[d] * (below(i) + above(i));
-        store(sum + i, d == 0 ? part : load(sum + i) + part);
-      }
-    });
-  });
+Field OrbitFrame::winding_rate(const VectorField& field) const {
+  Field rate = block_.grid.field();
+  launch<find_winding_rate>(block_.grid.interior(), Centred(block_, field), velocity_, shear_,
+                            rate);
   return rate;
 }
 
 OrbitFrame::Winding OrbitFrame::winding(const VectorField& field) const {
-  const Grid& grid = block_.grid;
-  Winding result{winding_rate(field), grid.field()};
-  for_rows(grid.interior(), [&](const Index& start) {
-    const CentredFieldRow centred(grid, block_.model.staggered, field, start);
-    double* power = result.power.at(start);
-    for (int i = 0; i < grid.cells(0); i += kLanes) {
-      const Lanes rate = load(power + i);
-      store(power + i, rate * centred(i)[azimuth_]);
-      store(result.growth.at(start) + i, rate * rate);
-    }
-  });
+  Winding result{winding_rate(field), block_.grid.field()};
+  launch<find_winding_power>(block_.grid.interior(), Centred(block_, field), result.power,
+                             result.growth);
   return result;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "levels/level_register.hpp"
-#include "rings/ring_shift.hpp"
+#include "rings/ring_view.hpp"
 #include "terms/orbits/orbit_frame.hpp"
 
 namespace mhd {
@@ -25,10 +25,10 @@ class RingSweep {
  private:
   /// The first cell of each ring of a box.
   [[nodiscard]] Box rings_of(const Box& box) const { return box.layer(azimuth_, 0); }
-  /// Calls `visit(first index, w)` for each vector of rings that lie on the lower faces along
-  /// `normal`, with the shift set for them. Cells have the azimuth as their normal.
-  template <class Visit>
-  void for_rings(int normal, double dt, const Visit& visit);
+  /// Launches a kernel on the rings that lie on the lower faces along `normal`. Cells have the
+  /// azimuth as their normal.
+  template <auto Kernel, class... Arguments>
+  void move_rings(int normal, double dt, const Arguments&... arguments) const;
   void move_cells(const State& from, const State& out, double dt);
   void move_faces(const VectorField& from, const VectorField& out, double dt);
 
@@ -41,8 +41,7 @@ class RingSweep {
   /// What turns the sum of a field over such faces into the integral of E on their edges.
   std::array<Separable, 3> area_per_edge_;
   LevelRegister levels_;
-  RingShift shift_;
-  Ring rho_, moved_rho_, shed_, first_, second_;
+  RingMemory memory_;
 };
 
 }  // namespace mhd

@@ -17,18 +17,27 @@ Box last_cells(const Grid& grid, int d, int side) {
   return grid.at_boundary(d, side) ? grid.interior().layer(d, side * (grid.cells(d) - 1)) : Box{};
 }
 
+/// The field through the wall beside a cell. `field` is its component along the wall's normal d.
+MHD_KERNEL void find_threading(const Index& cell, View field, int d, int side, bool staggered,
+                               Largest& most) {
+  const Index at = moved(cell, d, side);
+  most.raise(LaneMask(true),
+             std::abs(staggered ? field[at] : (field[at] + field[moved(at, d, -1)]) / 2));
+}
+
+MHD_INLINE Lanes magnetic_energy(const CellLanes& cell) { return cell.magnetic; }
+
 bool is_threaded(const Domain& domain, const States& states, int d, int side) {
   const Maxima::Later normal = domain.largest([&](const Block& block) {
-    double most = 0;
-    for_each(last_cells(block.grid, d, side), [&](const Index& at) {
-      most = std::max(most, std::abs(normal_field(block, states[block].B, d, moved(at, d, side))));
-    });
-    return most;
+    Largest most;
+    const View& field = states[block].B[d];
+    launch<find_threading>(last_cells(block.grid, d, side), field, d, side, block.model.staggered,
+                           most);
+    return most.value();
   });
   const Maxima::Later energy = domain.largest([&](const Block& block) {
-    return largest_of(
-        block.grid.interior(), [](const CellLanes& cell) { return cell.magnetic; },
-        Cells{block.grid, block.model, states[block]});
+    return largest_of<magnetic_energy>(block.grid.interior(),
+                                       Cells{block.grid, block.model, states[block]});
   });
   return normal[0] > kThreadingShare * std::sqrt(2 * energy[0]);
 }

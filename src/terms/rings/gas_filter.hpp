@@ -13,15 +13,17 @@ struct GasFilter {
   State from, out;
   /// The time for which the stage's rates have acted on it.
   double dt;
-  /// Each may have no values: the result's entropy; the equilibrium, of which nothing is filtered;
-  /// and the cells that have failed, whose rings are bounded as those with a jump are.
-  Field entropy;
+  /// If it has values: one more conserved density of the result, which goes with the mass. It is
+  /// then kept positive in place of the thermal energy, and so has to be concave in the state.
+  View carried;
+  /// Each may have no values: the equilibrium with that density, of which nothing is filtered; and
+  /// the cells that have failed, whose rings are bounded as those with a jump are.
   State steady;
-  Field steady_entropy, first_order;
+  View steady_carried, first_order;
   /// If it has values: where the internal boundary holds the gas. It renews a jump in each stage,
   /// whose long waves would pump the velocity, so rings that it holds in part take their running
   /// mean.
-  Field held;
+  View held;
 };
 
 void filter_gas(const Block& block, const GasFilter& given);

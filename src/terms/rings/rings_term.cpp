@@ -23,9 +23,9 @@ class RingAverage final : public Term {
       filter_gas(block, {.from = stage.origin()[block],
                          .out = stage.out[block],
                          .dt = stage.weight * stage.dt,
-                         .entropy = stage.entropy.out.or_none(block),
+                         .carried = stage.entropy.out.or_none(block),
                          .steady = stage.steady.or_none(block),
-                         .steady_entropy = stage.steady_entropy.or_none(block),
+                         .steady_carried = stage.steady_entropy.or_none(block),
                          .first_order = stage.first_order.or_none(block),
                          .held = holds_ ? holds_[block].at(stage.time) : Field()});
     }
