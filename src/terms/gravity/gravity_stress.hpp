@@ -12,6 +12,16 @@
 
 namespace mhd {
 
+/// What the kernels of the stress know of a block.
+struct StressWeights {
+  GridView grid;
+  double four_pi_g;
+  Separable volume;
+  std::array<Separable, 3> area{}, conductance{}, lever{};
+  std::array<std::array<AxisTable, 2>, 3> slope{};
+  std::array<AxisTable, 3> gaps{};
+};
+
 class GravityStress {
  public:
   /// Over some cells, along one axis.
@@ -23,8 +33,13 @@ class GravityStress {
   };
   /// A potential with one whole layer of ghosts. It is that of the density less `mean`.
   struct Gas {
-    Field density, potential;
+    View density, potential;
     double mean = 0;
+  };
+  /// A brick of the block, with its place among all leaves.
+  struct Part {
+    size_t number;
+    Box cells;
   };
 
   GravityStress(const Block& block, double G);
@@ -32,25 +47,13 @@ class GravityStress {
   [[nodiscard]] const LevelRegister& borders() const { return borders_; }
   /// Notes the stresses on the borders with other levels.
   void record(const Gas& gas) const;
-  /// Once the domain has compared those: the force in each cell, per volume, by which they differ.
-  /// It has no values if no finer block is near.
-  [[nodiscard]] VectorField mismatch() const;
-  /// They have the same bits in any block that holds these cells.
-  [[nodiscard]] std::array<Sums, 3> sums(const Gas& gas, const VectorField& mismatch,
-                                         const Box& cells) const;
+  /// Once the domain has compared those: sets the parts' sums, among those of all leaves for one
+  /// axis after the other. They have the same bits in any block that holds these cells.
+  void sum(const Gas& gas, std::span<const Part> parts, std::span<Sums> sums) const;
 
  private:
-  /// The flux of the momentum along a through the lower face of a cell along d, times its area.
-  [[nodiscard]] double flux(const Gas& gas, int d, int a, const Index& at) const;
-  template <int Dim>
-  [[nodiscard]] std::array<Sums, 3> sum_rows(const Gas& gas, const VectorField& mismatch,
-                                             const Box& cells) const;
-
   const Block& block_;
-  double four_pi_g_;
-  std::array<Separable, 3> conductance_, lever_;
-  std::array<std::array<AxisTable, 2>, 3> slope_;
-  std::array<AxisTable, 3> gaps_;
+  StressWeights weights_;
   LevelRegister borders_;
 };
 

@@ -21,8 +21,9 @@ AxisTable slope_weights(const Block& block, int d, int side) {
   return over_gap(block, d, side, [](double to_face, double width) { return 1 - to_face / width; });
 }
 
-GravitySweep::GravitySweep(const Block& block) : block_(block) {
+GravitySweep::GravitySweep(const Block& block) : grid_(block.grid) {
   for (int d = 0; d < block.grid.dimensions(); ++d) {
+    divergence_[d] = block.metric.divergence(d);
     for (int side = 0; side < 2; ++side) {
       slope_[d][side] = inverse(block.metric.scale_factor(d, kCentre));
       slope_[d][side].factors[d] = slope_weights(block, d, side);
@@ -33,38 +34,42 @@ GravitySweep::GravitySweep(const Block& block) : block_(block) {
   }
 }
 
-[[gnu::flatten]] void GravitySweep::add(std::span<const Pull> pulls, std::span<const Work> works,
-                                        const Field& orbit, const State& state) const {
-  const Grid& grid = block_.grid;
-  for_rows(grid.interior(), [&](const Index& start) {
-    for (int d = 0; d < grid.dimensions(); ++d) {
-      for (const Pull& pull : pulls) add_pull(pull, d, start, orbit, state);
-      for (const Work& work : works) {
-        if (grid.uniform()) {
-          add_work<true>(work, d, start, state.energy.at(start));
-        } else {
-          add_work<false>(work, d, start, state.energy.at(start));
-        }
+void GravitySweep::add(std::span<const Pull> pulls, std::span<const Work> works, const View& orbit,
+                       const State& state) const {
+  launch<&GravitySweep::add_along>(grid_.interior(), *this, pulls, works, orbit, state);
+}
+
+MHD_KERNEL void GravitySweep::add_along(const Run& run, std::span<const Pull> pulls,
+                                        std::span<const Work> works, View orbit,
+                                        const StateView& state) const {
+  for (int d = 0; d < grid_.dimensions(); ++d) {
+    for (const Pull& pull : pulls) add_pull(run, pull, d, orbit, state);
+    for (const Work& work : works) {
+      if (grid_.uniform()) {
+        add_work<true>(run, work, d, state.energy.at(run.start));
+      } else {
+        add_work<false>(run, work, d, state.energy.at(run.start));
       }
     }
-  });
+  }
 }
 
 /// The slope is interpolated between the two faces. With the Laplacian of those same slopes, the
 /// force on a uniform grid is the divergence of a stress, and conserves momentum.
-void GravitySweep::add_pull(const Pull& pull, int d, const Index& start, const Field& orbit,
-                            const State& state) const {
+MHD_HOST_DEVICE void GravitySweep::add_pull(const Run& run, const Pull& pull, int d,
+                                            const View& orbit, const StateView& state) const {
+  const Index& start = run.start;
   const SeparableRow below(slope_[d][0], start);
   const SeparableRow above(slope_[d][1], start);
   const double* phi = pull.potential.at(start);
   const std::ptrdiff_t step = pull.potential.stride(d);
   const double* rho = pull.density.at(start);
-  const double* recoil = pull.recoil == nullptr ? nullptr : pull.recoil->at(d, start);
+  const View& recoils = pull.recoil.acceleration[d];
+  const double* recoil = recoils ? recoils.at(pull.recoil.place(start)) : nullptr;
   double* momentum = state.momentum[d].at(start);
-  const bool orbits = orbit && state.energy && d == block_.grid.azimuth();
-  const int count = block_.grid.cells(0);
+  const bool orbits = orbit && state.energy && d == grid_.azimuth();
   const double dt = pull.dt;
-  for (int i = 0; i < count; i += kLanes) {
+  for (const int i : run) {
     const Lanes own = load(phi + i);
     Lanes fall = below(i) * (load(phi + i - step) - own) + above(i) * (own - load(phi + i + step));
     if (recoil != nullptr) fall += load(recoil + i);
@@ -79,8 +84,10 @@ void GravitySweep::add_pull(const Pull& pull, int d, const Index& start, const F
 /// What the mass loses on its way through the cell, so that the sum with rho times the potential is
 /// conserved.
 template <bool Uniform>
-void GravitySweep::add_work(const Work& work, int d, const Index& start, double* energy) const {
-  const DifferenceRow<Uniform> divergence(block_.metric.divergence(d), start);
+MHD_HOST_DEVICE void GravitySweep::add_work(const Run& run, const Work& work, int d,
+                                            double* energy) const {
+  const Index& start = run.start;
+  const DifferenceRow<Uniform> divergence(divergence_[d], start);
   const SeparableRow below(within_[d][0], start);
   const SeparableRow above(within_[d][1], start);
   const double* in = work.mass_flux[d].at(start);
@@ -88,9 +95,8 @@ void GravitySweep::add_work(const Work& work, int d, const Index& start, double*
   const std::ptrdiff_t step = work.now.stride(d);
   const auto phi = [now = work.now.at(start), before = work.before.at(start), share = work.share](
                        std::ptrdiff_t i) { return load(now + i) + share * load(before + i); };
-  const int count = block_.grid.cells(0);
   const double dt = work.dt;
-  for (int i = 0; i < count; i += kLanes) {
+  for (const int i : run) {
     const Lanes own = phi(i);
     const Lanes lower = load(in + i) * (own - phi(i - step));
     const Lanes upper = load(out + i) * (own - phi(i + step));

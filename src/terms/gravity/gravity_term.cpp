@@ -17,6 +17,15 @@ constexpr double kLongestStep = 0.15;
 /// About how many weights the solver keeps for each cell of a thin disc on a polar grid.
 constexpr int kRingWeights = 48;
 
+MHD_INLINE Lanes inverse_thickness(const Lanes& softening, const Lanes& per_width,
+                                   const Lanes& per_depth) {
+  return 0.5 / max(Lanes(std::numbers::e) * softening, 1.0 / max(per_width, per_depth));
+}
+
+MHD_INLINE Lanes weighted_sum(const Lanes& a, const Lanes& b, double weight) {
+  return weight * (a + b);
+}
+
 /// Turns a thin disc's surface density into the density that falls as fast. A wave in it grows at
 /// up to the root of 2 pi G Sigma k exp(-k softening), and no cell holds a greater k than about one
 /// over its width.
@@ -24,13 +33,8 @@ Field per_thickness(const Formula& softening, const Block& block) {
   const Box cells = block.grid.interior();
   const Field values = block.sampler.tabulate(softening, {cells, kCentre, 0, Require::nothing});
   Field result = block.grid.field();
-  evaluate(
-      cells, result,
-      [](const Lanes& length, const Lanes& a, const Lanes& b) {
-        return 0.5 / max(std::numbers::e * length, 1.0 / max(a, b));
-      },
-      values, block.metric.inverse_width(0),
-      block.metric.inverse_width(block.grid.dimensions() - 1));
+  evaluate<inverse_thickness>(cells, result, values, block.metric.inverse_width(0),
+                              block.metric.inverse_width(block.grid.dimensions() - 1));
   return result;
 }
 
@@ -56,8 +60,8 @@ class SelfGravity final : public Term {
 
   Limit limit(const States& states, double /*time*/, const LimitRequest& /*request*/) override {
     const auto densest_sheet = [&](const Block& block) {
-      return largest_of(block.grid.interior(), std::multiplies<Lanes>(), states[block].rho,
-                        per_thickness_[block]);
+      return largest_of<op::product>(block.grid.interior(), states[block].rho,
+                                     per_thickness_[block]);
     };
     const Maxima::Later densest =
         per_thickness_ ? domain_.largest(densest_sheet) : greatest_density(domain_, states);
@@ -111,7 +115,8 @@ class SelfGravity final : public Term {
  private:
   struct Gravity {
     [[nodiscard]] GravitySweep::Pull pull(const Block& block, double dt, const States& gas) const {
-      return {dt, gas[block].rho, potential[block], recoils ? &recoils[block] : nullptr};
+      return {dt, gas[block].rho, potential[block],
+              recoils ? recoils[block].view : GravitySweep::Recoil()};
     }
 
     Fields potential;
@@ -143,10 +148,8 @@ class SelfGravity final : public Term {
   void add_up_fluxes() {
     for (const Block& block : domain_) {
       for (int d = 0; earlier_ && d < block.grid.dimensions(); ++d) {
-        evaluate(
-            block.grid.interior(face(d)), fluxes_[block][d],
-            [weight = weight_](const Lanes& a, const Lanes& b) { return weight * (a + b); },
-            earlier_[block][d], fluxes_[block][d]);
+        evaluate<weighted_sum>(block.grid.interior(face(d)), fluxes_[block][d], earlier_[block][d],
+                               fluxes_[block][d], weight_);
       }
     }
     earlier_ = fluxes_;

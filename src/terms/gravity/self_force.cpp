@@ -82,13 +82,7 @@ SelfForce::Recoils SelfForce::recoils(const Fields& density, const Fields& poten
 
   const int dimensions = domain_.any().grid.dimensions();
   std::vector<GravityStress::Sums> sums(dimensions * leaves_);
-  for (const Block& block : domain_) {
-    const VectorField mismatch = stresses_[block]->mismatch();
-    for (const Part& part : parts_[block]) {
-      const auto own = stresses_[block]->sums(gas(block), mismatch, part.cells);
-      for (int d = 0; d < dimensions; ++d) sums[d * leaves_ + part.number] = own[d];
-    }
-  }
+  for (const Block& block : domain_) stresses_[block]->sum(gas(block), parts_[block], sums);
   share(domain_, sums);
 
   std::array<std::vector<double>, 3> along;
@@ -98,21 +92,23 @@ SelfForce::Recoils SelfForce::recoils(const Fields& density, const Fields& poten
 }
 
 /// The bricks of a level are cut at the same places all across it.
-GravitySweep::Recoil SelfForce::recoil_of(const Block& block,
-                                          const std::array<std::vector<double>, 3>& along) const {
-  GravitySweep::Recoil recoil;
+SelfForce::Recoil SelfForce::recoil_of(const Block& block,
+                                       const std::array<std::vector<double>, 3>& along) const {
+  Recoil recoil;
   Box rows = block.grid.interior();
   for (int d = 1; d < 3; ++d) {
-    std::vector<int>& numbers = recoil.rows[d - 1];
-    numbers.resize(block.grid.cells(d));
+    std::vector<int> numbers(block.grid.cells(d));
     for (const Part& part : parts_[block]) numbers[part.cells.lo[d]] = part.cells.lo[d] > 0 ? 1 : 0;
     std::partial_sum(numbers.begin(), numbers.end(), numbers.begin());
     rows.hi[d] = numbers.back() + 1;
+    recoil.view.rows[d - 1] = recoil.rows.keep(std::move(numbers));
   }
   for (int d = 0; d < block.grid.dimensions(); ++d) {
-    recoil.acceleration[d] = Field(rows);
-    for (const Part& part : parts_[block])
-      std::fill_n(recoil.at(d, part.cells.lo), part.cells.size(0), along[d][part.number]);
+    recoil.view.acceleration[d] = recoil.acceleration[d] = Field(rows);
+    for (const auto& [number, cells] : parts_[block]) {
+      const Index first = recoil.view.place(cells.lo);
+      fill(recoil.acceleration[d], cells.layer(1, first[1]).layer(2, first[2]), along[d][number]);
+    }
   }
   return recoil;
 }

@@ -7,6 +7,7 @@
 // clumps keeps its own momentum.
 #pragma once
 
+#include "grid/lists.hpp"
 #include "mesh/ghosts.hpp"
 #include "terms/gravity/brick_pyramid.hpp"
 #include "terms/gravity/gravity_stress.hpp"
@@ -16,7 +17,13 @@ namespace mhd {
 /// Everything is collective.
 class SelfForce {
  public:
-  using Recoils = PerBlock<GravitySweep::Recoil>;
+  /// A block's recoil, with what owns its values.
+  struct Recoil {
+    GravitySweep::Recoil view{};
+    Lists rows{};
+    VectorField acceleration{};
+  };
+  using Recoils = PerBlock<Recoil>;
 
   /// For a mesh with levels.
   explicit SelfForce(Ghosts& ghosts);
@@ -25,14 +32,10 @@ class SelfForce {
   [[nodiscard]] Recoils recoils(const Fields& density, const Fields& potential) const;
 
  private:
-  /// A brick of a block, with its place among all leaves.
-  struct Part {
-    size_t number;
-    Box cells;
-  };
+  using Part = GravityStress::Part;
 
-  [[nodiscard]] GravitySweep::Recoil recoil_of(
-      const Block& block, const std::array<std::vector<double>, 3>& along) const;
+  [[nodiscard]] Recoil recoil_of(const Block& block,
+                                 const std::array<std::vector<double>, 3>& along) const;
   [[nodiscard]] std::vector<BrickPyramid::Leaf> describe_leaves() const;
   [[nodiscard]] std::vector<double> recoils_along(int d,
                                                   std::span<const GravityStress::Sums> sums) const;

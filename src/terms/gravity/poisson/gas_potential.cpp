@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <numbers>
 
 #include "domain/order_free_sums.hpp"
@@ -58,6 +57,38 @@ EndCounts vacuum_for(const Domain& domain) {
   return cells;
 }
 
+/// `differs` becomes one if any value does. One that is no number always counts.
+MHD_KERNEL void compare(const Run& run, View first, View second, Largest& differs) {
+  if (differs.value() > 0) return;
+  const auto a = row_of(first, run.start);
+  const auto b = row_of(second, run.start);
+  LaneMask found(false);
+  for (const int i : run) found = found || (run.inside(i) && !(a(i) == b(i)));
+  differs.raise(found, 1.0);
+}
+
+MHD_KERNEL void rescale_ghost(const Index& at, View values, std::ptrdiff_t inward, double ratio) {
+  const double inside = values.at(at)[inward];
+  values[at] = ratio > 0 ? inside + ratio * (values[at] - inside) : inside;
+}
+
+/// In the innermost cells of a sphere. The slope is weighted by `shell`, which takes the radial
+/// factor out of a volume.
+MHD_KERNEL void find_central_slope(const Index& at, View potential, AxisTable gaps,
+                                   AxisTable widths, AxisTable volumes, View slopes, View shell) {
+  const double* phi = potential.at(at);
+  const double first = (phi[1] - phi[0]) / gaps[1];
+  const double second = (phi[2] - phi[1]) / gaps[2];
+  shell[at] = 1 / volumes[0];
+  slopes[at] = (first + (first - second) * widths[0] / widths[1]) * shell[at];
+}
+
+MHD_KERNEL void set_central_ghost(const Index& at, View potential, AxisTable gaps, View slopes,
+                                  View shell, double mean) {
+  double* phi = potential.at(at);
+  phi[-1] = phi[0] - gaps[0] * (slopes[at] / shell[at] - mean);
+}
+
 class GasPotential final : public Potential {
  public:
   explicit GasPotential(Ghosts& ghosts)
@@ -104,25 +135,21 @@ class GasPotential final : public Potential {
       route_ = base_->solver.route(blocks_on(domain_, 0, offset_));
     }
     gap_ratios_ = domain_.map(std::bind_front(&GasPotential::gap_ratios, this));
+    gaps_ = domain_.map([](const Block& block) { return block.metric.gaps(0, 0); });
   }
 
   [[nodiscard]] bool changed(const Fields& density) const {
-    bool differs = false;
-    for (const Block& block : domain_) {
-      const size_t bytes = block.grid.cells(0) * sizeof(double);
-      for_rows(block.grid.interior(), [&](const Index& at) {
-        differs = differs || std::memcmp(density[block].at(at), density_[block].at(at), bytes) != 0;
-      });
-    }
-    return domain_.maxima().now(flag(differs)) != 0;
+    Largest differs;
+    for (const Block& block : domain_)
+      launch<compare>(block.grid.interior(), density[block], density_[block], differs);
+    return domain_.maxima().now(differs.value()) != 0;
   }
 
   [[nodiscard]] Fields without_mean(const Fields& values, const Fields& out, int ghosts) const {
     const double mean = order_free_mean(domain_, values);
     for (const Block& block : domain_) {
-      evaluate(
-          block.grid.grown(block.grid.interior(), ghosts), out[block],
-          [mean](const Lanes& value) { return value - mean; }, values[block]);
+      evaluate<op::difference>(block.grid.grown(block.grid.interior(), ghosts), out[block],
+                               values[block], mean);
     }
     return out;
   }
@@ -174,10 +201,8 @@ class GasPotential final : public Potential {
           if (!grid.at_boundary(d, side) || grid.axis(d).repeats()) continue;
           const double ratio = gap_ratios_[block].at(d).at(side);
           const Box across = grid.grown(grid.interior(), multigrid_ ? 1 : 0);
-          for_each(grid.ghost_slab(across, d, side, 1), [&](const Index& at) {
-            const double inside = values[moved(at, d, 1 - 2 * side)];
-            values[at] = ratio > 0 ? inside + ratio * (values[at] - inside) : inside;
-          });
+          launch<rescale_ghost>(grid.ghost_slab(across, d, side, 1), values,
+                                (1 - 2 * side) * values.stride(d), ratio);
         }
       }
     }
@@ -208,26 +233,19 @@ class GasPotential final : public Potential {
   void cross_centre(const Fields& potential) {
     const Fields slopes = domain_.zeros();
     const Fields shell = domain_.zeros();
-    const auto for_innermost = [&](const auto& visit) {
-      for (const Block& block : domain_) {
-        if (!block.grid.at_boundary(0, 0)) continue;
-        const AxisTable gaps = block.metric.gaps(0, 0);
-        for_each(block.grid.interior().layer(0, 0),
-                 [&](const Index& at) { visit(block, at, gaps, potential[block].at(at)); });
-      }
+    const auto innermost = [](const Grid& grid) {
+      return grid.at_boundary(0, 0) ? grid.interior().layer(0, 0) : Box{};
     };
-    for_innermost(
-        [&](const Block& block, const Index& at, const AxisTable& gaps, const double* phi) {
-          const double first = (phi[1] - phi[0]) / gaps[1];
-          const double second = (phi[2] - phi[1]) / gaps[2];
-          const AxisTable& widths = block.grid.widths(0);
-          shell[block][at] = 1 / block.metric.volume().factors[0][0];
-          slopes[block][at] = (first + (first - second) * widths[0] / widths[1]) * shell[block][at];
-        });
+    for (const Block& block : domain_) {
+      launch<find_central_slope>(innermost(block.grid), potential[block], gaps_[block],
+                                 block.grid.widths(0), block.metric.volume().factors[0],
+                                 slopes[block], shell[block]);
+    }
     const double mean = order_free_integral(domain_, slopes) / order_free_integral(domain_, shell);
-    for_innermost([&](const Block& block, const Index& at, const AxisTable& gaps, double* phi) {
-      phi[-1] = phi[0] - gaps[0] * (slopes[block][at] / shell[block][at] - mean);
-    });
+    for (const Block& block : domain_) {
+      launch<set_central_ghost>(innermost(block.grid), potential[block], gaps_[block],
+                                slopes[block], shell[block], mean);
+    }
   }
 
   Ghosts& ghosts_;
@@ -239,6 +257,8 @@ class GasPotential final : public Potential {
   DirectSolver::Route route_;
   std::optional<Multigrid> multigrid_;
   PerBlock<GapRatios> gap_ratios_;
+  /// Between the cells along the first axis.
+  PerBlock<AxisTable> gaps_;
   /// The last that was solved for.
   Fields density_, potential_;
   double time_ = 0;

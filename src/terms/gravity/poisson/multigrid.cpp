@@ -241,9 +241,8 @@ void Multigrid::solve(double factor, const Fields& values, const Fields& solutio
   }
   exchange(domain_, std::move(cargo));
   for (const Block& block : domain_) {
-    evaluate(
-        block.grid.grown(block.grid.interior(), 1), solution[block],
-        [factor](const Lanes& value) { return factor * value; }, solution[block]);
+    add_scaled(solution[block], factor, {}, solution[block],
+               block.grid.grown(block.grid.interior(), 1));
   }
 }
 

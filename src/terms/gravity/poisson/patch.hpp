@@ -48,8 +48,6 @@ class LevelPatch {
   } coarse;
 
  private:
-  template <bool Uniform, int Dim>
-  void sweep_rows(double weight, double rate) const;
   /// Gives a coarse field what interpolation needs beyond the boundaries of the grid.
   void continue_at_ends(const Field& wide) const;
   [[nodiscard]] Box coarse_cells() const { return coarsened(grid().interior()); }
