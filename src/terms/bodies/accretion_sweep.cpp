@@ -3,6 +3,92 @@
 #include <map>
 
 namespace mhd {
+namespace {
+
+using Gas = AccretionSweep::Gas;
+
+/// The mass that a cell hands to the bodies, or the rate of that.
+struct Loss {
+  Index at;
+  Parcel gas{};
+  double mass = 0;
+};
+
+MHD_INLINE void take(const StateView& gas, const Parcel& parcel, const Index& at, double share,
+                     const StateView& out) {
+  out.rho[at] -= share * gas.rho[at];
+  for (int a = 0; a < 3; ++a) out.momentum[a][at] -= share * gas.momentum[a][at];
+  for (size_t n = 0; n < gas.tracers.size(); ++n) out.tracers[n][at] -= share * gas.tracers[n][at];
+  if (gas.energy) out.energy[at] -= share * (gas.energy[at] - parcel.magnetic);
+}
+
+/// What one source drains in a stage.
+struct Drain {
+  Source source;
+  Periods periods;
+  Surroundings around;
+  BondiFlow flow;
+  double gamma, dt;
+};
+
+MHD_KERNEL void drain_cell(const Index& place, const PlacesView& places, const Drain& drain,
+                           std::span<const NearCell> cells, std::span<const double> pressures,
+                           const Gas& from, const Gas& out, std::span<Gain> gains) {
+  const auto& [source, periods, around, flow, gamma, dt] = drain;
+  const auto& [at, offset] = cells[place[0]];
+  const double pressure = pressures[place[0]];
+  const Parcel gas = places.parcel(from.state, at);
+  const Triple wind = source.image.sign * around.wind;
+  const Triple velocity = places.velocity_near(periods, source.position, gas, at);
+  const Triple fall = velocity - source.velocity - wind;
+  const BondiFlow::Speeds squared{gamma * pressure / gas.rho, 2 * gas.magnetic / gas.rho,
+                                  dot(wind, wind), dot(fall, fall)};
+  const double rate =
+      drain_weight(source, offset) * flow.drain(source, offset, squared, around.volume);
+  gains[place[0]] = Gain::of(rate * gas.rho * gas.volume, offset, velocity);
+  take(from.state, gas, at, rate * dt, out.state);
+  if (out.state.energy) out.state.energy[at] -= rate * dt * pressure;
+  if (out.carried) out.carried[at] -= rate * dt * from.carried[at];
+}
+
+MHD_KERNEL void find_inflow(const Index& at, const PlacesView& places, const StateView& state,
+                            View radial_flux, const Separable& area, std::span<Loss> losses) {
+  losses[at[2] * places.grid().cells(1) + at[1]] = {at, places.motion(state, at),
+                                                    -radial_flux[at] * area[at]};
+}
+
+/// A stage with other gas will not stand.
+MHD_INLINE bool is_finite(const Parcel& gas) {
+  return std::isfinite(gas.rho + length(gas.velocity));
+}
+
+struct Skim {
+  double density;
+  View potential;
+  double owed, gamma;
+  std::array<Separable, 3> inverse_width;
+};
+
+/// The `losses` come with their cells.
+MHD_KERNEL void skim_cell(const Index& place, const PlacesView& places, const Skim& skim,
+                          const Gas& gas, std::span<Loss> losses) {
+  auto& [at, cell, mass] = losses[place[0]];
+  cell = places.parcel(gas.state, at);
+  if (!is_finite(cell)) return;
+  const double share = 1 - skim.density / cell.rho;
+  mass = share * cell.rho * cell.volume;
+  const View& potential = skim.potential;
+  double work = 0;
+  for (int d = 0; potential && d < places.grid().dimensions(); ++d) {
+    const double drop = (potential[moved(at, d, -1)] - potential[moved(at, d, 1)]) / 2;
+    work += skim.owed * gas.state.momentum[d][at] * drop * skim.inverse_width[d][at];
+  }
+  take(gas.state, cell, at, share, gas.state);
+  if (potential) gas.state.energy[at] -= share * work;
+  if (gas.carried) gas.carried[at] *= std::pow(1 - share, 1 / skim.gamma);
+}
+
+}  // namespace
 
 void AccretionSweep::note(const Source& source, const Gain& gain) const {
   size_t place = Gain::kValues * source.image.body;
@@ -10,32 +96,22 @@ void AccretionSweep::note(const Source& source, const Gain& gain) const {
     terms_.emplace_back(place++, value);
 }
 
-void AccretionSweep::take(const Gas& from, const Parcel& parcel, const Index& at, double share,
-                          const Gas& out) const {
-  const State& gas = from.state;
-  out.state.rho[at] -= share * gas.rho[at];
-  for (int a = 0; a < 3; ++a) out.state.momentum[a][at] -= share * gas.momentum[a][at];
-  for (size_t n = 0; n < gas.tracers.size(); ++n)
-    out.state.tracers[n][at] -= share * gas.tracers[n][at];
-  if (gas.energy) out.state.energy[at] -= share * (gas.energy[at] - parcel.magnetic);
-}
-
 void AccretionSweep::survey(const State& state) const {
   for (const Source& source : sources_) {
     if (!source.drains) continue;
-    places_.for_cells_within(
+    const std::vector<NearCell> cells = places_.cells_within(
         source.position, source.radius,
-        [&](const Index& at, const Triple& offset) {
-          const Parcel gas = places_.motion(state, at);
-          const double volume = drain_weight(source, offset) * gas.volume;
-          const Triple passing = places_.velocity_near(source.position, gas, at) - source.velocity;
-          const Triple momentum = (volume * gas.rho) * (source.image.sign * passing);
-          size_t place = Surroundings::kValues * source.image.body;
-          for (const double value :
-               {volume, volume * gas.rho, momentum[0], momentum[1], momentum[2]})
-            terms_.emplace_back(place++, value);
-        },
         {&state.rho, &state.momentum[0], &state.momentum[1], &state.momentum[2]});
+    const std::vector<Parcel> parcels = places_.parcels(state, cells, source.position, false);
+    for (size_t n = 0; n < cells.size(); ++n) {
+      const Parcel& gas = parcels[n];
+      const double volume = drain_weight(source, cells[n].offset) * gas.volume;
+      const Triple momentum =
+          (volume * gas.rho) * (source.image.sign * (gas.velocity - source.velocity));
+      size_t place = Surroundings::kValues * source.image.body;
+      for (const double value : {volume, volume * gas.rho, momentum[0], momentum[1], momentum[2]})
+        terms_.emplace_back(place++, value);
+    }
   }
 }
 
@@ -45,49 +121,45 @@ void AccretionSweep::drain(const Gas& from, const StateReader& reader, const Bon
   const double gamma = block_.model.ideal ? block_.model.gamma : 1;
   for (const Source& source : sources_) {
     if (!source.drains) continue;
-    const Surroundings& around = surroundings[source.image.body];
-    const Triple wind = source.image.sign * around.wind;
-    places_.for_cells_within(
+    const std::vector<NearCell> cells = places_.cells_within(
         source.position, source.radius,
-        [&](const Index& at, const Triple& offset) {
-          const Parcel gas = places_.parcel(from.state, at);
-          double pressure = 0;
-          reader(Symbol::p, at, 1, &pressure);
-          const Triple velocity = places_.velocity_near(source.position, gas, at);
-          const Triple fall = velocity - source.velocity - wind;
-          const BondiFlow::Speeds squared{gamma * pressure / gas.rho, 2 * gas.magnetic / gas.rho,
-                                          dot(wind, wind), dot(fall, fall)};
-          const double rate =
-              drain_weight(source, offset) * flow.drain(source, offset, squared, around.volume);
-          note(source, Gain::of(rate * gas.rho * gas.volume, offset, velocity));
-          take(from, gas, at, rate * dt, out);
-          if (out.state.energy) out.state.energy[at] -= rate * dt * pressure;
-          if (out.entropy) out.entropy[at] -= rate * dt * from.entropy[at];
-        },
         {&from.state.rho, &from.state.momentum[0], &from.state.momentum[1], &from.state.momentum[2],
          &from.state.B[0], &from.state.B[1], &from.state.B[2], &out.state.rho,
          &out.state.momentum[0], &out.state.momentum[1], &out.state.momentum[2]});
+    if (cells.empty()) continue;
+    std::vector<double> pressures(cells.size());
+    for (size_t n = 0; n < cells.size(); ++n) reader(Symbol::p, cells[n].at, 1, &pressures[n]);
+    std::vector<Gain> gains(cells.size());
+    launch<drain_cell>(
+        places_in(cells), places_,
+        Drain{source, places_.space().periods(), surroundings[source.image.body], flow, gamma, dt},
+        cells, pressures, from, out, gains);
+    for (const Gain& gain : gains) note(source, gain);
   }
 }
 
 void AccretionSweep::share_out(std::span<const Source* const> takers, const Triple& place,
                                double mass, const Parcel& gas, const Index& at) const {
   for (const Source* source : takers) {
-    note(*source, Gain::of(mass / static_cast<double>(takers.size()),
-                           places_.space().shortest(place - source->position),
-                           places_.velocity_near(source->position, gas, at)));
+    note(*source,
+         Gain::of(mass / static_cast<double>(takers.size()),
+                  places_.space().shortest(place - source->position),
+                  places_.velocity_near(places_.space().periods(), source->position, gas, at)));
   }
 }
 
-void AccretionSweep::catch_inflow(const State& from, const Field& radial_flux) const {
+void AccretionSweep::catch_inflow(const State& from, const View& radial_flux) const {
   const Grid& grid = block_.grid;
   const double inner = grid.axis(0).faces.front();
   if (grid.geometry() == Geometry::cartesian || inner == 0 || !grid.at_boundary(0, 0)) return;
   const double heaviest = std::ranges::max(sources_, {}, &Source::mass).mass;
-  for_each(grid.interior().layer(0, 0), [&](const Index& at) {
+  const Box cells = grid.interior().layer(0, 0);
+  std::vector<Loss> losses(cells.count());
+  launch<find_inflow>(cells, places_, from, radial_flux, block_.metric.divergence(0).weight,
+                      losses);
+  for (const auto& [at, gas, mass] : losses) {
     const Triple face =
         places_.place(at) - (block_.metric.centroids(0)[0] - inner) * places_.unit(0, at);
-    const double mass = -radial_flux[at] * block_.metric.divergence(0).weight[at];
     std::vector<const Source*> takers;
     for (const Source& source : sources_) {
       const double distance = length(places_.space().shortest(face - source.position));
@@ -96,33 +168,33 @@ void AccretionSweep::catch_inflow(const State& from, const Field& radial_flux) c
           distance < (1 + 1e-9) * source.given_radius && (mass > 0 || source.mass == heaviest);
       if (reaches || (source.fills_hole && source.image.is_itself())) takers.push_back(&source);
     }
-    share_out(takers, face, mass, places_.motion(from, at), at);
-  });
+    share_out(takers, face, mass, gas, at);
+  }
 }
 
-void AccretionSweep::skim(const Gas& gas, double density, const Field& potential,
+void AccretionSweep::skim(const Gas& gas, double density, const View& potential,
                           double owed) const {
   std::map<Index, std::vector<const Source*>> dense;
   for (const Source& source : sources_) {
-    places_.for_cells_within(source.position, source.radius,
-                             [&](const Index& at, const Triple& /*offset*/) {
-                               if (gas.state.rho[at] > density) dense[at].push_back(&source);
-                             });
-  }
-  for (const auto& [at, takers] : dense) {
-    const Parcel cell = places_.parcel(gas.state, at);
-    // Such a stage will not stand.
-    if (!std::isfinite(cell.rho + length(cell.velocity))) continue;
-    const double share = 1 - density / cell.rho;
-    share_out(takers, places_.place(at), share * cell.rho * cell.volume, cell, at);
-    double work = 0;
-    for (int d = 0; potential && d < block_.grid.dimensions(); ++d) {
-      const double drop = (potential[moved(at, d, -1)] - potential[moved(at, d, 1)]) / 2;
-      work += owed * gas.state.momentum[d][at] * drop * block_.metric.inverse_width(d)[at];
+    const std::vector<NearCell> cells = places_.cells_within(source.position, source.radius);
+    const std::vector<double> rho = values_in(gas.state.rho, cells);
+    for (size_t n = 0; n < cells.size(); ++n) {
+      if (rho[n] > density) dense[cells[n].at].push_back(&source);
     }
-    take(gas, cell, at, share, gas);
-    if (potential) gas.state.energy[at] -= share * work;
-    if (gas.entropy) gas.entropy[at] *= std::pow(1 - share, 1 / block_.model.gamma);
+  }
+  std::vector<Loss> losses;
+  for (const auto& [at, takers] : dense) losses.push_back({at});
+  const Metric& metric = block_.metric;
+  launch<skim_cell>(
+      places_in(losses), places_,
+      Skim{density,
+           potential,
+           owed,
+           block_.model.gamma,
+           {metric.inverse_width(0), metric.inverse_width(1), metric.inverse_width(2)}},
+      gas, losses);
+  for (const auto& [at, parcel, mass] : losses) {
+    if (is_finite(parcel)) share_out(dense[at], places_.place(at), mass, parcel, at);
   }
 }
 

@@ -20,10 +20,10 @@ struct Surroundings {
 
 class AccretionSweep {
  public:
-  /// A state, with its p^(1/gamma) if it carries one.
   struct Gas {
-    const State& state;
-    Field entropy;
+    StateView state;
+    /// If it has values: one more conserved density, which goes with the mass.
+    View carried;
   };
 
   /// It adds to `terms`.
@@ -38,17 +38,15 @@ class AccretionSweep {
   void drain(const Gas& from, const StateReader& reader, const BondiFlow& flow,
              const std::vector<Surroundings>& surroundings, const Gas& out, double dt) const;
   /// The rates at which they gain what leaves through a curved grid's inner radius.
-  void catch_inflow(const State& from, const Field& radial_flux) const;
+  void catch_inflow(const State& from, const View& radial_flux) const;
   /// Takes all gas above a density, and leaves its temperature. Bodies share equally where their
   /// radii overlap. The gas's own `potential` is yet to work on all the gas that has moved, for the
   /// time `owed`. If it has values, the share of the gas that goes is taken too, so that it does
-  /// not heat the rest.
-  void skim(const Gas& gas, double density, const Field& potential, double owed) const;
+  /// not heat the rest. The carried density goes as the pressure to the power 1/gamma.
+  void skim(const Gas& gas, double density, const View& potential, double owed) const;
 
  private:
   void note(const Source& source, const Gain& gain) const;
-  void take(const Gas& from, const Parcel& parcel, const Index& at, double share,
-            const Gas& out) const;
   /// Hands equal parts of a mass from a cell to these sources. It lies at `place`.
   void share_out(std::span<const Source* const> takers, const Triple& place, double mass,
                  const Parcel& gas, const Index& at) const;

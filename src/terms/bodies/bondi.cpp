@@ -15,7 +15,7 @@ constexpr double kLeastExcess = 0.1;
 
 }  // namespace
 
-double fastest_drain(const Source& source) {
+MHD_HOST_DEVICE double fastest_drain(const Source& source) {
   if (!source.drains) return 0;
   return kFastestDrain * std::sqrt(source.strength / source.radius) / source.radius;
 }
@@ -38,14 +38,14 @@ double BondiFlow::weighted_volume(double radius) const {
   return area_ * std::pow(radius, power_ + 1) * 2 / ((power_ + 1) * (power_ + 3));
 }
 
-double BondiFlow::compression(double gain) const {
+MHD_HOST_DEVICE double BondiFlow::compression(double gain) const {
   return gamma_ == 1 ? std::exp(gain) : std::pow(1 + (gamma_ - 1) * gain, 1 / (gamma_ - 1));
 }
 
 /// A wind counts like heat, as in Bondi's interpolation. So does a strong field, which thus keeps
 /// the gas that bounds its Alfven speed.
-double BondiFlow::drain(const Source& source, const Triple& offset, const Speeds& squared,
-                        double volume) const {
+MHD_HOST_DEVICE double BondiFlow::drain(const Source& source, const Triple& offset,
+                                        const Speeds& squared, double volume) const {
   const double fastest = fastest_drain(source);
   const double at_rim = source.strength / source.radius;
   const double depth =

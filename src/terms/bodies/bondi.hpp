@@ -10,10 +10,10 @@
 namespace mhd {
 
 /// The most that a body drains, as a share of a cell's gas in a unit of time.
-double fastest_drain(const Source& source);
+MHD_HOST_DEVICE double fastest_drain(const Source& source);
 
 /// The drain falls from the body to its radius in proportion to this.
-inline double drain_weight(const Source& source, const Triple& offset) {
+MHD_INLINE double drain_weight(const Source& source, const Triple& offset) {
   return 1 - dot(offset, offset) / square(source.radius);
 }
 
@@ -31,12 +31,12 @@ class BondiFlow {
   [[nodiscard]] double weighted_volume(double radius) const;
   /// The share of a cell's gas that goes in a unit of time, for the weight one. `volume` is the
   /// integral of the weight.
-  [[nodiscard]] double drain(const Source& source, const Triple& offset, const Speeds& squared,
-                             double volume) const;
+  [[nodiscard]] MHD_HOST_DEVICE double drain(const Source& source, const Triple& offset,
+                                             const Speeds& squared, double volume) const;
 
  private:
   /// The factor by which the density grows if the enthalpy does by `gain` times c^2.
-  [[nodiscard]] double compression(double gain) const;
+  [[nodiscard]] MHD_HOST_DEVICE double compression(double gain) const;
 
   double gamma_;
   /// The power of the radius in the area through which the gas flows, and that area's factor.

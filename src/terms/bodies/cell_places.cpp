@@ -46,9 +46,32 @@ std::array<Separable, 3> tabulate(const Block& block, const Products& vector) {
   return tables;
 }
 
+MHD_KERNEL void gather_value(const Index& place, View field, std::span<const NearCell> cells,
+                             std::span<double> values) {
+  values[place[0]] = field[cells[place[0]].at];
+}
+
+MHD_KERNEL void gather_parcel(const Index& place, const PlacesView& places, const StateView& state,
+                              std::span<const NearCell> cells, const Periods& periods,
+                              const Triple& point, bool with_field, std::span<Parcel> parcels) {
+  const Index& at = cells[place[0]].at;
+  Parcel gas = with_field ? places.parcel(state, at) : places.motion(state, at);
+  gas.velocity = places.velocity_near(periods, point, gas, at);
+  parcels[place[0]] = gas;
+}
+
 }  // namespace
 
-CellPlaces::CellPlaces(const Block& block, const Space& space) : block_(block), space_(space) {
+std::vector<double> values_in(const View& field, std::span<const NearCell> cells) {
+  std::vector<double> values(cells.size());
+  launch<gather_value>(places_in(cells), field, cells, values);
+  return values;
+}
+
+CellPlaces::CellPlaces(const Block& block, const Space& space) : space_(space) {
+  grid_ = block.grid;
+  staggered_ = block.model.staggered;
+  volume_ = block.metric.volume();
   const std::array<Products, 4> vectors = vectors_of(block.grid.geometry());
   for (int d = 0; d < 3; ++d) units_[d] = tabulate(block, vectors[block.grid.user_axis(d)]);
   places_ = tabulate(block, vectors[3]);
@@ -82,36 +105,31 @@ bool CellPlaces::may_reach(const Triple& from, double radius, const Index* row) 
   return true;
 }
 
-Parcel CellPlaces::motion(const State& state, const Index& at) const {
-  Parcel gas{state.rho[at], block_.metric.volume()[at]};
-  for (int d = 0; d < 3; ++d)
-    gas.velocity = gas.velocity + (state.momentum[d][at] / gas.rho) * unit(d, at);
-  return gas;
-}
-
-Parcel CellPlaces::parcel(const State& state, const Index& at) const {
-  Parcel gas = motion(state, at);
-  gas.magnetic = unpack(CellRow(block_.grid, block_.model, state, at)(0).magnetic)[0];
-  return gas;
+std::vector<Parcel> CellPlaces::parcels(const State& state, std::span<const NearCell> cells,
+                                        const Triple& point, bool with_field) const {
+  std::vector<Parcel> found(cells.size());
+  launch<gather_parcel>(places_in(cells), *this, state, cells, space_.periods(), point, with_field,
+                        found);
+  return found;
 }
 
 /// Each axis is searched alone. Along y, the images of a shearing box may lie anywhere.
-void CellPlaces::for_cartesian_cells_within(const Triple& from, double radius, const Visit& visit,
-                                            Wanted wanted) const {
+std::vector<NearCell> CellPlaces::cartesian_cells_within(const Triple& from, double radius,
+                                                         Wanted wanted) const {
   const Periods& periods = space_.periods();
   std::array<std::vector<int>, 3> near;
-  const bool along_x = block_.grid.user_axis(0) == 0;
+  const bool along_x = grid_.user_axis(0) == 0;
   bool slides = false;
   for (int d = 0; d < 3; ++d) {
-    const int a = block_.grid.user_axis(d);
+    const int a = grid_.user_axis(d);
     const auto apart = [&](double x) {
       return std::abs(x - from[a] -
                       periods.length[a] * std::nearbyint((x - from[a]) * periods.inverse[a]));
     };
     const auto [low, high] = ranges_[a][d];
     const bool anywhere = slides && a == 1;
-    if (!anywhere && apart((low + high) / 2) > (high - low) / 2 + 1.01 * radius) return;
-    for (int i = 0; i < block_.grid.cells(d); ++i) {
+    if (!anywhere && apart((low + high) / 2) > (high - low) / 2 + 1.01 * radius) return {};
+    for (int i = 0; i < grid_.cells(d); ++i) {
       const double x = places_[a].factors[d][i];
       if (!anywhere && apart(x) > 1.01 * radius) continue;
       near[d].push_back(i);
@@ -119,7 +137,7 @@ void CellPlaces::for_cartesian_cells_within(const Triple& from, double radius, c
                (a == 0 && periods.slide != 0 && std::abs(x - from[0]) > 0.49 * periods.length[0]);
     }
   }
-  std::vector<std::pair<Index, Triple>> cells;
+  std::vector<NearCell> cells;
   cells.reserve(near[0].size() * near[1].size() * near[2].size());
   for (const int k : near[2]) {
     for (const int j : near[1]) {
@@ -128,28 +146,28 @@ void CellPlaces::for_cartesian_cells_within(const Triple& from, double radius, c
       for (const int i : near[0]) {
         point[0] = places_[0].factors[0][i];
         const Triple offset = periods.shortest((along_x ? point : place({i, j, k})) - from);
-        if (dot(offset, offset) < square(radius)) cells.emplace_back(Index{i, j, k}, offset);
+        if (dot(offset, offset) < square(radius)) cells.push_back({{i, j, k}, offset});
       }
       if (cells.size() == first) continue;
-      for (const Field* field : wanted) {
-        __builtin_prefetch(field->at(cells[first].first));
-        __builtin_prefetch(field->at(cells.back().first));
+      for (const View* field : wanted) {
+        __builtin_prefetch(field->at(cells[first].at));
+        __builtin_prefetch(field->at(cells.back().at));
       }
     }
   }
-  for (const auto& [at, offset] : cells) visit(at, offset);
+  return cells;
 }
 
-void CellPlaces::for_cells_within(const Triple& from, double radius, const Visit& visit,
-                                  Wanted wanted) const {
-  if (block_.grid.geometry() == Geometry::cartesian)
-    return for_cartesian_cells_within(from, radius, visit, wanted);
-  if (!may_reach(from, radius, nullptr)) return;
-  const int count = block_.grid.cells(0);
-  for_rows(block_.grid.interior(), [&](const Index& start) {
+std::vector<NearCell> CellPlaces::cells_within(const Triple& from, double radius,
+                                               Wanted wanted) const {
+  if (grid_.geometry() == Geometry::cartesian) return cartesian_cells_within(from, radius, wanted);
+  std::vector<NearCell> cells;
+  if (!may_reach(from, radius, nullptr)) return cells;
+  const int count = grid_.cells(0);
+  for_rows(grid_.interior(), [&](const Index& start) {
     if (!may_reach(from, radius, &start)) return;
-    const auto row = offsets(start, from);
-    for (int i = 0; i < count; i += kLanes) {
+    const auto row = offsets(space_.periods(), start, from);
+    for (const int i : Vectors{count}) {
       const LaneVector offset = row(i);
       const LaneMask near = first_lanes(count - i) && dot(offset, offset) < Lanes(square(radius));
       if (!anywhere(near)) continue;
@@ -157,10 +175,12 @@ void CellPlaces::for_cells_within(const Triple& from, double radius, const Visit
       const std::array parts{unpack(offset[0]), unpack(offset[1]), unpack(offset[2])};
       for (int lane = 0; lane < kLanes; ++lane) {
         if (chosen[lane] != 0)
-          visit(moved(start, 0, i + lane), {parts[0][lane], parts[1][lane], parts[2][lane]});
+          cells.push_back(
+              {moved(start, 0, i + lane), {parts[0][lane], parts[1][lane], parts[2][lane]}});
       }
     }
   });
+  return cells;
 }
 
 }  // namespace mhd

@@ -14,21 +14,87 @@ constexpr double kCloudCells = 4;
 /// So many bodies cost as much as the Poisson equations, with and without periodic images.
 constexpr size_t kFewWithImages = 6, kFew = 32;
 
-/// So many cells of a cloud are asked for ahead of their use.
-constexpr size_t kAhead = 64;
-
 /// That of a slab, over G, its density and half its thickness.
 constexpr double kStrongestPull = 4 * std::numbers::pi;
 
 double radius_of(const Source& source) { return std::max(kCloudCells * source.width, source.core); }
 
 /// A cloud's density falls as the square of 1 - r^2/radius^2. This is its 1/r^3.
-double cloud_cube(double squared, double radius) {
+MHD_INLINE double cloud_cube(double squared, double radius) {
   const double u = squared / square(radius);
   return (35 - u * (42 - 15 * u)) / (8 * radius * square(radius));
 }
 
+MHD_KERNEL void deposit(const Index& place, std::span<const NearCell> cells,
+                        std::span<const double> shares, double mass, const Separable& volume,
+                        View density) {
+  const Index& at = cells[place[0]].at;
+  density[at] += shares[place[0]] * mass / volume[at];
+}
+
+using Centroids = std::array<AxisTable, 3>;
+
+MHD_KERNEL void add_gradient(const Run& run, const Centroids& centroids, View potential,
+                             const VectorView& acceleration) {
+  const double* phi = potential.at(run.start);
+  for (int d = 0; d < 3; ++d) {
+    const double* x = &centroids[d][run.start[d]];
+    const std::ptrdiff_t step = potential.stride(d);
+    double* row = acceleration[d].at(run.start);
+    for (const int i : run) {
+      const Lanes span = d == 0 ? load(x + i + 1) - load(x + i - 1) : Lanes(x[1] - x[-1]);
+      store(row + i, load(row + i) - (load(phi + i + step) - load(phi + i - step)) / span);
+    }
+  }
+}
+
+/// For a pull on an image, which its body feels reflected.
+MHD_INLINE void note(const Image& image, const Triple& pull, const OrderFreeSum& like,
+                     ForceSums& sums) {
+  for (size_t c = 0; c < 3; ++c)
+    sums[c].add(choose(first_lanes(1), Lanes(image.sign[c] * pull[c]), Lanes(0.0)), like);
+}
+
+/// The pull of the gas's `potential` on a cell of a cloud.
+MHD_KERNEL void pull_on_cloud(const Index& place, std::span<const NearCell> cells,
+                              std::span<const double> shares, const Image& image, double mass,
+                              const Centroids& centroids, View potential, const OrderFreeSum& like,
+                              ForceSums& sums) {
+  const Index& at = cells[place[0]].at;
+  const double* phi = potential.at(at);
+  Triple pull{};
+  for (int d = 0; d < 3; ++d) {
+    const double* x = &centroids[d][at[d]];
+    pull[d] =
+        shares[place[0]] * (phi[-potential.stride(d)] - phi[potential.stride(d)]) / (x[1] - x[-1]);
+  }
+  note(image, mass * pull, like, sums);
+}
+
+/// What a source and a cell within its cloud pull more than the cloud would. The cell feels the
+/// source's strength, and pulls on `weight`, which is G times its mass.
+MHD_KERNEL void add_near_pull(const Index& place, std::span<const NearCell> cells,
+                              const Source& source, double radius, double weight,
+                              const Separable& volume, View density, const VectorView& acceleration,
+                              const OrderFreeSum& like, ForceSums& sums) {
+  const auto& [at, offset] = cells[place[0]];
+  const double squared = dot(offset, offset);
+  const Triple pull = (inverse_cube(squared, source.core) - cloud_cube(squared, radius)) * offset;
+  for (size_t c = 0; c < 3; ++c) acceleration[c][at] -= source.strength * pull[c];
+  note(source.image, (weight * density[at] * volume[at]) * pull, like, sums);
+}
+
 }  // namespace
+
+std::vector<Triple> total_forces(const Domain& domain, const std::vector<ForceSums>& shares) {
+  std::vector<OrderFreeSum> sums;
+  for (const ForceSums& force : shares) sums.insert(sums.end(), force.begin(), force.end());
+  const std::vector<double> totals = totals_of(domain, sums);
+  std::vector<Triple> forces;
+  for (size_t n = 0; n < totals.size(); n += 3)
+    forces.push_back({totals[n], totals[n + 1], totals[n + 2]});
+  return forces;
+}
 
 /// A cloud has to lie within the grid and its images, and must not overlap its own.
 std::vector<Source> Clouds::worthwhile(const Settings& settings, const Space& space,
@@ -69,22 +135,23 @@ Clouds::Clouds(BoundaryConditions& conditions, const Places& places,
       volumes[body] = {std::pow(2 * radius, 3), domain_.cells()};
     }
     for (const Block& block : domain_) {
-      places[block]->for_cells_within(
-          source.position, radius, [&](const Index& at, const Triple& offset) {
-            const double weight =
-                square(1 - dot(offset, offset) / square(radius)) * block.metric.volume()[at];
-            parts_[block].push_back({at, static_cast<int>(sources_.size()), weight});
-            volumes[body].add_one(weight);
-          });
+      Part part{source.image, source.mass, places[block]->cells_within(source.position, radius)};
+      part.shares.reserve(part.cells.size());
+      for (const auto& [at, offset] : part.cells) {
+        part.shares.push_back(square(1 - dot(offset, offset) / square(radius)) *
+                              block.metric.volume()[at]);
+        volumes[body].add_one(part.shares.back());
+      }
+      if (!part.cells.empty()) parts_[block].push_back(std::move(part));
     }
-    sources_.push_back(source);
   }
   const std::vector<double> totals = totals_of(domain_, volumes);
   const Fields density = domain_.zeros();
   for (const Block& block : domain_) {
-    for (auto& [at, source, share] : parts_[block]) {
-      share /= totals[sources_[source].image.body];
-      density[block][at] += share * masses[sources_[source].image.body] / block.metric.volume()[at];
+    for (Part& part : parts_[block]) {
+      for (double& share : part.shares) share /= totals[part.image.body];
+      launch<deposit>(places_in(part.cells), part.cells, part.shares, masses[part.image.body],
+                      block.metric.volume(), density[block]);
     }
   }
   potential_ = conditions.potential().of(density, space.time());
@@ -96,72 +163,42 @@ std::vector<Triple> Clouds::exchange(const std::vector<Source>& sources, const F
   const Space& space = places_[0]->space();
   const double G = domain_.settings().physics.G;
   const Maxima::Later densest = domain_.largest([&](const Block& block) {
-    return largest_of(block.grid.interior(), std::identity(), density[block]);
+    return largest_of<op::itself>(block.grid.interior(), density[block]);
   });
   // A bound on each term: the pull of a slab of that density, as thick as the grid and its mirror
   // image.
   double size = 0;
   for (int a = 0; a < 3; ++a) size += space.axis(a).high - space.axis(a).low;
-  std::vector<OrderFreeSum> sums(3 * radii_.size(), {1, 1});
+  std::vector<ForceSums> sums(radii_.size());
   for (const Source& source : sources) {
-    std::fill_n(
-        &sums[3 * source.image.body], 3,
+    sums[source.image.body] = ForceSums(
         OrderFreeSum(kStrongestPull * G * source.mass * densest[0] * size, domain_.cells()));
   }
-  const auto note = [&](const Image& image, const Triple& pull) {
-    for (size_t c = 0; c < 3; ++c) sums[3 * image.body + c].add_one(image.sign[c] * pull[c]);
-  };
   for (const Block& block : domain_) {
     const VectorField& out = acceleration[block];
-    const int count = block.grid.cells(0);
-    for_rows(block.grid.interior(), [&](const Index& start) {
-      const double* phi = potential_[block].at(start);
-      for (int d = 0; d < 3; ++d) {
-        const double* x = &block.metric.centroids(d)[start[d]];
-        const std::ptrdiff_t step = potential_[block].stride(d);
-        double* row = out[d].at(start);
-        for (int i = 0; i < count; i += kLanes) {
-          const Lanes span = d == 0 ? load(x + i + 1) - load(x + i - 1) : Lanes(x[1] - x[-1]);
-          store(row + i, load(row + i) - (load(phi + i + step) - load(phi + i - step)) / span);
-        }
-      }
-    });
+    const Metric& metric = block.metric;
+    const Centroids centroids{metric.centroids(0), metric.centroids(1), metric.centroids(2)};
+    launch<add_gradient>(block.grid.interior(), centroids, potential_[block], out);
     const Field& gas = potential[block];
-    const std::vector<Part>& cells = parts_[block];
-    for (size_t n = 0; n < cells.size(); ++n) {
-      const auto& [at, source, share] = cells[n];
-      __builtin_prefetch(gas.at(cells[std::min(n + kAhead, cells.size() - 1)].at) + gas.stride(2));
-      const double* phi = gas.at(at);
-      Triple pull{};
-      for (int d = 0; d < 3; ++d) {
-        const double* x = &block.metric.centroids(d)[at[d]];
-        pull[d] = share * (phi[-gas.stride(d)] - phi[gas.stride(d)]) / (x[1] - x[-1]);
-      }
-      note(sources_[source].image, sources_[source].mass * pull);
+    for (const auto& [image, mass, cells, shares] : parts_[block]) {
+      // The short rows of a cloud lie far apart in memory.
+      for (const NearCell& cell : cells) __builtin_prefetch(gas.at(cell.at) + gas.stride(2));
+      launch<pull_on_cloud>(places_in(cells), cells, shares, image, mass, centroids, gas,
+                            sums[image.body][0], sums[image.body]);
     }
     double parts = 1;
     for (const Source& source : sources) {
       if (!has(source.image.body)) continue;
       if (source.image.is_itself()) parts = space.settings().parts_at(source.position);
       const double radius = radii_[source.image.body];
-      places_[block]->for_cells_within(
-          source.position, radius,
-          [&](const Index& at, const Triple& offset) {
-            const double squared = dot(offset, offset);
-            const Triple pull =
-                (inverse_cube(squared, source.core) - cloud_cube(squared, radius)) * offset;
-            for (size_t c = 0; c < 3; ++c) out[c][at] -= source.strength * pull[c];
-            note(source.image,
-                 (parts * G * source.mass * density[block][at] * block.metric.volume()[at]) * pull);
-          },
-          {&density[block], &out[0], &out[1], &out[2]});
+      const std::vector<NearCell> cells = places_[block]->cells_within(
+          source.position, radius, {&density[block], &out[0], &out[1], &out[2]});
+      launch<add_near_pull>(places_in(cells), cells, source, radius, parts * G * source.mass,
+                            metric.volume(), density[block], out, sums[source.image.body][0],
+                            sums[source.image.body]);
     }
   }
-  const std::vector<double> totals = totals_of(domain_, sums);
-  std::vector<Triple> pulls;
-  for (size_t n = 0; n < totals.size(); n += 3)
-    pulls.push_back({totals[n], totals[n + 1], totals[n + 2]});
-  return pulls;
+  return total_forces(domain_, sums);
 }
 
 }  // namespace mhd

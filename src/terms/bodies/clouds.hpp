@@ -11,6 +11,9 @@
 
 namespace mhd {
 
+/// Collective: adds up the ranks' shares of these forces.
+std::vector<Triple> total_forces(const Domain& domain, const std::vector<ForceSums>& shares);
+
 /// Everything is collective.
 class Clouds {
  public:
@@ -32,20 +35,19 @@ class Clouds {
                                const Fields& potential, const VectorFields& acceleration) const;
 
  private:
-  /// A cell of a body's cloud, or of an image's.
+  /// The part of a body's cloud, or of an image's, that lies in one block.
   struct Part {
-    Index at;
-    /// Among the `sources_`.
-    int source;
-    /// Of the body.
-    double share;
+    Image image;
+    double mass;
+    std::vector<NearCell> cells;
+    /// Each cell's share of the body.
+    std::vector<double> shares{};
   };
 
   const Domain& domain_;
   const Places& places_;
   /// For each body; zero if it is no cloud.
   std::vector<double> radii_;
-  std::vector<Source> sources_;
   PerBlock<std::vector<Part>> parts_;
   Fields potential_;
 };

@@ -18,13 +18,18 @@ struct Site {
   double width = 0;
 };
 
-/// The cells above a density that lie within no accretion radius.
-std::vector<Index> dense_cells(const Block& block, const CellPlaces& places, const Field& rho,
-                               double density, const std::vector<Source>& sources);
+struct DenseCell {
+  Index at;
+  double rho;
+};
 
-/// Tests whether no neighbour has a lower potential, and whether the gas converges on the cell.
-/// Both need their ghosts.
-Site site_in(const Block& block, const Space& space, const State& state, const Field& potential,
-             const Index& at);
+/// The cells above a density that lie within no accretion radius.
+std::vector<DenseCell> dense_cells(const CellPlaces& places, const View& rho, double density,
+                                   const std::vector<Source>& sources);
+
+/// Tests for each cell whether no neighbour has a lower potential, and whether the gas converges on
+/// it. Both need their ghosts.
+std::vector<Site> sites_in(const Block& block, const Space& space, const State& state,
+                           const View& potential, std::span<const DenseCell> cells);
 
 }  // namespace mhd

@@ -104,28 +104,28 @@ Coupling::Pulls Coupling::pulls(const Fields& density, const Fields& potential,
   std::vector<Source> sources = all;
   std::erase_if(sources,
                 [&](const Source& one) { return potential && clouds_->has(one.image.body); });
-  // Three for each source, and then two for the rings of each.
-  std::vector<OrderFreeSum> sums;
+  // For each source, and then for the rings of those that have an axis.
+  std::vector<ForceSums> sums;
+  std::vector<size_t> rings(sources.size());
   if (wanted && !sources.empty()) {
     const double heaviest = domain_.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), std::multiplies<>(), density[block],
-                        block.metric.volume());
+      return largest_of<op::product>(block.grid.interior(), density[block], block.metric.volume());
     })[0];
     const double images = square(std::ranges::max(space_.periods().inverse));
-    for (const size_t count : {3, 2}) {
-      for (const Source& source : sources) {
-        const double most = 1 / square(source.reach) + kStrongestPull * images;
-        sums.insert(sums.end(), count, {kStrongestPull * heaviest * most, domain_.cells()});
-      }
+    for (const Source& source : sources) {
+      const double most = 1 / square(source.reach) + kStrongestPull * images;
+      sums.emplace_back(OrderFreeSum(kStrongestPull * heaviest * most, domain_.cells()));
+    }
+    for (size_t k = 0; k < sources.size(); ++k) {
+      rings[k] = sums.size();
+      if (sources[k].axis) sums.push_back(ForceSums(sums[k]));
     }
   }
-  const auto rings = [&](size_t k) { return 3 * sources.size() + 2 * k; };
   Pulls found{{}, std::vector<Triple>(bodies.size()), std::vector<Triple>(bodies.size())};
   found.on_gas = domain_.map([&](const Block& block) {
     for (size_t k = 0; wanted && k < sources.size(); ++k) {
       if (sources[k].axis)
-        pull_of_rings(block, places(block), sources[k], density[block],
-                      std::span(sums).subspan(rings(k)));
+        pull_of_rings(block, places(block), sources[k], density[block], sums[rings[k]]);
     }
     return pull_on_gas(block, places(block), sources, density[block], sums);
   });
@@ -135,7 +135,7 @@ Coupling::Pulls Coupling::pulls(const Fields& density, const Fields& potential,
       found.forces[n] = space_.allowed(forces[n], bodies[n].position);
   }
   if (sums.empty()) return found;
-  const std::vector<double> totals = totals_of(domain_, sums);
+  const std::vector<Triple> totals = total_forces(domain_, sums);
   for (size_t k = 0; k < sources.size(); ++k) {
     const Source& source = sources[k];
     const size_t n = source.image.body;
@@ -145,11 +145,11 @@ Coupling::Pulls Coupling::pulls(const Fields& density, const Fields& potential,
               space_.whole(source.image.reflected({.momentum = strength * sum}), bodies[n].position)
                   .momentum;
     };
-    add(found.forces[n], {totals[3 * k], totals[3 * k + 1], totals[3 * k + 2]});
+    add(found.forces[n], totals[k]);
     if (!source.axis) continue;
     const Triple away = Triple{1, 1, 0} * (source.position - *source.axis);
     add(found.unfelt[n],
-        (totals[rings(k)] / length(away)) * away + Triple{0, 0, totals[rings(k) + 1]});
+        (totals[rings[k]][0] / length(away)) * away + Triple{0, 0, totals[rings[k]][1]});
   }
   return found;
 }

@@ -36,7 +36,7 @@ struct Periods {
     return length[a] > 0 && (slide == 0 || a == 2) ? (0.5 - 1e-12) * length[a] : HUGE_VAL;
   }
   /// By how much that image is faster than the point.
-  [[nodiscard]] Triple boost(const Triple& offset) const {
+  [[nodiscard]] MHD_INLINE Triple boost(const Triple& offset) const {
     return {0, shear_speed * std::nearbyint(offset[0] * inverse[0]), 0};
   }
 };

@@ -18,7 +18,7 @@ MHD_INLINE T inverse_cube(const T& squared, double core) {
 }
 
 /// The depth of that potential, 1/r.
-inline double inverse_distance(double squared, double core) {
+MHD_INLINE double inverse_distance(double squared, double core) {
   if (squared >= square(core)) return 1 / std::sqrt(squared);
   const double u = squared / square(core);
   return (15 - u * (10 - 3 * u)) / (8 * core);
@@ -31,7 +31,7 @@ struct Gain {
   double mass = 0;
   Triple momentum{}, moment{}, angular_momentum{};
 
-  static Gain of(double mass, const Triple& offset, const Triple& velocity) {
+  static constexpr Gain of(double mass, const Triple& offset, const Triple& velocity) {
     return {mass, mass * velocity, mass * offset, mass * cross(offset, velocity)};
   }
   static Gain from(std::span<const double> v) {

@@ -31,24 +31,34 @@ struct Source {
   std::optional<Triple> axis{};
 };
 
-/// The gas's acceleration along x, y and z. If there are `sums`, it adds to three for each source
+/// The components of a force, as the result of a reduction. All three have the same size.
+struct ForceSums : std::array<OrderFreeSum, 3> {
+  ForceSums() = default;
+  explicit ForceSums(const OrderFreeSum& empty) : array{empty, empty, empty} {}
+
+  MHD_INLINE void add(const ForceSums& more) {
+    for (size_t c = 0; c < 3; ++c) (*this)[c].add(more[c]);
+  }
+};
+
+/// The gas's acceleration along x, y and z. If there are `sums`, it adds to those of each source
 /// the mass of the cells times their offset over its cube.
 VectorField pull_on_gas(const Block& block, const CellPlaces& places,
                         const std::vector<Source>& sources, const Field& rho,
-                        std::span<OrderFreeSum> sums);
+                        std::span<ForceSums> sums);
 
-/// Adds to two sums what those would be if each cell were spread over its ring around the source's
-/// axis: away from that axis, and along z. If z is periodic, the cell is spread along that too.
+/// Adds to the first two sums what those would be if each cell were spread over its ring around the
+/// source's axis: away from that axis, and along z. If z is periodic, the cell is spread along that
+/// too.
 void pull_of_rings(const Block& block, const CellPlaces& places, const Source& source,
-                   const Field& rho, std::span<OrderFreeSum> sums);
+                   const Field& rho, ForceSums& sums);
 
 /// What a stage has for the forces on one block.
 struct Push {
-  const State& from;
-  const State& out;
-  const VectorField& mass_flux;
+  StateView from, out;
+  VectorView mass_flux;
   /// If it has values: the velocity along the azimuth that the mass fluxes leave out.
-  Field orbit;
+  View orbit;
   double dt;
 };
 

@@ -62,16 +62,17 @@ std::vector<SinkTest> test_volumes(const Coupling& coupling, const Space& space,
     for (const Source& source : coupling.sources_of(sinks)) {
       for (const Block& block : domain) {
         const CellPlaces& places = coupling.places(block);
-        const auto add = [&](const Index& at, const Triple& offset) {
-          Parcel gas = places.parcel(stage.base[block], at);
-          gas.velocity = places.velocity_near(source.position, gas, at);
+        const std::vector<NearCell> cells = places.cells_within(source.position, source.radius);
+        const std::vector<Parcel> gas =
+            places.parcels(stage.base[block], cells, source.position, true);
+        const std::vector<double> depth = values_in(potential[block], cells);
+        for (size_t n = 0; n < cells.size(); ++n) {
           double pressure = 0;
-          readers[block](Symbol::p, at, 1, &pressure);
+          readers[block](Symbol::p, cells[n].at, 1, &pressure);
           size_t place = count * source.image.body;
-          for (const double value : densities(source, offset, gas, pressure, potential[block][at]))
-            terms.emplace_back(place++, value * gas.volume);
-        };
-        places.for_cells_within(source.position, source.radius, add);
+          for (const double value : densities(source, cells[n].offset, gas[n], pressure, depth[n]))
+            terms.emplace_back(place++, value * gas[n].volume);
+        }
       }
     }
     return totals_of(domain,
@@ -162,12 +163,12 @@ NewSinks find_new_sinks(const Coupling& coupling, const Space& space, const Stag
   const Domain& domain = coupling.conditions().domain();
   const std::vector<Source> sources = coupling.sources_of(bodies);
   const auto dense = domain.map([&](const Block& block) {
-    return dense_cells(block, coupling.places(block), stage.base[block].rho,
+    return dense_cells(coupling.places(block), stage.base[block].rho,
                        space.settings().sinks->density, sources);
   });
   const double densest = domain.largest([&](const Block& block) {
     double most = 0;
-    for (const Index& at : dense[block]) most = std::max(most, stage.base[block].rho[at]);
+    for (const DenseCell& cell : dense[block]) most = std::max(most, cell.rho);
     return most;
   })[0];
   if (densest == 0) return {};
@@ -178,8 +179,8 @@ NewSinks find_new_sinks(const Coupling& coupling, const Space& space, const Stag
   // The test at which the gas that has come furthest stops.
   auto furthest = static_cast<SinkTest>(domain.largest([&](const Block& block) {
     SinkTest last{};
-    for (const Index& at : dense[block]) {
-      const Site site = site_in(block, space, stage.base[block], potential[block], at);
+    for (const Site& site :
+         sites_in(block, space, stage.base[block], potential[block], dense[block])) {
       if (site.failed == SinkTest::none) own.push_back(site);
       last = std::max(last, std::min(site.failed, SinkTest::apart));
     }
