@@ -25,6 +25,12 @@ MHD_KERNEL void find_felt(const Run& run, int dimensions, View inertia, View fel
   }
 }
 
+Field felt_in_cells(const Grid& grid, const Field& inertia) {
+  Field felt = grid.field();
+  launch<find_felt>(grid.interior(), grid.dimensions(), inertia, felt);
+  return felt;
+}
+
 /// The stage has changed rho v by what (rho + inertia) v should change by, and the energy by what
 /// the field's motion has gained too.
 MHD_KERNEL void share_with_field(const Run& run, const StateView& base, const StateView& origin,
@@ -63,15 +69,13 @@ class AlfvenLimit final : public Term {
 
   Fields inertia(const States& states, double time) override { return felt(own(states, time)); }
 
-  void prepare(Stage& stage) override {
-    stage.inertia = own(stage.from, stage.time);
-    stage.cell_inertia = felt(stage.inertia);
-  }
+  void prepare(Stage& stage) override { stage.inertia = own(stage.from, stage.time); }
 
   void amend(const Stage& stage) override {
     for (const Block& block : domain_) {
       launch<share_with_field>(block.grid.interior(), stage.base[block], stage.origin()[block],
-                               stage.weight, stage.cell_inertia[block], stage.out[block]);
+                               stage.weight, felt_in_cells(block.grid, stage.inertia[block]),
+                               stage.out[block]);
     }
   }
 
@@ -88,11 +92,8 @@ class AlfvenLimit final : public Term {
   }
 
   [[nodiscard]] Fields felt(const Fields& inertia) const {
-    return domain_.map([&](const Block& block) {
-      Field in_cells = block.grid.field();
-      launch<find_felt>(block.grid.interior(), block.grid.dimensions(), inertia[block], in_cells);
-      return in_cells;
-    });
+    return domain_.map(
+        [&](const Block& block) { return felt_in_cells(block.grid, inertia[block]); });
   }
 
   const Domain& domain_;

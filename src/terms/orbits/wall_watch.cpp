@@ -18,11 +18,9 @@ Box last_cells(const Grid& grid, int d, int side) {
 }
 
 /// The field through the wall beside a cell. `field` is its component along the wall's normal d.
-MHD_KERNEL void find_threading(const Index& cell, View field, int d, int side, bool staggered,
+MHD_KERNEL void find_threading(const Index& cell, const Model& model, View field, int d, int side,
                                Largest& most) {
-  const Index at = moved(cell, d, side);
-  most.raise(LaneMask(true),
-             std::abs(staggered ? field[at] : (field[at] + field[moved(at, d, -1)]) / 2));
+  most.raise(LaneMask(true), std::abs(normal_field(model, field, d, moved(cell, d, side))));
 }
 
 MHD_INLINE Lanes magnetic_energy(const CellLanes& cell) { return cell.magnetic; }
@@ -30,9 +28,8 @@ MHD_INLINE Lanes magnetic_energy(const CellLanes& cell) { return cell.magnetic; 
 bool is_threaded(const Domain& domain, const States& states, int d, int side) {
   const Maxima::Later normal = domain.largest([&](const Block& block) {
     Largest most;
-    const View& field = states[block].B[d];
-    launch<find_threading>(last_cells(block.grid, d, side), field, d, side, block.model.staggered,
-                           most);
+    launch<find_threading>(last_cells(block.grid, d, side), block.model, states[block].B[d], d,
+                           side, most);
     return most.value();
   });
   const Maxima::Later energy = domain.largest([&](const Block& block) {
