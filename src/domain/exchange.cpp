@@ -3,7 +3,8 @@
 #include <tuple>
 
 #include "base/dispatch.hpp"
-#include "base/simd.hpp"
+#include "base/prefetch.hpp"
+#include "grid/loop.hpp"
 
 namespace mhd {
 namespace {
@@ -14,7 +15,7 @@ struct Rows {
   std::ptrdiff_t row, plane;
 };
 
-Rows rows_in(const Field& field, const Index& corner) {
+Rows rows_in(const View& field, const Index& corner) {
   return {field.at(corner), field.stride(1), field.stride(2)};
 }
 
@@ -25,33 +26,37 @@ Rows rows_in(std::span<double>& message, const Box& box) {
   return rows;
 }
 
-/// A `Width` of zero stands for any.
-template <int Width>
-void copy_rows(const Rows& from, const Rows& to, const Box& box) {
-  const int width = box.size(0);
-  for (int k = 0; k < box.size(2); ++k) {
-    const double* in = from.first + k * from.plane;
-    double* out = to.first + k * to.plane;
-    for (int j = 0; j < box.size(1); ++j, in += from.row, out += to.row) {
-      if constexpr (Width > 0) {
-        // With a few values in each row, the time goes to waiting for memory.
-        __builtin_prefetch(in + 8 * from.row);
-        __builtin_prefetch(out + 8 * to.row);
-        unroll<Width>([&](auto i) { out[i] = in[i]; });
-      } else {
-        for (int i = 0; i + kLanes < width; i += kLanes) store(out + i, load(in + i));
-        store(out + width - kLanes, load(in + width - kLanes));
-      }
-    }
-  }
+/// The place counts from the corner of the box.
+MHD_KERNEL void copy_long_row(const Run& run, Rows from, Rows to) {
+  const auto [first, j, k] = run.start;
+  const double* in = from.first + (first + j * from.row + k * from.plane);
+  double* out = to.first + (first + j * to.row + k * to.plane);
+  const int last = run.count - kLanes;
+  if (last < 0) return copy_points(in, run.count, out);
+  for (const int i : Vectors{last}) store(out + i, load(in + i));
+  store(out + last, load(in + last));
 }
 
-void copy_box(Rows from, Rows to, Box box) {
-  if (box.size(0) >= kLanes) return copy_rows<0>(from, to, box);
-  for (; box.size(0) > 3; box.lo[0] += 3, from.first += 3, to.first += 3)
-    copy_rows<3>(from, to, box);
-  dispatch<1, 2, 3>(box.size(0),
-                    [&](auto width) { copy_rows<decltype(width)::value>(from, to, box); });
+/// The place is the number of a row and of its plane, so the inner loop goes from row to row.
+template <int Width>
+MHD_KERNEL void copy_short_row(const Index& place, Rows from, Rows to) {
+  const double* in = from.first + (place[0] * from.row + place[1] * from.plane);
+  double* out = to.first + (place[0] * to.row + place[1] * to.plane);
+  // With a few values in each row, the time goes to waiting for memory.
+  prefetch(in + 8 * from.row);
+  prefetch(out + 8 * to.row);
+  unroll<Width>([&](auto i) { out[i] = in[i]; });
+}
+
+void copy_box(Rows from, Rows to, const Box& box) {
+  int width = box.size(0);
+  if (width >= kLanes)
+    return launch<copy_long_row>({{}, {width, box.size(1), box.size(2)}}, from, to);
+  const Box rows{{}, {box.size(1), box.size(2), 1}};
+  for (; width > 3; width -= 3, from.first += 3, to.first += 3)
+    launch<copy_short_row<3>>(rows, from, to);
+  dispatch<1, 2, 3>(
+      width, [&](auto rest) { launch<copy_short_row<decltype(rest)::value>>(rows, from, to); });
 }
 
 using Routes = std::map<int, std::vector<Piece>>;

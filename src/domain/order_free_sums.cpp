@@ -3,22 +3,29 @@
 #include "grid/operators.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_INLINE Lanes size_of(const Lanes& value, const Lanes& volume) { return abs(value * volume); }
+
+MHD_KERNEL void add_contents(const Run& run, OrderFreeSum& result, const OrderFreeSum& like,
+                             View density, const Separable& volumes) {
+  const SeparableRow volume(volumes, run.start);
+  const double* row = density.at(run.start);
+  OrderFreeSum sum = result;
+  for (const int i : run) sum.add(choose(run.inside(i), load(row + i) * volume(i), 0.0), like);
+  result = sum;
+}
+
+}  // namespace
 
 double order_free_integral(const Domain& domain, const Fields& density) {
-  const auto size = [](const Lanes& value, const Lanes& volume) { return abs(value * volume); };
   const Maxima::Later most = domain.largest([&](const Block& block) {
-    return largest_of(block.grid.interior(), size, density[block], block.metric.volume());
+    return largest_of<size_of>(block.grid.interior(), density[block], block.metric.volume());
   });
-  OrderFreeSum sum(most[0], domain.cells());
-  for (const Block& block : domain) {
-    const int count = block.grid.cells(0);
-    for_rows(block.grid.interior(), [&](const Index& start) {
-      const SeparableRow volume(block.metric.volume(), start);
-      const double* row = density[block].at(start);
-      for (int i = 0; i < count; i += kLanes)
-        sum.add(choose(first_lanes(count - i), load(row + i) * volume(i), 0.0));
-    });
-  }
+  const OrderFreeSum like(most[0], domain.cells());
+  OrderFreeSum sum;
+  for (const Block& block : domain)
+    launch<add_contents>(block.grid.interior(), sum, like, density[block], block.metric.volume());
   return totals_of<OrderFreeSum>(domain, {sum})[0];
 }
 

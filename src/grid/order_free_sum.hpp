@@ -12,12 +12,16 @@ class SumInLevels {
  public:
   static constexpr size_t kLevels = Levels;
 
-  SumInLevels(double largest, double terms) {
+  /// A zero without a size. As the result of a kernel, it takes terms `like` one that has a size.
+  MHD_INLINE SumInLevels() {
+    for (Lanes& sum : sums_) sum = 0.0;
+  }
+
+  SumInLevels(double largest, double terms) : SumInLevels() {
     const int headroom = std::ilogb(terms) + 2;
     const int exponent = std::ilogb(std::clamp(largest, 1e-280, 1e290));
     anchors_[0] = std::scalbn(1.0, exponent + 1 + headroom);
     for (size_t n = 1; n < Levels; ++n) anchors_[n] = std::scalbn(anchors_[n - 1], headroom - 52);
-    sums_.fill(0.0);
   }
 
   /// Sums of the first parts are exact, and so are those of the others.
@@ -31,9 +35,18 @@ class SumInLevels {
     return parts;
   }
 
-  MHD_INLINE void add(const Lanes& value) {
-    const std::array<Lanes, Levels> parts = parts_of(value);
+  MHD_INLINE void add(const Lanes& value) { add(value, *this); }
+  MHD_INLINE void add(const Lanes& value, const SumInLevels& like) {
+    const std::array<Lanes, Levels> parts = like.parts_of(value);
     unroll<Levels>([&](auto n) { sums_[n] += parts[n]; });
+  }
+
+  /// The terms of both have to be rounded alike.
+  MHD_INLINE void add(const SumInLevels& more) {
+    unroll<Levels>([&](auto n) {
+      sums_[n] += more.sums_[n];
+      singles_[n] += more.singles_[n];
+    });
   }
 
   MHD_INLINE void add_one(double value) {
