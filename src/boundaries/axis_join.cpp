@@ -16,6 +16,16 @@ std::vector<int> half_turn(const AxisSettings& phi) {
   return phi.cells() % 2 == 0 ? std::vector{0} : std::vector{0, 1};
 }
 
+MHD_KERNEL void take_mean_with(const Index& at, View values, View others) {
+  values[at] = (values[at] + others[at]) / 2;
+}
+
+MHD_KERNEL void take_ring_mean(const Index& at, View means, int around, View values, View change) {
+  const double mean = means[placed(at, around, 0)];
+  change[at] = mean - values[at];
+  values[at] = mean;
+}
+
 }  // namespace
 
 AxisJoin::AxisJoin(const Domain& domain) : domain_(domain) {
@@ -77,10 +87,8 @@ Variables AxisJoin::opposite(const Variables& variables, const PerBlock<Box>& ce
   for (const Block& block : domain_) {
     for (size_t v = 0; v < kinds.size(); ++v) {
       const Field& image = images[block][v].values = cargo[v].to[block];
-      if (roundings_.size() == 1) continue;
-      const Field& second = cargo[kinds.size() + v].to[block];
-      for_each(points(block, v),
-               [&](const Index& at) { image[at] = (image[at] + second[at]) / 2; });
+      if (roundings_.size() > 1)
+        launch<take_mean_with>(points(block, v), image, cargo[kinds.size() + v].to[block]);
     }
   }
   return images;
@@ -95,10 +103,7 @@ void AxisJoin::correct_fluxes(const Registers& registers, const FluxRule& /*rule
       const Box edges = plane.box.layer(plane.axis, plane.slot_of(poles.along()));
       const Field means =
           ring_means(block.grid, rings[block][plane.side], whole_rings(block.grid, edges));
-      for_each(edges, [&](const Index& at) {
-        const double mean = means[placed(at, poles.around(), 0)];
-        plane.change[at] = mean - std::exchange(plane.values[at], mean);
-      });
+      launch<take_ring_mean>(edges, means, poles.around(), plane.values, plane.change);
     }
   }
 }

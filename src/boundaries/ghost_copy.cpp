@@ -1,5 +1,8 @@
 #include "boundaries/ghost_copy.hpp"
 
+#include "base/prefetch.hpp"
+#include "grid/loop.hpp"
+
 namespace mhd {
 namespace {
 
@@ -13,6 +16,29 @@ double parity(const Grid& grid, const Variable& variable, int d, BoundaryType ty
   // A conducting wall mirrors the field like a velocity; an equator, which it crosses, does not.
   const bool magnetic = variable.kind == Kind::field || variable.kind == Kind::cleaning;
   return type == BoundaryType::equator && magnetic ? -as_velocity : as_velocity;
+}
+
+/// Each row has a few values at its ends, so the time goes to waiting for memory. The place is the
+/// number of a row and of its plane, so the inner loop goes from row to row.
+MHD_KERNEL void copy_within_row(const Index& place, View from, View to,
+                                std::span<const Image> images) {
+  const double* in = from.at({0, place[0], place[1]});
+  double* out = to.at({0, place[0], place[1]});
+  const std::ptrdiff_t ahead = 8 * to.stride(1);
+  for (const auto& [ghost, source, sign] : images) {
+    prefetch(out + ahead + ghost);
+    prefetch(in + ahead + source);
+    out[ghost] = sign * in[source];
+  }
+}
+
+MHD_KERNEL void copy_rows(const Run& run, View from, View to, int d,
+                          std::span<const Image> images) {
+  for (const auto [ghost, source, sign] : images) {
+    const double* in = from.at(placed(run.start, d, source));
+    double* out = to.at(placed(run.start, d, ghost));
+    for (int i = 0; i < run.count; ++i) out[i] = sign * in[i];
+  }
 }
 
 }  // namespace
@@ -42,30 +68,11 @@ std::vector<Image> ghost_images(const Grid& grid, const Variable& variable, int 
   return images;
 }
 
-void copy_images(const Field& from, const Field& to, int d, const Box& across,
+void copy_images(const View& from, const View& to, int d, const Box& across,
                  const std::vector<Image>& images) {
-  const Box rows = across.layer(d, 0);
-  if (d == 0) {
-    // Each row has a few values at its ends, so the time goes to waiting for memory.
-    const std::ptrdiff_t ahead = 8 * to.stride(1);
-    for_rows(rows, [&](const Index& start) {
-      const double* in = from.at(start);
-      double* out = to.at(start);
-      for (const auto& [ghost, source, sign] : images) {
-        __builtin_prefetch(out + ahead + ghost);
-        __builtin_prefetch(in + ahead + source);
-        out[ghost] = sign * in[source];
-      }
-    });
-    return;
-  }
-  for (const Image& image : images) {
-    for_rows(rows, [&](const Index& start) {
-      const double* in = from.at(placed(start, d, image.source));
-      std::transform(in, in + rows.size(0), to.at(placed(start, d, image.ghost)),
-                     [sign = image.sign](double value) { return sign * value; });
-    });
-  }
+  if (d > 0) return launch<copy_rows>(across.layer(d, 0), from, to, d, images);
+  const Box rows{{across.lo[1], across.lo[2], 0}, {across.hi[1], across.hi[2], 1}};
+  launch<copy_within_row>(rows, from, to, images);
 }
 
 }  // namespace mhd

@@ -16,7 +16,7 @@ std::vector<Image> ghost_images(const Grid& grid, const Variable& variable, int 
                                 int depth);
 
 /// Copies layers along axis d for the points `across`.
-void copy_images(const Field& from, const Field& to, int d, const Box& across,
+void copy_images(const View& from, const View& to, int d, const Box& across,
                  const std::vector<Image>& images);
 
 }  // namespace mhd

@@ -4,6 +4,20 @@
 #include "state/reader.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_INLINE Lanes size_of(const Lanes& value) { return abs(value); }
+
+/// An `energy` that has values changes with the field, so the pressure stays.
+MHD_KERNEL void impose_field(const Index& at, View where, const VectorView& held,
+                             const VectorView& field, View energy) {
+  for (int a = 0; where[at] != 0 && a < 3; ++a) {
+    if (energy) energy[at] += (held[a][at] - field[a][at]) * (held[a][at] + field[a][at]) / 2;
+    field[a][at] = held[a][at];
+  }
+}
+
+}  // namespace
 
 InternalBoundary::InternalBoundary(const Block& block, const InternalBoundarySettings& settings)
     : block_(block),
@@ -12,28 +26,15 @@ InternalBoundary::InternalBoundary(const Block& block, const InternalBoundarySet
 
 void InternalBoundary::hold(const State& state, double time, const Field& sound_squared) {
   const Field& where = where_.at(time);
-  if (largest_of(
-          block_.grid.interior(), [](const Lanes& held) { return abs(held); }, where) == 0)
-    return;
-  if (values_.sets_field() && state.energy) {
-    const VectorField& held = values_.field(time);
-    for_each(block_.grid.interior(), [&](const Index& at) {
-      for (int a = 0; where[at] != 0 && a < 3; ++a) {
-        state.energy[at] += (held[a][at] - state.B[a][at]) * (held[a][at] + state.B[a][at]) / 2;
-      }
-    });
-  }
-  hold_field(state.B, time);
+  if (largest_of<size_of>(block_.grid.interior(), where) == 0) return;
+  hold_field(state.B, time, state.energy);
   values_.set_fluid(state, time, state_reader(block_, state, sound_squared), where);
 }
 
-void InternalBoundary::hold_field(const VectorField& field, double time) {
+void InternalBoundary::hold_field(const VectorField& field, double time, const View& energy) {
   if (!values_.sets_field()) return;
   const Field& where = where_.at(time);
-  const VectorField& held = values_.field(time);
-  for_each(block_.grid.interior(), [&](const Index& at) {
-    for (int a = 0; where[at] != 0 && a < 3; ++a) field[a][at] = held[a][at];
-  });
+  launch<impose_field>(block_.grid.interior(), where, values_.field(time), field, energy);
 }
 
 }  // namespace mhd

@@ -10,8 +10,8 @@ class InternalBoundary {
   InternalBoundary(const Block& block, const InternalBoundarySettings& settings);
 
   void hold(const State& state, double time, const Field& sound_squared);
-  /// For the stages of a diffusion step, in which only the field changes.
-  void hold_field(const VectorField& field, double time);
+  /// For the stages of a diffusion step, in which only the field changes, no `energy` is given.
+  void hold_field(const VectorField& field, double time, const View& energy = {});
 
  private:
   const Block& block_;

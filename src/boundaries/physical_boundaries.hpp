@@ -8,14 +8,16 @@
 
 namespace mhd {
 
+/// The member of each side's settings that lists what formulas give there.
+using GivenLayers = std::vector<Solution> SideSettings::*;
+
 /// The axes are done in their order. Each also covers the ghosts that the axes before it have
 /// filled, and needs nothing from other blocks. On a refined grid, it covers those from other
 /// blocks too.
 class PhysicalBoundaries {
  public:
-  /// `steady` ones are those of the problem's equilibrium.
-  PhysicalBoundaries(const Block& block, FaceRule rule, bool steady)
-      : block_(block), rule_(rule), steady_(steady) {}
+  PhysicalBoundaries(const Block& block, FaceRule rule, GivenLayers given)
+      : block_(block), rule_(rule), given_(given) {}
 
   /// With GLM: notes the field through a conducting wall, which `values` has in the cells beside
   /// it.
@@ -36,14 +38,11 @@ class PhysicalBoundaries {
                      const Field& sound_squared);
 
  private:
-  void close_normal_field(const VectorField& field, int d, int side, const Box& across,
-                          int depth) const;
-  void keep_pressure(const State& state, int d, int side, const Box& across, int depth) const;
   std::vector<Prescribed>& layers(int d, int side, int depth);
 
   const Block& block_;
   FaceRule rule_;
-  bool steady_;
+  GivenLayers given_;
   std::map<Index, std::vector<Prescribed>> layers_;
   std::array<std::array<Field, 2>, 3> wall_field_;
 };

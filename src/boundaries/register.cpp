@@ -8,7 +8,7 @@ namespace {
 SharedPlane new_plane(const Grid& grid, int axis, int side, const Box& points, int slots,
                       AxisSet edges) {
   const Box box = points.with(axis, 0, slots);
-  return {axis, side, side * grid.cells(axis), box, edges, new_sheet(box), new_sheet(box)};
+  return {{axis, side, side * grid.cells(axis), box, edges}, new_sheet(box), new_sheet(box)};
 }
 
 Register sheared_planes(const Grid& grid, AxisSet location, int slots, AxisSet edges) {
@@ -28,23 +28,19 @@ Register axis_planes(const Block& block) {
   return planes;
 }
 
-/// For the part of component a of the curl that is the derivative `along`, of the edges along c.
-void correct_component(const Block& block, const SharedPlane& plane, int a, const Difference& along,
-                       double factor, const Field& faces) {
-  const Grid& grid = block.grid;
+/// For the part of a curl that is the derivative `along`, of the edges in a slot of the plane.
+MHD_KERNEL void correct_face(const Index& at, const GridView& grid, const PlaneView& plane,
+                             View change, int slot, const Difference& along, double factor,
+                             View faces) {
   const int d = along.axis;
-  const int slot = plane.slot_of(3 - a - d);
-  const int layer = a == plane.axis ? plane.at : plane.at - plane.side;
-  const bool flat = grid.geometry() == Geometry::cartesian;
-  for_each(grid.interior(face(a)).layer(plane.axis, layer), [&](const Index& at) {
-    const double* here = plane.change.at(plane.place(at, slot));
-    const double step =
-        d == plane.axis ? (2 * plane.side - 1) * here[0] : here[plane.change.stride(d)] - here[0];
-    fetch_ahead(faces, at);
-    faces[at] -=
-        flat ? factor * step / grid.widths(d)[at[d]]
-             : factor * along.weight[placed(at, plane.axis, plane.at)] * along.scale[at] * step;
-  });
+  const double* here = change.at(plane.place(at, slot));
+  const double step =
+      d == plane.axis ? (2 * plane.side - 1) * here[0] : here[change.stride(d)] - here[0];
+  fetch_ahead(faces, at);
+  faces[at] -=
+      grid.geometry() == Geometry::cartesian
+          ? factor * step / grid.widths(d)[at[d]]
+          : factor * along.weight[placed(at, plane.axis, plane.at)] * along.scale[at] * step;
 }
 
 }  // namespace
@@ -60,25 +56,26 @@ Register edge_register(const Block& block) {
 
 Register axis_currents(const Block& block, const VectorField& faces) {
   Register planes = axis_planes(block);
-  for (const SharedPlane& plane : planes) {
-    for_each(block.poles.axis_edges(plane.side), [&](const Index& at) {
-      plane.values[plane.place(at, plane.slot_of(block.poles.along()))] =
-          block.poles.axis_current(faces, plane.side, at);
-    });
-  }
+  for (const SharedPlane& plane : planes)
+    block.poles.find_axis_currents(faces, plane.side, plane.values,
+                                   plane.slot_of(block.poles.along()));
   return planes;
 }
 
 void correct_faces(const Block& block, const Register& edges, double factor,
                    const VectorField& faces) {
+  const Grid& grid = block.grid;
   for (const SharedPlane& plane : edges) {
     for (int a = 0; a < 3; ++a) {
+      const Box beside =
+          grid.interior(face(a)).layer(plane.axis, plane.at - (a == plane.axis ? 0 : plane.side));
       for (int term = 0; term < 2; ++term) {
         const Difference& along = block.metric.curl()[a][term];
+        const int c = 3 - a - along.axis;
         // Along the azimuth, the change is uniform or the face has no area.
-        if (has(plane.edges, 3 - a - along.axis) && block.grid.present(along.axis) &&
-            along.axis != block.grid.azimuth())
-          correct_component(block, plane, a, along, term == 0 ? factor : -factor, faces[a]);
+        if (has(plane.edges, c) && grid.present(along.axis) && along.axis != grid.azimuth())
+          launch<correct_face>(beside, grid, plane, plane.change, plane.slot_of(c), along,
+                               term == 0 ? factor : -factor, faces[a]);
       }
     }
   }

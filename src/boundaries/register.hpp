@@ -11,21 +11,25 @@
 
 namespace mhd {
 
-struct SharedPlane {
+/// What a kernel knows of a shared plane.
+struct PlaneView {
   /// The side of the block, and the index of the plane along its normal.
   int axis = 0, side = 0, at = 0;
   /// Its points. Each has several values, whose slots are counted along `axis`.
   Box box;
   /// Of a plane of edges: the directions of those that are shared.
   AxisSet edges = 0;
-  /// The block's own values. An agreement adds `change` to them.
-  Field values, change;
 
-  [[nodiscard]] Index place(const Index& point, int slot) const {
+  [[nodiscard]] constexpr Index place(const Index& point, int slot) const {
     return placed(point, axis, slot);
   }
   /// The slot of the edges along a.
-  [[nodiscard]] int slot_of(int a) const { return a > axis ? a - 1 : a; }
+  [[nodiscard]] constexpr int slot_of(int a) const { return a > axis ? a - 1 : a; }
+};
+
+struct SharedPlane : PlaneView {
+  /// The block's own values. An agreement adds `change` to them.
+  Field values, change;
 
   /// Its points at a location that bound the `cells` of a tile, which may be none.
   [[nodiscard]] Box points_of(const Grid& grid, const Box& cells, AxisSet location) const {

@@ -11,19 +11,22 @@ struct Carried {
   int flux, concentration;
 };
 
-/// Only gas that enters may change its concentration; what leaves must stay that of its cell.
-void find_leeway(const Carried& tracer, int side, const Box& ring, const Field& fluxes,
-                 const Field& changes, const Field& out) {
+/// Only gas that enters may change its concentration; what leaves must stay that of its cell. The
+/// place is the first point of a ring.
+MHD_KERNEL void find_leeway(const Index& first, int around, int cells, Carried tracer, int side,
+                            View fluxes, View changes, View out) {
   const auto concentration = [&](const Index& at, int above) {
     return fluxes.at(at)[tracer.concentration + above];
   };
-  double least = concentration(ring.lo, 0);
+  double least = concentration(first, 0);
   double most = least;
-  for_each(ring, [&](const Index& at) {
-    least = std::min({least, concentration(at, 0), concentration(at, 1)});
-    most = std::max({most, concentration(at, 0), concentration(at, 1)});
-  });
-  for_each(ring, [&](const Index& at) {
+  for (int n = 0; n < 2 * cells; ++n) {
+    const double value = concentration(placed(first, around, n / 2), n % 2);
+    least = std::min(least, value);
+    most = std::max(most, value);
+  }
+  for (int n = 0; n < cells; ++n) {
+    const Index at = placed(first, around, n);
     const double before = fluxes[at];
     const double mass = before + changes[at];
     const bool same_way = before != 0 && (before > 0) == (mass > 0);
@@ -34,7 +37,20 @@ void find_leeway(const Carried& tracer, int side, const Box& ring, const Field& 
     out.at(at)[amount] = mass * carried;
     out.at(at)[rise] = std::max({ends[0], ends[1], 0.0});
     out.at(at)[fall] = std::max({-ends[0], -ends[1], 0.0});
-  });
+  }
+}
+
+/// The faces of both boundaries close the gap between their means, each by its leeway.
+MHD_KERNEL void use_leeway(const Index& at, int around, View own_means, View other_means,
+                           View leeway, int slot, View fluxes, View changes) {
+  const double* own = own_means.at(placed(at, around, 0));
+  const double* other = other_means.at(placed(at, around, 0));
+  const double gap = other[amount] - own[amount];
+  const int way = gap > 0 ? rise : fall;
+  const double room = own[way] + other[rise + fall - way];
+  const double* face = leeway.at(at);
+  changes.at(at)[slot] =
+      face[amount] - fluxes.at(at)[slot] + gap * (room > 0 ? face[way] / room : 0.5);
 }
 
 /// Sets a tracer's changes so that the changed mass flux carries it, both boundaries pass the same
@@ -46,52 +62,38 @@ void carry_across(const Grid& grid, const Carried& tracer, const Box& rings, con
   const Sheets leeway{new_sheet(box), new_sheet(box)};
   Sheets means;
   for (int side = 0; side < 2; ++side) {
-    for_rows(box.layer(around, 0), [&](const Index& start) {
-      const Box first{start, {1, start[1] + 1, start[2] + 1}};
-      find_leeway(tracer, side, first.with(around, 0, box.hi[around]), fluxes[side], changes[side],
-                  leeway[side]);
-    });
+    launch<find_leeway>(box.layer(0, 0).layer(around, 0), around, box.size(around), tracer, side,
+                        fluxes[side], changes[side], leeway[side]);
     means[side] = ring_means(grid, leeway[side], box);
   }
-  for (int side = 0; side < 2; ++side) {
-    for_rows(box, [&](const Index& at) {
-      const double* own = means[side].at(placed(at, around, 0));
-      const double* other = means[1 - side].at(placed(at, around, 0));
-      const double gap = other[amount] - own[amount];
-      const int way = gap > 0 ? rise : fall;
-      const double room = own[way] + other[rise + fall - way];
-      const double* face = leeway[side].at(at);
-      changes[side].at(at)[tracer.flux] = face[amount] - fluxes[side].at(at)[tracer.flux] +
-                                          gap * (room > 0 ? face[way] / room : 0.5);
-    });
-  }
+  for (int side = 0; side < 2; ++side)
+    launch<use_leeway>(box.layer(0, 0), around, means[side], means[1 - side], leeway[side],
+                       tracer.flux, fluxes[side], changes[side]);
 }
 
-/// Half of what the other boundary has more along each orbit, as seen from `side`.
-Field half_difference(const ShearingBoundaries& ends, const Sheets& means, const FluxRule& rule,
-                      const Box& box, int side) {
-  Field change = new_sheet(box);
-  copy(means[1 - side], change, box);
-  for_rows(box, [&](const Index& at) {
-    double* row = change.at(at);
-    const double* own = means[side].at(at);
-    rule.boost.apply(row, ends.boost(side));
-    for (int n = 0; n < box.size(0); ++n) row[n] = (row[n] - own[n]) / 2;
-  });
-  return change;
+/// Half of what the other boundary has more of `count` fluxes, in the frame of this one.
+MHD_KERNEL void find_half_gap(const Index& orbit, View own, View other, int count,
+                              const FluxBoost& boost, double speed, View gap) {
+  double* row = gap.at(orbit);
+  copy_points(other.at(orbit), count, row);
+  boost.apply(row, speed);
+  for (int n = 0; n < count; ++n) row[n] = (row[n] - own.at(orbit)[n]) / 2;
 }
 
-/// An equal share could be more than a thin cell beside dense ones holds. The entropy, which
-/// follows the tracers, gets none: it need not be conserved, and dense gas has too little of it.
-Field shared_by_mass(const Field& gap, const Field& values, const Field& means, int density,
-                     int fluxes, const Box& rings, int around) {
-  Field change = new_sheet(rings);
-  for_rows(rings, [&](const Index& at) {
-    const Index ring = placed(at, around, 0);
-    const double share = values.at(at)[density] / means.at(ring)[density];
-    for (int n = 0; n < fluxes; ++n) change.at(at)[n] = share * gap.at(ring)[n];
-  });
-  return change;
+/// An equal share could be more than a thin cell beside dense ones holds. The fluxes that follow
+/// the tracers get none: they need not be conserved, and dense gas may have too little to give.
+MHD_KERNEL void share_by_mass(const Index& at, int around, View gap, View values, View means,
+                              int density, int count, View change) {
+  const Index ring = placed(at, around, 0);
+  const double share = values.at(at)[density] / means.at(ring)[density];
+  for (int n = 0; n < count; ++n) change.at(at)[n] = share * gap.at(ring)[n];
+}
+
+/// The `changes` have that many `cells` around the ring.
+MHD_KERNEL void take_changes(const Run& run, const GridView& grid, View changes, int cells,
+                             View values, View taken) {
+  const double* change = changes.at(in_ring(grid, run.start, cells));
+  for (int n = 0; n < run.count; ++n) values.at(run.start)[n] += taken.at(run.start)[n] = change[n];
 }
 
 }  // namespace
@@ -109,20 +111,18 @@ void correct_sheared_fluxes(ShearingBoundaries& ends, const Sheets& values, cons
   Sheets changes;
   for (int side = 0; side < 2; ++side) {
     if (rule.carried == 0 && !grid.at_boundary(0, side)) continue;
-    changes[side] = half_difference(ends, means, rule, orbits, side);
+    const Field gap = changes[side] = new_sheet(orbits);
+    launch<find_half_gap>(orbits.layer(0, 0), means[side], means[1 - side], orbits.size(0),
+                          rule.boost, ends.boost(side), gap);
     if (rule.face_by_face)
-      changes[side] = shared_by_mass(changes[side], values[side], means[side], all.hi[0] - 1,
-                                     rule.first_carried, box, around);
+      launch<share_by_mass>(box.layer(0, 0), around, gap, values[side], means[side], all.hi[0] - 1,
+                            rule.first_carried, changes[side] = new_sheet(box));
   }
   for (int n = 0; n < rule.carried; ++n)
     carry_across(grid, {rule.first_carried + n, own.hi[0] + 2 * n}, box, values, changes);
-  for (const SharedPlane& plane : planes) {
-    for_rows(own, [&](const Index& at) {
-      const double* change = changes[plane.side].at(in_ring(grid, at, box.size(around)));
-      for (int n = 0; n < own.size(0); ++n)
-        plane.values.at(at)[n] += plane.change.at(at)[n] = change[n];
-    });
-  }
+  for (const SharedPlane& plane : planes)
+    launch<take_changes>(own, grid, changes[plane.side], box.size(around), plane.values,
+                         plane.change);
 }
 
 }  // namespace mhd

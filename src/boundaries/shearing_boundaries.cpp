@@ -26,29 +26,27 @@ int first_ghost(const Grid& grid, const Variable& variable, int side, int depth)
   return side == 0 ? -depth : grid.interior(variable.location).hi[0];
 }
 
-/// As primitive variables.
-[[gnu::flatten]] void pack_layers(const Block& block, const State& state, const Variable& variable,
-                                  const Box& across, int side, int depth, const Field& sheet,
-                                  int slot) {
-  const Grid& grid = block.grid;
-  const int first = first_ghost(grid, variable, 1 - side, depth) + (2 * side - 1) * grid.cells(0);
-  const bool per_mass = variable.kind == Kind::momentum || variable.kind == Kind::tracer;
-  const Box rows = grid.points(across, variable.location).layer(0, 0);
-  const auto pack = [&](const auto& value) {
-    for_rows(rows, [&](const Index& at) {
-      fetch_ahead(variable.values, placed(at, 0, first));
-      for (int i = 0; i < depth; i += kLanes)
-        store(sheet.at(at) + slot + i,
-              choose(first_lanes(depth - i), value(placed(at, 0, first + i)), Lanes(0.0)));
-    });
-  };
-  if (variable.kind == Kind::energy) {
-    pack([&](const Index& at) { return CellRow(grid, block.model, state, at)(0).p; });
-  } else if (per_mass) {
-    pack([&](const Index& at) { return load(variable.values.at(at)) / load(state.rho.at(at)); });
-  } else {
-    pack([&](const Index& at) { return load(variable.values.at(at)); });
+/// As primitive variables. A value's slot in the sheet lies `shift` beyond its index along axis 0.
+MHD_KERNEL void pack_layers(const Run& run, const Cells& gas, View values, Kind kind, View sheet,
+                            int shift) {
+  fetch_ahead(values, run.start);
+  for (const int i : run) {
+    const Index at = run.at(i);
+    Lanes value = kind == Kind::energy ? row_of(gas, at)(0).p : load(values.at(at));
+    if (kind == Kind::momentum || kind == Kind::tracer) value /= load(gas.state.rho.at(at));
+    store(sheet.at(at) + shift, choose(run.inside(i), value, Lanes(0.0)));
   }
+}
+
+/// The place is the first of the ghosts in a row.
+MHD_KERNEL void unpack_layers(const Index& at, const GridView& grid, View sheet, int slot,
+                              int depth, View values) {
+  const int cells = grid.whole().size(grid.azimuth());
+  const double* from = sheet.at(placed(in_ring(grid, at, cells), 0, slot));
+  fetch_ahead(values, at);
+  double* to = values.at(at);
+  to[0] = from[0];
+  for (int i = 1; i < depth; ++i) to[i] = from[i];
 }
 
 }  // namespace
@@ -94,12 +92,18 @@ Box ShearingBoundaries::ghost_box(size_t variables, int depth) const {
 
 Sheets ShearingBoundaries::pack(const State& state, std::span<const Variable> variables,
                                 int depth) const {
+  const Grid& grid = block_.grid;
+  const Cells gas{grid, block_.model, state};
   Sheets sheets;
   for (const int side : sides_) {
     sheets[side] = new_sheet(ghost_box(variables.size(), depth));
     int slot = 0;
     for (const Variable& variable : bounded_first(variables)) {
-      pack_layers(block_, state, variable, across(depth), side, depth, sheets[side], slot);
+      const int first =
+          first_ghost(grid, variable, 1 - side, depth) + (2 * side - 1) * grid.cells(0);
+      launch<pack_layers>(
+          grid.points(across(depth), variable.location).with(0, first, first + depth), gas,
+          variable.values, variable.kind, sheets[side], slot - first);
       slot += depth;
     }
   }
@@ -118,13 +122,8 @@ void ShearingBoundaries::fill(const State& state, std::span<const Variable> vari
     int slot = 0;
     for (const Variable& variable : bounded_first(variables)) {
       const int first = first_ghost(grid, variable, side, depth);
-      for_rows(grid.points(cells, variable.location).layer(0, first), [&](const Index& at) {
-        const double* from = sheet.at(placed(in_ring(grid, at, ring_.cells()), 0, slot));
-        fetch_ahead(variable.values, at);
-        double* to = variable.values.at(at);
-        to[0] = from[0];
-        for (int i = 1; i < depth; ++i) to[i] = from[i];
-      });
+      launch<unpack_layers>(grid.points(cells, variable.location).layer(0, first), grid, sheet,
+                            slot, depth, variable.values);
       slot += depth;
     }
     if (state.rho)

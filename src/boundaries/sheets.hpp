@@ -1,6 +1,7 @@
 // Planes of values at the two ends of an axis, and the rings around the azimuth that they hold.
 #pragma once
 
+#include "base/prefetch.hpp"
 #include "base/simd.hpp"
 #include "grid/grid.hpp"
 
@@ -14,8 +15,8 @@ inline Field new_sheet(const Box& box) { return Field(box.grown(0, 0, kLanes - 1
 
 /// Work on an end of axis 0 touches one cache line of each row, and so mostly waits for them. This
 /// asks for a later row's.
-MHD_INLINE void fetch_ahead(const Field& field, const Index& at) {
-  __builtin_prefetch(field.at(at) + 12 * field.stride(1));
+MHD_INLINE void fetch_ahead(const View& field, const Index& at) {
+  prefetch(field.at(at) + 12 * field.stride(1));
 }
 
 /// A box of a block, widened to whole rings. Its index along the azimuth is then global.
@@ -24,7 +25,7 @@ inline Box whole_rings(const Grid& grid, const Box& box) {
 }
 
 /// The place in such a box of a point of the block.
-inline Index in_ring(const Grid& grid, const Index& at, int cells) {
+constexpr Index in_ring(const GridView& grid, const Index& at, int cells) {
   const int around = grid.azimuth();
   int index = grid.global_box().lo[around] + at[around];
   while (index < 0) index += cells;
@@ -34,18 +35,6 @@ inline Index in_ring(const Grid& grid, const Index& at, int cells) {
 
 /// The mean of each of the `rings`, at its first point. The values are added in their order, so the
 /// bits do not depend on the blocks.
-inline Field ring_means(const Grid& grid, const Field& values, const Box& rings) {
-  const int around = grid.azimuth();
-  const Box firsts = rings.layer(around, 0);
-  Field means = new_sheet(firsts);
-  const int count = rings.size(0);
-  for_rows(rings, [&](const Index& at) {
-    double* sums = means.at(placed(at, around, 0));
-    const double* row = values.at(at);
-    for (int i = 0; i < count; ++i) sums[i] += row[i];
-  });
-  for_each(firsts, [&](const Index& at) { means[at] /= rings.size(around); });
-  return means;
-}
+Field ring_means(const Grid& grid, const View& values, const Box& rings);
 
 }  // namespace mhd

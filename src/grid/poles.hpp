@@ -26,16 +26,17 @@ class Poles {
     return grid_.grown(grid_.interior(), 1).layer(away_, node(side));
   }
 
-  /// The current at one of those edges, if the face field were the same all around the axis.
-  [[nodiscard]] double axis_current(const VectorField& faces, int side, const Index& edge) const;
+  /// The current at each of those edges, if the face field were the same all around the axis. It
+  /// goes to a layer of `out` along away().
+  void find_axis_currents(const VectorField& faces, int side, const View& out, int layer) const;
 
   /// The faces on the axis, for the cells `across`, take the mean of the next faces on both sides.
-  void set_axis_faces(const Field& normal, int side, const Box& across) const;
+  void set_axis_faces(const View& normal, int side, const Box& across) const;
   /// Those at the centre of a sphere take the value of the next ones.
-  void set_centre_faces(const Field& radial) const;
+  void set_centre_faces(const View& radial) const;
   /// For a field from formulas, which has no other side: those among the `faces` normal to axis a
   /// are extrapolated.
-  void extrapolate_faces(int a, const Box& faces, const Field& values) const;
+  void extrapolate_faces(int a, const Box& faces, const View& values) const;
 
  private:
   const Grid& grid_;

@@ -7,26 +7,23 @@
 namespace mhd {
 namespace {
 
-/// Gives the fields that `state` shares with `imposed` the velocity and the pressure of that, at
+/// Gives the fields that the gas shares with `imposed` the velocity and the pressure of that, at
 /// its own density. The rest of what is imposed would otherwise enter a recursion as a force or as
 /// heat.
-void take_over(const Block& block, const State& imposed, const State& state) {
-  const Box cells = block.grid.grown(block.grid.interior(), 1);
-  const bool moves = same_values(state.momentum[0], imposed.momentum[0]);
-  for_rows(cells, [&](const Index& start) {
-    const CellRow wanted(block.grid, block.model, imposed, start);
-    const CellRow own(block.grid, block.model, state, start);
-    for (int i = 0; i < cells.size(0); i += kLanes) {
-      const LaneMask inside = first_lanes(cells.size(0) - i);
-      const CellLanes cell = wanted(i);
-      const Lanes ratio = load(state.rho.at(start) + i) / cell.rho;
-      for (int a = 0; moves && a < 3; ++a)
-        store_where(inside, state.momentum[a].at(start) + i, cell.momentum[a] * ratio);
-      if (!state.energy) continue;
-      double* energy = state.energy.at(start) + i;
-      store_where(inside, energy, load(energy) + block.model.heat_capacity() * (cell.p - own(i).p));
-    }
-  });
+MHD_KERNEL void take_over(const Run& run, const Cells& imposed, const Cells& gas, bool moves) {
+  const StateView& state = gas.state;
+  const CellRow wanted = row_of(imposed, run.start);
+  const CellRow own = row_of(gas, run.start);
+  for (const int i : run) {
+    const CellLanes cell = wanted(i);
+    const Lanes ratio = load(state.rho.at(run.start) + i) / cell.rho;
+    for (int a = 0; moves && a < 3; ++a)
+      store_where(run.inside(i), state.momentum[a].at(run.start) + i, cell.momentum[a] * ratio);
+    if (!state.energy) continue;
+    double* energy = state.energy.at(run.start) + i;
+    store_where(run.inside(i), energy,
+                load(energy) + gas.model.heat_capacity() * (cell.p - own(i).p));
+  }
 }
 
 }  // namespace
@@ -102,7 +99,11 @@ void BoundaryConditions::apply_within(const States& states, const States& start,
   for (const Block& block : domain())
     unshare(block.grid, block.model, imposed[block], start[block]);
   start_to_apply(imposed, time, 1).finish();
-  for (const Block& block : domain()) take_over(block, imposed[block], states[block]);
+  for (const Block& block : domain()) {
+    const Grid& grid = block.grid;
+    launch<take_over>(grid.grown(grid.interior(), 1), Cells{grid, block.model, imposed[block]},
+                      Cells{grid, block.model, states[block]}, moves);
+  }
 }
 
 }  // namespace mhd

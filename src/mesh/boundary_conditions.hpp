@@ -12,7 +12,7 @@ namespace mhd {
 /// Every function that takes a state is collective.
 class BoundaryConditions {
  public:
-  /// Only a problem with self-gravity needs a `potential`.
+  /// The `potential` may be null, if the problem has none.
   explicit BoundaryConditions(Ghosts& ghosts, Potential* potential = nullptr);
 
   [[nodiscard]] const Domain& domain() const { return ghosts_.domain(); }

@@ -6,10 +6,10 @@
 
 namespace mhd {
 
-Ghosts::Ghosts(const Domain& domain, FaceRule rule, bool steady)
+Ghosts::Ghosts(const Domain& domain, FaceRule rule, GivenLayers given)
     : domain_(domain),
       rule_(rule),
-      sides_(domain.make<PhysicalBoundaries>(rule, steady)),
+      sides_(domain.make<PhysicalBoundaries>(rule, given)),
       ready_(domain.map([&](const Block& block) { return cells_away_from_peers(domain, block); })) {
   const Grid& grid = domain.any().grid;
   if (grid.refines()) levels_.emplace(domain);

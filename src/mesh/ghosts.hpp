@@ -21,8 +21,7 @@ namespace mhd {
 /// Everything is collective.
 class Ghosts {
  public:
-  /// `steady` ones are those of the problem's equilibrium.
-  Ghosts(const Domain& domain, FaceRule rule, bool steady = false);
+  Ghosts(const Domain& domain, FaceRule rule, GivenLayers given = &SideSettings::layers);
 
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] FaceRule rule() const { return rule_; }

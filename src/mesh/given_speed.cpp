@@ -1,8 +1,18 @@
 #include "mesh/given_speed.hpp"
 
+#include <limits>
+
 #include "formula/functions.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_KERNEL void square_if_positive(const Index& at, View values, View otherwise) {
+  const bool positive = isfinite(values[at]) && values[at] >= std::numeric_limits<double>::min();
+  values[at] = square(positive ? values[at] : otherwise[at]);
+}
+
+}  // namespace
 
 const Fields& GivenSpeed::squared(double time) {
   const Domain& domain = ghosts_.domain();
@@ -32,9 +42,7 @@ const Fields& GivenSpeed::squared(double time) {
   for (const Block& block : domain) {
     const Field& values = values_[block];
     block.sampler.sample(speed, {all(block), kCentre, time, Require::nothing}, values);
-    for_each(all(block), [&](const Index& at) {
-      values[at] = square(meets(Require::positive, values[at]) ? values[at] : inside[block][at]);
-    });
+    launch<square_if_positive>(all(block), values, inside[block]);
   }
   ghosts_.fill_scalars({values_}, depth, Ghosts::Keep::copies);
   return values_;

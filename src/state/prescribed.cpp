@@ -23,6 +23,13 @@ Formula area_element(const Grid& grid, int normal) {
   return scale[grid.user_axis(next(normal))] * scale[grid.user_axis(after_next(normal))];
 }
 
+MHD_KERNEL void divide_by_area(const Index& at, View flux, const GridView& grid, int a,
+                               const Separable& inverse_area) {
+  const int b = next(a);
+  const int c = after_next(a);
+  flux[at] *= grid.widths(b)[at[b]] * grid.widths(c)[at[c]] * inverse_area[at];
+}
+
 void sample_face_mean(const Block& block, const Formula& normal_field, int a, FaceRule rule,
                       Sampling how, const Field& out) {
   const Grid& grid = block.grid;
@@ -56,10 +63,47 @@ void sample_face_mean(const Block& block, const Formula& normal_field, int a, Fa
       add_scaled(values, weight_b * weight_c, out, out, how.box);
     }
   }
-  const Separable inverse_area = inverse(block.metric.measure(edge(a), face(a)));
-  for_each(how.box, [&](const Index& at) {
-    out[at] *= grid.widths(b)[at[b]] * grid.widths(c)[at[c]] * inverse_area[at];
-  });
+  launch<divide_by_area>(how.box, out, grid, a, inverse(block.metric.measure(edge(a), face(a))));
+}
+
+MHD_KERNEL void set_to_sum(const Index& at, View out, View first, View second) {
+  out[at] = first[at] + second[at];
+}
+
+/// What the formulas give of the fluid. The other views have no values.
+struct GivenFluid {
+  struct Added {
+    View given, out;
+    bool per_mass;
+  };
+
+  /// rho, p and the three components of v.
+  std::array<View, 5> primitives;
+  std::span<const Added> added;
+  View where;
+  bool complete = false;
+};
+
+MHD_KERNEL void impose_fluid(const Run& run, const Cells& gas, const GivenFluid& given) {
+  const CellRow row = row_of(gas, run.start);
+  for (const int i : run) {
+    const Index at = run.at(i);
+    CellLanes cell = row(i);
+    const auto take = [&](size_t n, Lanes& value) {
+      if (given.primitives[n]) value = load(given.primitives[n].at(at));
+    };
+    take(0, cell.rho);
+    take(1, cell.p);
+    for (size_t a = 0; a < 3; ++a) take(2 + a, cell.v[a]);
+    LaneMask chosen = run.inside(i);
+    if (given.where) chosen = chosen && load(given.where.at(at)) != Lanes(0.0);
+    // What is left in a cell that has drained means nothing. A new density must not hide that.
+    if (given.where && !given.complete) chosen = chosen && cell.inverse_rho > Lanes(0.0);
+    row.write(i, chosen, cell);
+    if (given.primitives[0]) scale_tracers(gas.state, at, chosen, cell.rho * cell.inverse_rho);
+    for (const auto& [values, out, per_mass] : given.added)
+      store_where(chosen, out.at(at), (per_mass ? cell.rho : Lanes(1.0)) * load(values.at(at)));
+  }
 }
 
 }  // namespace
@@ -162,47 +206,29 @@ void Prescribed::set_field(int a, const Field& values, double time) {
       from_inside_.at(a)->at(solution_.frozen_time.value_or(time),
                              [&](Symbol /*own component*/, const Index& start, int count,
                                  double* out) { std::copy_n(values.at(start), count, out); });
-  for_each(points, [&](const Index& at) { values[at] = given[at] + own[at]; });
+  launch<set_to_sum>(points, values, given, own);
 }
 
 void Prescribed::set_fluid(const State& state, double time, const StateReader& reader,
                            const Field& where) {
   if (!solution_.sets_fluid()) return;
-  const auto sample = [&](CachedSample& values) {
+  const auto sample = [&](CachedSample& values) -> View {
     return values.at(solution_.frozen_time.value_or(time), reader, where);
   };
-  std::array<Field, 5> given;
-  for (size_t n = 0; n < given.size(); ++n) {
-    if (fluid_[n]) given[n] = sample(*fluid_[n]);
+  GivenFluid given;
+  for (size_t n = 0; n < fluid_.size(); ++n) {
+    if (fluid_[n]) given.primitives[n] = sample(*fluid_[n]);
   }
-  std::vector<std::pair<Field, const VariableRow*>> added;
+  const auto& rows = block_->model.variables->added();
+  std::vector<GivenFluid::Added> added;
+  added.reserve(added_.size());
   for (auto& [number, values] : added_)
-    added.emplace_back(sample(values), &block_->model.variables->added()[number]);
-  const bool gives_all = solution_.rho && solution_.v && (solution_.p || !state.energy) &&
-                         added.size() == block_->model.variables->added().size();
-  const int count = cells_.size(0);
-  for_rows(cells_, [&](const Index& start) {
-    const CellRow row(block_->grid, block_->model, state, start);
-    for (int i = 0; i < count; i += kLanes) {
-      CellLanes cell = row(i);
-      const auto take = [&](size_t n, Lanes& value) {
-        if (given[n]) value = load(given[n].at(start) + i);
-      };
-      take(0, cell.rho);
-      take(1, cell.p);
-      for (size_t a = 0; a < 3; ++a) take(2 + a, cell.v[a]);
-      LaneMask chosen = first_lanes(count - i);
-      if (where) chosen = chosen && load(where.at(start) + i) != Lanes(0.0);
-      // What is left in a cell that has drained means nothing. A new density must not hide that.
-      if (where && !gives_all) chosen = chosen && cell.inverse_rho > Lanes(0.0);
-      row.write(i, chosen, cell);
-      const Index at = moved(start, 0, i);
-      if (given[0]) scale_tracers(state, at, chosen, cell.rho * cell.inverse_rho);
-      for (const auto& [values, variable] : added)
-        store_where(chosen, state[*variable].at(at),
-                    (variable->per_mass() ? cell.rho : Lanes(1.0)) * load(values.at(at)));
-    }
-  });
+    added.push_back({sample(values), state[rows[number]], rows[number].per_mass()});
+  given.added = added;
+  given.where = where;
+  given.complete =
+      solution_.rho && solution_.v && (solution_.p || !state.energy) && added.size() == rows.size();
+  launch<impose_fluid>(cells_, Cells{block_->grid, block_->model, state}, given);
 }
 
 }  // namespace mhd

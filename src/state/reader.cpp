@@ -8,13 +8,17 @@ namespace {
 
 template <class Value>
 void write_row(int count, double* out, const Value& value) {
-  int i = 0;
-  for (; i + kLanes <= count; i += kLanes) store(out + i, value(i));
-  if (i == count) return;
-  const auto rest = unpack(value(i));
+  const int whole = count / kLanes * kLanes;
+  for (const int i : Vectors{whole}) store(out + i, value(i));
+  if (whole == count) return;
+  const auto rest = unpack(value(whole));
   unroll<kLanes - 1>([&](auto lane) {
-    if (i + lane < count) out[i + lane] = rest[lane];
+    if (whole + lane < count) out[whole + lane] = rest[lane];
   });
+}
+
+MHD_KERNEL void find_sound_squared(const Run& run, const Model& model, View rho, View out) {
+  model.barotrope->evaluate(rho.at(run.start), run.count, nullptr, out.at(run.start));
 }
 
 }  // namespace
@@ -58,10 +62,7 @@ StateReader state_reader(const Block& block, const State& state, const Field& so
 Field sound_squared_of(const Block& block, const State& state, const Field& given) {
   if (block.model.barotrope == nullptr) return given;
   Field squared = block.grid.field();
-  for_rows(block.grid.interior(), [&](const Index& start) {
-    block.model.barotrope->evaluate(state.rho.at(start), block.grid.cells(0), nullptr,
-                                    squared.at(start));
-  });
+  launch<find_sound_squared>(block.grid.interior(), block.model, state.rho, squared);
   return squared;
 }
 

@@ -4,17 +4,33 @@
 #include "state/cell_row.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_INLINE Lanes energy_with_field(const Lanes& total, const LaneVector& old,
+                                   const LaneVector& now) {
+  return total + 0.5 * (dot(now, now) - dot(old, old));
+}
+
+MHD_INLINE Lanes energy_with_momentum(const Lanes& total, const Lanes& rho, const LaneVector& old,
+                                      const LaneVector& now) {
+  return total + 0.5 * (dot(now, now) - dot(old, old)) / rho;
+}
+
+MHD_INLINE Lanes midway(const Lanes& x, const Lanes& y) { return 0.5 * (x + y); }
+
+MHD_INLINE Lanes energy_at_mean_pressure(double capacity, const CellLanes& a, const CellLanes& b,
+                                         const CellLanes& cell) {
+  return 0.5 * capacity * (a.p + b.p) + (cell.kinetic + cell.magnetic);
+}
+
+}  // namespace
 
 State with_field(const Block& block, State state, const VectorField& field, const Box& cells) {
   const VectorField before = std::exchange(state.B, field);
   if (!state.energy) return state;
   const Field energy = std::exchange(state.energy, block.grid.field());
-  evaluate(
-      cells, state.energy,
-      [](const Lanes& total, const LaneVector& old, const LaneVector& now) {
-        return total + 0.5 * (dot(now, now) - dot(old, old));
-      },
-      energy, Centred{block, before}, Centred{block, field});
+  evaluate<energy_with_field>(cells, state.energy, energy, Centred{block, before},
+                              Centred{block, field});
   return state;
 }
 
@@ -23,12 +39,7 @@ State with_momentum(const Block& block, State state, const VectorField& momentum
   const VectorField before = std::exchange(state.momentum, momentum);
   if (!state.energy) return state;
   const Field energy = std::exchange(state.energy, block.grid.field());
-  evaluate(
-      cells, state.energy,
-      [](const Lanes& total, const Lanes& rho, const LaneVector& old, const LaneVector& now) {
-        return total + 0.5 * (dot(now, now) - dot(old, old)) / rho;
-      },
-      energy, state.rho, before, momentum);
+  evaluate<energy_with_momentum>(cells, state.energy, energy, state.rho, before, momentum);
   return state;
 }
 
@@ -58,21 +69,13 @@ State mean_of(const Block& block, const State& first, const State& second) {
   const Grid& grid = block.grid;
   State mean = new_state(grid, block.model);
   const auto average = [&](AxisSet location, const Field& a, const Field& b, const Field& out) {
-    if (!out) return;
-    evaluate(
-        grid.interior(location), out, [](const Lanes& x, const Lanes& y) { return 0.5 * (x + y); },
-        a, b);
+    if (out) evaluate<midway>(grid.interior(location), out, a, b);
   };
   for_fields(block.model, average, first, second, mean);
   if (!mean.energy) return mean;
-  evaluate(
-      grid.interior(), mean.energy,
-      [capacity = block.model.heat_capacity()](const CellLanes& a, const CellLanes& b,
-                                               const CellLanes& cell) {
-        return 0.5 * capacity * (a.p + b.p) + (cell.kinetic + cell.magnetic);
-      },
-      Cells{grid, block.model, first}, Cells{grid, block.model, second},
-      Cells{grid, block.model, mean});
+  evaluate<energy_at_mean_pressure>(
+      grid.interior(), mean.energy, block.model.heat_capacity(), Cells{grid, block.model, first},
+      Cells{grid, block.model, second}, Cells{grid, block.model, mean});
   return mean;
 }
 

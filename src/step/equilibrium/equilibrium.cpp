@@ -27,7 +27,7 @@ States steady_states(BoundaryConditions& conditions) {
   const Domain& domain = conditions.domain();
   const Settings& settings = domain.settings();
   const double time = settings.time.start;
-  Ghosts ghosts(domain, conditions.ghosts().rule(), true);
+  Ghosts ghosts(domain, conditions.ghosts().rule(), &SideSettings::steady_layers);
   ghosts.set_shear_time(time);
   States states = put_on_grid(ghosts, *settings.equilibrium, ghosts.rule(), time);
   ghosts.thread_walls(states.pick(&State::B));
