@@ -5,6 +5,18 @@
 #include "state/primitives.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_INLINE Lanes pressure_in(const CellLanes& cell) { return cell.p; }
+
+/// From the last value along axis d, and from the one that lies `inward` of it.
+MHD_KERNEL void extrapolate(const Index& last, View values, int d, int outward, int inward,
+                            bool positive) {
+  const double value = 2 * values[last] - values[moved(last, d, inward)];
+  values[moved(last, d, outward)] = positive ? std::max(value, values[last] / 4) : value;
+}
+
+}  // namespace
 
 const Field& CoarseView::field(size_t n) {
   while (fields_.size() <= n) fields_.push_back(interpolator_.coarse_field());
@@ -27,11 +39,9 @@ void CoarseView::average(const State& state, std::span<const Variable> variables
     const bool thermal = variable.kind == Kind::energy;
     if (thermal) variable.values = grid.field();
     for (const Box& points : work.averaged[variable.location & present]) {
-      if (thermal) {
-        evaluate(
-            refined(points, grid.dimensions()), variable.values,
-            [](const CellLanes& cell) { return cell.p; }, Cells{grid, block_.model, state});
-      }
+      if (thermal)
+        evaluate<pressure_in>(refined(points, grid.dimensions()), variable.values,
+                              Cells{grid, block_.model, state});
       interpolator_.average(variable, points, field(n));
     }
   }
@@ -56,10 +66,8 @@ void CoarseView::extend_beyond_ends(const Variable& variable, bool positive, con
       if (side == 0 ? wanted.lo[d] == known.lo[d] : wanted.hi[d] == known.hi[d]) continue;
       const int outward = 2 * side - 1;
       const int inward = sloped && known.size(d) > 1 ? -outward : 0;
-      for_each(known.layer(d, side == 0 ? known.lo[d] : known.hi[d] - 1), [&](const Index& at) {
-        const double value = 2 * coarse[at] - coarse[moved(at, d, inward)];
-        coarse[moved(at, d, outward)] = positive ? std::max(value, coarse[at] / 4) : value;
-      });
+      launch<extrapolate>(known.layer(d, side == 0 ? known.lo[d] : known.hi[d] - 1), coarse, d,
+                          outward, inward, positive);
     }
     known = known.with(d, wanted.lo[d], wanted.hi[d]);
   }

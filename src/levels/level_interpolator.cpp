@@ -4,12 +4,14 @@
 
 #include "base/dispatch.hpp"
 #include "base/quadrature.hpp"
-#include "base/simd.hpp"
+#include "grid/loop.hpp"
 
 namespace mhd {
 namespace {
 
 using Parts = LevelInterpolator::Parts;
+using Cubic = LevelInterpolator::Cubic;
+using Tables = LevelInterpolator::Tables;
 
 /// A fine value goes at most this share of the way to the most extreme neighbour, and so keeps its
 /// sign with some to spare.
@@ -18,6 +20,15 @@ constexpr double kMostOfRange = 0.9;
 template <class Body>
 void dispatch_axes(AxisSet axes, const Body& body) {
   dispatch<0U, 1U, 2U, 3U, 4U, 5U, 6U, 7U>(axes, body);
+}
+
+/// A box that is thin along axis 0 is launched with its first two axes exchanged, so that its runs
+/// go `along` axis 1. Its kernel turns the place back in the same way.
+constexpr Index turned(const Index& at, int along) {
+  return along == 0 ? at : Index{at[1], at[0], at[2]};
+}
+constexpr Box turned(const Box& box, int along) {
+  return {turned(box.lo, along), turned(box.hi, along)};
 }
 
 using Shares = std::array<std::array<double, 2>, 3>;
@@ -36,10 +47,25 @@ MHD_INLINE double mean_of(const double* first, const std::array<std::ptrdiff_t, 
   }
 }
 
+template <AxisSet Axes, int Along>
+MHD_KERNEL void find_means(const Run& run, View fine, Tables tables, View coarse) {
+  const Index at = turned(run.start, Along);
+  const std::array<std::ptrdiff_t, 3> strides{1, fine.stride(1), fine.stride(2)};
+  const std::ptrdiff_t step = Along == 0 ? 1 : coarse.stride(1);
+  const double* __restrict in = fine.at({2 * at[0], 2 * at[1], 2 * at[2]});
+  double* __restrict out = coarse.at(at);
+  Shares shares{tables[0][at[0]].share, tables[1][at[1]].share, tables[2][at[2]].share};
+  const Parts* parts = tables[Along] + at[Along];
+  for (std::ptrdiff_t n = 0; n < run.count; ++n) {
+    shares[Along] = parts[n].share;
+    out[n * step] = mean_of<Axes>(in + 2 * n * strides[Along], strides, shares);
+  }
+}
+
 /// For each axis and half: how far the value there lies from the coarse cell's.
 template <AxisSet Axes>
-MHD_INLINE std::array<std::array<double, 2>, 3> limited_rises(
-    const double* cell, const Field& field, const std::array<const Parts*, 3>& parts) {
+MHD_INLINE std::array<std::array<double, 2>, 3> limited_rises(const double* cell, const View& field,
+                                                              const Tables& parts) {
   std::array<std::array<double, 2>, 3> rises{};
   double up = 0;
   double down = 0;
@@ -48,19 +74,80 @@ MHD_INLINE std::array<std::array<double, 2>, 3> limited_rises(
     if constexpr (has(Axes, d)) {
       const double below = *cell - cell[-field.stride(d)];
       const double above = cell[field.stride(d)] - *cell;
-      const double slope =
-          min(max(parts[d]->central * (below + above), 2 * min(max(below, above), 0.0)),
-              2 * max(min(below, above), 0.0));
+      const double slope = std::min(
+          std::max(parts[d]->central * (below + above), 2 * std::min(std::max(below, above), 0.0)),
+          2 * std::max(std::min(below, above), 0.0));
       rises[d] = {slope * parts[d]->offset[0], slope * parts[d]->offset[1]};
-      reach += max(abs(rises[d][0]), abs(rises[d][1]));
-      up = max(up, max(above, -below));
-      down = max(down, max(-above, below));
+      reach += std::max(abs(rises[d][0]), abs(rises[d][1]));
+      up = std::max(up, std::max(above, -below));
+      down = std::max(down, std::max(-above, below));
     }
   });
-  if (const double room = kMostOfRange * min(up, down); reach > room) {
+  if (const double room = kMostOfRange * std::min(up, down); reach > room) {
     for (auto& pair : rises) pair = {pair[0] * (room / reach), pair[1] * (room / reach)};
   }
   return rises;
+}
+
+/// Sets those of a coarse cell's fine values that are among the `points`.
+template <AxisSet Axes>
+MHD_KERNEL void split_cell(const Index& at, View coarse, Tables tables, Box points, View fine) {
+  const double* cell = coarse.at(at);
+  const double mean = *cell;
+  const auto rises =
+      limited_rises<Axes>(cell, coarse, {tables[0] + at[0], tables[1] + at[1], tables[2] + at[2]});
+  double* first = fine.at({2 * at[0], 2 * at[1], 2 * at[2]});
+  unroll<8>([&](auto corner) {
+    constexpr AxisSet kCorner = decltype(corner)::value;
+    if constexpr ((kCorner & ~Axes) == 0) {
+      constexpr Index kHalf{has(kCorner, 0) ? 1 : 0, has(kCorner, 1) ? 1 : 0,
+                            has(kCorner, 2) ? 1 : 0};
+      const auto within = [&](int d) {
+        return kHalf[d] == 0 ? 2 * at[d] >= points.lo[d] : 2 * at[d] + 1 < points.hi[d];
+      };
+      if (!within(0) || !within(1) || !within(2)) return;
+      first[kHalf[0] + kHalf[1] * fine.stride(1) + kHalf[2] * fine.stride(2)] =
+          mean + ((rises[0][kHalf[0]] + rises[1][kHalf[1]]) + rises[2][kHalf[2]]);
+    }
+  });
+}
+
+/// The value in a half of the coarse cell at f, or on the lower face of that half.
+MHD_INLINE double fine_value(const Parts& cell, const double* f, std::ptrdiff_t step, int half) {
+  return f[0] + cell.offset[half] * cell.central * (f[step] - f[-step]);
+}
+MHD_INLINE double fine_value(const Cubic& w, const double* f, std::ptrdiff_t step, int half) {
+  if (half == 0) return f[0];
+  return (w.near[0] * f[0] + w.near[1] * f[step]) +
+         (w.far[0] * (f[0] - f[-step]) + w.far[1] * (f[step] - f[2 * step]));
+}
+
+/// Halves the cells along axis d alone.
+template <class Weights, int Along>
+MHD_KERNEL void halve(const Run& run, int d, const Weights* weights, View from, View to) {
+  const Index at = turned(run.start, Along);
+  const std::ptrdiff_t step = from.stride(d);
+  const std::array strides{Along == 0 ? 1 : from.stride(1), Along == 0 ? 1 : to.stride(1)};
+  const auto value = [=](const double* f, int fine) {
+    return fine_value(weights[fine >> 1], f, step, fine & 1);
+  };
+  const int first = at[d];
+  const double* __restrict in = from.at(placed(at, d, d == Along ? 0 : first >> 1));
+  double* __restrict out = to.at(at);
+  if (d == Along) {
+    for (int n = 0; n < run.count; ++n)
+      out[n * strides[1]] = value(in + ((first + n) >> 1) * step, first + n);
+  } else {
+    for (int n = 0; n < run.count; ++n) out[n * strides[1]] = value(in + n * strides[0], first);
+  }
+}
+
+template <class Weights>
+void halve_along(int d, const Weights* weights, const View& from, const Box& points,
+                 const View& to) {
+  if (points.size(0) >= std::max(points.size(1), kLanes))
+    return launch<halve<Weights, 0>>(points, d, weights, from, to);
+  launch<halve<Weights, 1>>(turned(points, 1), d, weights, from, to);
 }
 
 }  // namespace
@@ -111,7 +198,7 @@ std::vector<Parts> LevelInterpolator::find_parts(int d, AxisSet span) const {
   return table;
 }
 
-std::vector<LevelInterpolator::Cubic> LevelInterpolator::find_cubics(int d) const {
+std::vector<Cubic> LevelInterpolator::find_cubics(int d) const {
   const Grid& grid = block_.grid;
   const AxisTable& widths = grid.widths(d);
   const int cells = grid.cells(d) / 2;
@@ -136,7 +223,7 @@ Field LevelInterpolator::coarse_field() const {
   return Field(grid.points(grid.grown(coarsened(grid.interior()), kReach), kAllAxes));
 }
 
-LevelInterpolator::Tables LevelInterpolator::tables_of(const Variable& variable) const {
+Tables LevelInterpolator::tables_of(const Variable& variable) const {
   // A field is a mean over the area across it, wherever it is kept.
   const AxisSet span = variable.kind == Kind::field ? edge(variable.component) : kAllAxes;
   Tables tables{};
@@ -156,90 +243,21 @@ Box LevelInterpolator::sources(const Box& points, AxisSet location) const {
   return box;
 }
 
-[[gnu::flatten]] void LevelInterpolator::average(const Variable& fine, const Box& points,
-                                                 const Field& coarse) const {
-  const Tables tables = tables_of(fine);
+void LevelInterpolator::average(const Variable& fine, const Box& points,
+                                const Field& coarse) const {
   dispatch_axes(first_axes(block_.grid.dimensions()) & ~fine.location, [&](auto axes) {
     dispatch<0, 1>(points.size(0) < points.size(1) ? 1 : 0, [&](auto along) {
-      const std::array<std::ptrdiff_t, 3> strides{1, fine.values.stride(1), fine.values.stride(2)};
-      const std::ptrdiff_t step = along == 0 ? 1 : coarse.stride(1);
-      const int count = points.size(along);
-      for_each(points.layer(along, points.lo[along]), [&](const Index& at) {
-        const double* __restrict in = fine.values.at({2 * at[0], 2 * at[1], 2 * at[2]});
-        double* __restrict out = coarse.at(at);
-        Shares shares{tables[0][at[0]].share, tables[1][at[1]].share, tables[2][at[2]].share};
-        const Parts* parts = tables[along] + at[along];
-        for (std::ptrdiff_t n = 0; n < count; ++n) {
-          shares[along] = parts[n].share;
-          out[n * step] =
-              mean_of<decltype(axes)::value>(in + 2 * n * strides[along], strides, shares);
-        }
-      });
+      launch<find_means<decltype(axes)::value, decltype(along)::value>>(
+          turned(points, along), fine.values, tables_of(fine), coarse);
     });
   });
 }
 
-[[gnu::flatten]] void LevelInterpolator::prolong_limited(const Field& coarse, const Box& points,
-                                                         const Variable& fine) const {
-  const Tables tables = tables_of(fine);
+void LevelInterpolator::prolong_limited(const Field& coarse, const Box& points,
+                                        const Variable& fine) const {
   dispatch_axes(first_axes(block_.grid.dimensions()) & ~fine.location, [&](auto axes) {
-    constexpr AxisSet kAxes = decltype(axes)::value;
-    for_each(coarsened(points), [&](const Index& at) {
-      const double* cell = coarse.at(at);
-      const double mean = *cell;
-      const auto rises = limited_rises<kAxes>(
-          cell, coarse, {tables[0] + at[0], tables[1] + at[1], tables[2] + at[2]});
-      double* first = fine.values.at({2 * at[0], 2 * at[1], 2 * at[2]});
-      unroll<8>([&](auto corner) {
-        constexpr AxisSet kCorner = decltype(corner)::value;
-        if constexpr ((kCorner & ~kAxes) == 0) {
-          constexpr Index kHalf{has(kCorner, 0) ? 1 : 0, has(kCorner, 1) ? 1 : 0,
-                                has(kCorner, 2) ? 1 : 0};
-          const auto within = [&](int d) {
-            return kHalf[d] == 0 ? 2 * at[d] >= points.lo[d] : 2 * at[d] + 1 < points.hi[d];
-          };
-          if (!within(0) || !within(1) || !within(2)) return;
-          first[kHalf[0] + kHalf[1] * fine.values.stride(1) + kHalf[2] * fine.values.stride(2)] =
-              mean + ((rises[0][kHalf[0]] + rises[1][kHalf[1]]) + rises[2][kHalf[2]]);
-        }
-      });
-    });
-  });
-}
-
-/// Without `parts`, the values lie on the faces of that axis.
-[[gnu::flatten]] void LevelInterpolator::spread_along(int d, const Parts* parts, const Field& from,
-                                                      const Box& points, const Field& to) const {
-  const std::ptrdiff_t step = from.stride(d);
-  const Cubic* cubics = &cubics_[d][kReach];
-  const auto spread = [&](const auto& value) {
-    // The inner loop takes the longest axis.
-    const int a = points.size(0) >= std::max(points.size(1), kLanes) ? 0 : 1;
-    const int count = points.size(a);
-    const std::array strides{from.stride(a), to.stride(a)};
-    for_each(points.layer(a, points.lo[a]), [&](const Index& at) {
-      const int first = at[d];
-      const double* __restrict in = from.at(placed(at, d, a == d ? 0 : first >> 1));
-      double* __restrict out = to.at(at);
-      if (a == d) {
-        for (int n = 0; n < count; ++n)
-          out[n * strides[1]] = value(in + ((first + n) >> 1) * step, first + n);
-      } else {
-        for (int n = 0; n < count; ++n) out[n * strides[1]] = value(in + n * strides[0], first);
-      }
-    });
-  };
-  if (parts != nullptr) {
-    return spread([=](const double* f, int fine) {
-      const Parts& cell = parts[fine >> 1];
-      return f[0] + cell.offset[fine & 1] * cell.central * (f[step] - f[-step]);
-    });
-  }
-  spread([=](const double* f, int fine) {
-    if ((fine & 1) == 0) return f[0];
-    const Cubic& w = cubics[fine >> 1];
-    return (w.near[0] * f[0] + w.near[1] * f[step]) +
-           (w.far[0] * (f[0] - f[-step]) + w.far[1] * (f[step] - f[2 * step]));
+    launch<split_cell<decltype(axes)::value>>(coarsened(points), coarse, tables_of(fine), points,
+                                              fine.values);
   });
 }
 
@@ -252,7 +270,11 @@ void LevelInterpolator::prolong_smoothly(const Field& coarse, const Box& points,
   for (int d = 0; d < dimensions; ++d) {
     box = box.with(d, points.lo[d], points.hi[d]);
     const Field to = d + 1 == dimensions ? fine.values : block_.grid.field();
-    spread_along(d, has(fine.location, d) ? nullptr : tables[d], from, box, to);
+    if (has(fine.location, d)) {
+      halve_along(d, &cubics_[d][kReach], from, box, to);
+    } else {
+      halve_along(d, tables[d], from, box, to);
+    }
     from = to;
   }
 }

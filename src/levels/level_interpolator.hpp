@@ -37,20 +37,18 @@ class LevelInterpolator {
     /// What turns the difference of the two neighbours into the change across the cell.
     double central;
   };
-
- private:
   /// The value on the face in the middle of a coarse cell, from the cell's two faces and from their
   /// differences to the next ones.
   struct Cubic {
     std::array<double, 2> near, far;
   };
+  /// For each axis, at the block's first cell.
   using Tables = std::array<const Parts*, 3>;
 
+ private:
   [[nodiscard]] std::vector<Parts> find_parts(int d, AxisSet span) const;
   [[nodiscard]] std::vector<Cubic> find_cubics(int d) const;
   [[nodiscard]] Tables tables_of(const Variable& variable) const;
-  void spread_along(int d, const Parts* parts, const Field& from, const Box& points,
-                    const Field& to) const;
 
   const Block& block_;
   /// For each axis, and each of the metric's weightings.

@@ -1,8 +1,73 @@
 #include "levels/level_register.hpp"
 
-#include "base/simd.hpp"
-
 namespace mhd {
+namespace {
+
+/// How much the points of a border count in a sum.
+struct Weights {
+  /// A uniform grid has none.
+  std::span<const FluxMeasure> measures;
+  /// The other axes' factors are the same on both levels, and can be zero.
+  AxisSet halved;
+
+  MHD_INLINE double operator()(int slot, const Index& at) const {
+    const Separable& weight = measures[slot].weight;
+    double product = 1;
+    for (int d = 0; d < 3; ++d) product *= has(halved, d) ? weight.factors[d][at[d]] : 1;
+    return product;
+  }
+};
+
+MHD_KERNEL void read_edges(const Index& at, View edges, BorderValues out) {
+  *out.at(at) = edges[at];
+}
+
+MHD_KERNEL void add_to_edges(const Index& at, BorderValues changes, View edges) {
+  edges[at] += *changes.at(at);
+}
+
+MHD_KERNEL void add_change(const Index& at, const PlaneView& plane, View change, BorderValues own) {
+  *own.at(at) += change[plane.place(at, plane.slot_of(own.axis))];
+}
+
+/// The fine parts of a coarse point lie along the axes a and b. A part that is not there counts the
+/// first one again.
+MHD_KERNEL void add_up_parts(const Index& coarse, BorderValues own, int a, int b, Weights weights,
+                             BorderValues sums) {
+  const bool uniform = weights.measures.empty();
+  const std::array by{has(weights.halved, a) ? 1 : 0, has(weights.halved, b) ? 1 : 0};
+  const double scale = uniform ? 0.25 : 0.25 * (1 + by[0]) * (1 + by[1]);
+  const std::array steps{by[0] * own.stride(a), by[1] * own.stride(b)};
+  const Index at{2 * coarse[0], 2 * coarse[1], 2 * coarse[2]};
+  const double* first = own.at(at);
+  double* sum = sums.at(coarse);
+  for (int slot = 0; slot < own.slots; ++slot) {
+    const auto part = [&](int i, int j) {
+      const double value = first[slot + i * steps[0] + j * steps[1]];
+      return uniform ? value : value * weights(slot, moved(moved(at, a, i * by[0]), b, j * by[1]));
+    };
+    sum[slot] = scale * ((part(0, 0) + part(1, 1)) + (part(1, 0) + part(0, 1)));
+  }
+}
+
+MHD_KERNEL void subtract_own(const Index& at, BorderValues own, Weights weights,
+                             BorderValues sums) {
+  const double* value = own.at(at);
+  double* sum = sums.at(at);
+  for (int slot = 0; slot < own.slots; ++slot)
+    sum[slot] =
+        (weights.measures.empty() ? sum[slot] : sum[slot] / weights(slot, at)) - value[slot];
+}
+
+/// For the face that has this edge at its lower (0) or upper (1) `end` along the derivative.
+MHD_KERNEL void correct_face(const Index& at, BorderValues changes, const Difference& along,
+                             bool uniform, int end, double factor, View faces) {
+  const Index beside = moved(at, along.axis, -end);
+  faces[beside] += factor * *changes.at(at) *
+                   (uniform ? along.inverse_width : along.weight[at] * along.scale[beside]);
+}
+
+}  // namespace
 
 LevelRegister::LevelRegister(const Block& block, bool of_edges, int slots)
     : block_(block),
@@ -34,76 +99,37 @@ LevelRegister::LevelRegister(const Block& block, int slots, const MeasureOf& mea
   }
 }
 
-/// The other factors are the same on both levels, and can be zero.
-double LevelRegister::weight(int axis, int slot, const Index& at) const {
-  const Separable& weights = measures_[axis][slot].weight;
-  double product = 1;
-  for (int d = 0; d < 3; ++d) product *= has(halved(axis), d) ? weights.factors[d][at[d]] : 1;
-  return product;
-}
-
 void LevelRegister::record(const VectorField& edges) const {
-  for (size_t n = 0; n < borders_.size(); ++n) {
-    const Field& values = edges[borders_[n].axis];
-    double* out = own(n, borders_[n].points.lo);
-    for_each(borders_[n].points, [&](const Index& at) { *out++ = values[at]; });
-  }
+  for (size_t n = 0; n < borders_.size(); ++n)
+    launch<read_edges>(borders_[n].points, edges[borders_[n].axis], own(n));
 }
 
 void LevelRegister::follow(const Register& ends) const {
   for (const SharedPlane& plane : ends) {
     for (size_t n = 0; n < borders_.size(); ++n) {
-      const Border& border = borders_[n];
-      if (!has(plane.edges, border.axis)) continue;
-      for_each(intersection(border.points, border.points.layer(plane.axis, plane.at)),
-               [&](const Index& at) {
-                 *own(n, at) += plane.change[plane.place(at, plane.slot_of(border.axis))];
-               });
+      const Box& points = borders_[n].points;
+      if (has(plane.edges, borders_[n].axis))
+        launch<add_change>(intersection(points, points.layer(plane.axis, plane.at)), plane,
+                           plane.change, own(n));
     }
   }
 }
 
 void LevelRegister::sum_up() const {
   for (size_t n = 0; n < borders_.size(); ++n) {
-    const Border& border = borders_[n];
-    if (border.finer) continue;
-    // A part that is not there counts the first one again.
-    const AxisSet axes = halved(border.axis);
-    const int a = of_edges_ ? border.axis : next(border.axis);
-    const int b = after_next(border.axis);
-    const std::array by{has(axes, a) ? 1 : 0, has(axes, b) ? 1 : 0};
-    const bool uniform = block_.grid.uniform();
-    const double scale = uniform ? 0.25 : 0.25 * (1 + by[0]) * (1 + by[1]);
-    const double* origin = own(n, border.points.lo);
-    const std::array steps{own(n, moved(border.points.lo, a, by[0])) - origin,
-                           own(n, moved(border.points.lo, b, by[1])) - origin};
-    double* sum = sums_of(border);
-    for_each(coarsened(border.points), [&](const Index& coarse) {
-      const Index at{2 * coarse[0], 2 * coarse[1], 2 * coarse[2]};
-      const double* first = own(n, at);
-      for (int slot = 0; slot < slots_; ++slot) {
-        const auto part = [&](int i, int j) {
-          const double value = first[slot + i * steps[0] + j * steps[1]];
-          return uniform ? value
-                         : value * weight(border.axis, slot,
-                                          moved(moved(at, a, i * by[0]), b, j * by[1]));
-        };
-        *sum++ = scale * ((part(0, 0) + part(1, 1)) + (part(1, 0) + part(0, 1)));
-      }
-    });
+    if (borders_[n].finer) continue;
+    const int d = borders_[n].axis;
+    const BorderValues sums = sums_of(borders_[n]);
+    launch<add_up_parts>(sums.points, own(n), of_edges_ ? d : next(d), after_next(d),
+                         Weights{measures_[d], halved(d)}, sums);
   }
 }
 
 void LevelRegister::compare() const {
-  const bool uniform = block_.grid.uniform();
   for (size_t n = 0; n < borders_.size() && borders_[n].finer; ++n) {
-    const Border& border = borders_[n];
-    double* sum = sums_of(border);
-    const double* value = own(n, border.points.lo);
-    for_each(border.points, [&](const Index& at) {
-      for (int slot = 0; slot < slots_; ++slot, ++sum)
-        *sum = (uniform ? *sum : *sum / weight(border.axis, slot, at)) - *value++;
-    });
+    const int d = borders_[n].axis;
+    launch<subtract_own>(borders_[n].points, own(n), Weights{measures_[d], halved(d)},
+                         sums_of(borders_[n]));
   }
 }
 
@@ -113,8 +139,7 @@ void LevelRegister::set_changes(
     if (!border.finer) break;
     const Field change(border.points);
     find(border, change);
-    double* out = sums_of(border);
-    for_each(border.points, [&](const Index& at) { *out++ = change[at]; });
+    launch<read_edges>(border.points, change, sums_of(border));
   }
 }
 
@@ -124,7 +149,7 @@ void LevelRegister::for_corrections(const CellVisit& visit) const {
     if (!border.finer) break;
     const int d = border.axis;
     const int side = border.points.lo[d] == 0 ? 0 : 1;
-    const double* change = sums_of(border);
+    const double* change = sums_of(border).values;
     const double even = block_.grid.uniform() ? block_.metric.divergence(d).inverse_width : 0;
     for_each(border.points, [&](const Index& at) {
       const Index cell = moved(at, d, -side);
@@ -143,8 +168,7 @@ void LevelRegister::for_corrections(const CellVisit& visit) const {
 void LevelRegister::correct_edges(const VectorField& edges) const {
   for (const Border& border : borders_) {
     if (!border.finer) break;
-    const double* change = sums_of(border);
-    for_each(border.points, [&](const Index& at) { edges[border.axis][at] += *change++; });
+    launch<add_to_edges>(border.points, sums_of(border), edges[border.axis]);
   }
 }
 
@@ -164,20 +188,10 @@ void LevelRegister::correct_faces(double factor, const VectorField& faces) const
     for (const Border& border : borders_) {
       if (!border.finer) break;
       if (border.axis != 3 - a - d) continue;
-      const Box& all = border.points;
-      const Box used = intersection(all, edges);
-      for_rows(used, [&](const Index& start) {
-        const double* change =
-            sums_of(border) +
-            (((start[2] - all.lo[2]) * all.size(1) + start[1] - all.lo[1]) * all.size(0) +
-             start[0] - all.lo[0]);
-        for (Index at = start; at[0] < used.hi[0]; ++at[0]) {
-          const Index beside = moved(at, d, -end);
-          faces[a][beside] +=
-              signed_factor * *change++ *
-              (grid.uniform() ? along.inverse_width : along.weight[at] * along.scale[beside]);
-        }
-      });
+      const Box used = intersection(border.points, edges);
+      if (!used.empty())
+        launch<correct_face>(used, sums_of(border), along, grid.uniform(), end, signed_factor,
+                             faces[a]);
     }
   }
 }

@@ -32,6 +32,9 @@ struct BorderValues {
     const std::ptrdiff_t row = (point[2] - points.lo[2]) * points.size(1) + point[1] - points.lo[1];
     return values + (row * points.size(0) + point[0] - points.lo[0]) * slots;
   }
+  [[nodiscard]] constexpr int stride(int d) const {
+    return slots * (d > 0 ? points.size(0) : 1) * (d > 1 ? points.size(1) : 1);
+  }
 };
 
 /// By how much the finer faces on one border differ from the block's own.
@@ -75,8 +78,7 @@ class LevelRegister {
       const Border& border = borders_[n];
       const Box rows =
           intersection(border.points, block_.grid.points(cells, location(border.axis)));
-      if (!rows.empty())
-        visit(rows, BorderValues{border.axis, border.points, slots_, own(n, border.points.lo)});
+      if (!rows.empty()) visit(rows, own(n));
     }
   }
   /// Once the fluxes are compared: launches a kernel on the faces of each border with a finer
@@ -86,10 +88,8 @@ class LevelRegister {
     for (const Border& border : borders_) {
       if (!border.finer) break;
       const int d = border.axis;
-      const FluxCorrections corrections{{d, border.points, slots_, sums_of(border)},
-                                        border.points.lo[d] == 0 ? 0 : 1,
-                                        block_.metric.divergence(d).inverse_width,
-                                        measures_[d]};
+      const FluxCorrections corrections{sums_of(border), border.points.lo[d] == 0 ? 0 : 1,
+                                        block_.metric.divergence(d).inverse_width, measures_[d]};
       launch<Kernel>(border.points, corrections, arguments...);
     }
   }
@@ -104,7 +104,7 @@ class LevelRegister {
       const Box rows = intersection(borders_[n].points, block_.grid.points(cells, location(axis)));
       if (rows.empty()) continue;
       tasks.push_back({rows, lag_of(axis), [this, n, axis, record](const Index& start, int count) {
-                         record(axis, start, count, own(n, start));
+                         record(axis, start, count, own(n).at(start));
                        }});
     }
   }
@@ -138,15 +138,14 @@ class LevelRegister {
   [[nodiscard]] AxisSet halved(int axis) const {
     return first_axes(block_.grid.dimensions()) & ~location(axis);
   }
-  [[nodiscard]] double* own(size_t border, const Index& at) const {
-    const Box& box = borders_[border].points;
-    const std::ptrdiff_t row = (at[2] - box.lo[2]) * box.size(1) + at[1] - box.lo[1];
-    return own_.at({starts_[border], 0, 0}) + (row * box.size(0) + at[0] - box.lo[0]) * slots_;
+  [[nodiscard]] BorderValues own(size_t n) const {
+    return {borders_[n].axis, borders_[n].points, slots_, own_.at({starts_[n], 0, 0})};
   }
-  [[nodiscard]] double* sums_of(const Border& border) const {
-    return sums_.at({border.first * slots_, 0, 0});
+  /// On the points of the coarser side.
+  [[nodiscard]] BorderValues sums_of(const Border& border) const {
+    return {border.axis, border.finer ? border.points : coarsened(border.points), slots_,
+            sums_.at({border.first * slots_, 0, 0})};
   }
-  [[nodiscard]] double weight(int axis, int slot, const Index& at) const;
 
   const Block& block_;
   const std::vector<Border>& borders_;

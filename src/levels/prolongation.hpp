@@ -33,25 +33,10 @@ class Prolongation {
   void complete(const Carried& fine) const;
 
  private:
-  /// The fine cells of one coarse cell. The bits of a cell's number are its halves along the axes.
-  struct Family {
-    Index parent;
-    int count;
-    std::array<Index, 8> cells;
-    std::array<double, 8> volumes;
-  };
-
-  [[nodiscard]] Family family_of(const Index& parent) const;
-  void set_inner_faces(const Family& family, const VectorField& faces) const;
-  void keep_momentum(const Family& family, const State& state) const;
-  void keep_tracers(const Family& family, const State& state) const;
-  void keep_energy(const Family& family, const Carried& fine) const;
-
   const Block& block_;
   const LevelInterpolator& interpolator_;
   Carried coarse_;
   std::vector<Box> cells_;
-  std::array<Separable, 3> lever_arms_;
 };
 
 }  // namespace mhd

@@ -18,23 +18,49 @@ constexpr double kNearCorner = 0.5 - 1e-6;
 
 /// A bit for each of the 27 directions in which a brick's cells above an onset reach out of it,
 /// and one in the middle for itself.
-unsigned directions_of(const Grid& grid, const Field& shortfall, const Box& cells, double onset,
-                       int margin) {
+struct Directions {
+  unsigned bits = 0;
+
+  constexpr void add(const Directions& more) { bits |= more.bits; }
+};
+
+MHD_KERNEL void find_directions(const Run& run, Directions& found, View shortfall, double onset,
+                                Box cells, int dimensions, int margin) {
   const auto along = [&](int d, int i) {
     // A product of one such sum for each axis has the bits of all their combinations.
     const unsigned step = std::array{2U, 8U, 512U}[d];
-    const bool low = grid.present(d) && i < cells.lo[d] + margin;
-    const bool high = grid.present(d) && i >= cells.hi[d] - margin;
+    const bool low = d < dimensions && i < cells.lo[d] + margin;
+    const bool high = d < dimensions && i >= cells.hi[d] - margin;
     return (low ? 1U : 0U) + step + (high ? step * step : 0U);
   };
-  unsigned found = 0;
-  for_rows(cells, [&](const Index& start) {
-    const double* row = shortfall.at(start);
-    unsigned in_row = 0;
-    for (int i = 0; i < cells.size(0); ++i) in_row |= row[i] > onset ? along(0, start[0] + i) : 0;
-    found |= in_row * along(1, start[1]) * along(2, start[2]);
-  });
-  return found;
+  const double* row = shortfall.at(run.start);
+  unsigned in_row = 0;
+  for (int i = 0; i < run.count; ++i) in_row |= row[i] > onset ? along(0, run.start[0] + i) : 0;
+  found.add({in_row * along(1, run.start[1]) * along(2, run.start[2])});
+}
+
+MHD_INLINE Lanes greater(const Lanes& a, const Lanes& b) { return choose(b > a, b, a); }
+MHD_INLINE Lanes is_negative(const Lanes& value) {
+  return choose(value < Lanes(0.0), Lanes(1.0), Lanes(0.0));
+}
+MHD_INLINE Lanes is_nan(const Lanes& value) { return choose(isnan(value), Lanes(1.0), Lanes(0.0)); }
+MHD_INLINE Lanes alone_is_nan(const Lanes& own, const Lanes& other) {
+  return is_nan(own) * (1.0 - is_nan(other));
+}
+
+/// A cell's greatest width over the size that it should have, from its three inverse widths.
+MHD_INLINE Lanes width_over(const Lanes& size, const Lanes& a, const Lanes& b, const Lanes& c) {
+  return 1.0 / (abs(size) * min(min(a, b), c));
+}
+
+/// Samples the formula again where its values are bad, so that the sampler reports the first.
+template <auto IsBad, class... Others>
+void refuse_where(const Block& block, const RefinementSettings& settings, Sampling how,
+                  const Field& values, const Others&... others) {
+  if (largest_of<IsBad>(how.box, values, others...) == 0) return;
+  how.require = settings.by_size ? Require::non_negative : Require::finite;
+  evaluate<IsBad>(how.box, how.only_where = block.grid.field(), values, others...);
+  block.sampler.sample(settings.formula, how, values);
 }
 
 }  // namespace
@@ -55,17 +81,15 @@ Tagging::Tagging(const Domain& domain, const StateReaders& readers, double time,
          ++corner) {
       for (int d = 0; d < block.grid.dimensions(); ++d)
         how.shift[d] = has(corner, d) ? kNearCorner : -kNearCorner;
-      evaluate(
-          cells, most, [](const Lanes& a, const Lanes& b) { return choose(b > a, b, a); }, most,
-          shortfall(block, how));
+      evaluate<greater>(cells, most, most, shortfall(block, how));
     }
     return most;
   });
   lacking_ = domain.largest([&](const Block& block) {
     const bool last = block.grid.level().own >= settings_.max_level;
     if (last && settings_.capped) return 0.0;
-    const auto excess = [&](const Lanes& value) { return value - onsets_[1]; };
-    const bool lacks = largest_of(block.grid.interior(), excess, shortfall_[block]) > 0;
+    const bool lacks =
+        largest_of<op::difference>(block.grid.interior(), shortfall_[block], onsets_[1]) > 0;
     if (lacks && last) {
       domain.faults().note(
           fmt::format("{}: asks for more than the {} levels that this grid can have; set "
@@ -97,48 +121,22 @@ bool Tagging::lacking() const {
 Field Tagging::shortfall(const Block& block, Sampling how) const {
   Field values = block.grid.field();
   block.sampler.sample(settings_.formula, how, values);
-  const auto is_nan = [](const Lanes& value) {
-    return choose(isnan(value), Lanes(1.0), Lanes(0.0));
-  };
-  const auto refuse_where = [&](const auto& is_bad, const auto&... given) {
-    if (largest_of(how.box, is_bad, given...) == 0) return;
-    Sampling check = how;
-    check.require = settings_.by_size ? Require::non_negative : Require::finite;
-    check.only_where = block.grid.field();
-    evaluate(how.box, check.only_where, is_bad, given...);
-    block.sampler.sample(settings_.formula, check, values);
-  };
-  if (settings_.by_size) {
-    refuse_where(
-        [](const Lanes& size) { return choose(size < Lanes(0.0), Lanes(1.0), Lanes(0.0)); },
-        values);
-  }
-  if (how.span == kAllAxes && largest_of(how.box, is_nan, values) > 0) {
+  if (settings_.by_size) refuse_where<is_negative>(block, settings_, how, values);
+  if (how.span == kAllAxes && largest_of<is_nan>(how.box, values) > 0) {
     const Field filled = block.grid.field();
     fill(filled, how.box, 0);
     if (settings_.formula.uses(kCellValues)) block.sampler.sample(settings_.filled, how, filled);
-    refuse_where(
-        [&](const Lanes& own, const Lanes& other) { return is_nan(own) * (1.0 - is_nan(other)); },
-        values, filled);
+    refuse_where<alone_is_nan>(block, settings_, how, values, filled);
   }
   if (!settings_.by_size) {
-    evaluate(
-        how.box, values,
-        [level = block.grid.level().own](const Lanes& value) {
-          return value - static_cast<double>(level);
-        },
-        values);
+    evaluate<op::difference>(how.box, values, values, static_cast<double>(block.grid.level().own));
     return values;
   }
   const auto inverse_width = [&](int d) -> const Separable& {
     return block.metric.inverse_width(block.grid.present(d) ? d : 0);
   };
-  evaluate(
-      how.box, values,
-      [](const Lanes& size, const Lanes& a, const Lanes& b, const Lanes& c) {
-        return 1.0 / (abs(size) * min(min(a, b), c));
-      },
-      values, inverse_width(0), inverse_width(1), inverse_width(2));
+  evaluate<width_over>(how.box, values, values, inverse_width(0), inverse_width(1),
+                       inverse_width(2));
   return values;
 }
 
@@ -154,9 +152,11 @@ Splits Tagging::splits() const {
     const Box cells = seen_from(block->grid.global_box().lo, tree.bricks()[leaves[n]].cells);
     for (int more = 0; more < 2; ++more) {
       const int wanted = block->grid.level().own + more;
-      if (wanted > 0 && wanted <= settings_.max_level)
-        directions[2 * n + more] =
-            directions_of(block->grid, shortfall_[*block], cells, onsets_[more], margin >> more);
+      if (wanted == 0 || wanted > settings_.max_level) continue;
+      Directions found;
+      launch<find_directions>(cells, found, shortfall_[*block], onsets_[more], cells,
+                              block->grid.dimensions(), margin >> more);
+      directions[2 * n + more] = found.bits;
     }
   }
   domain_.communicator().sum(directions);

@@ -4,6 +4,13 @@
 #include "grid/operators.hpp"
 
 namespace mhd {
+namespace {
+
+MHD_KERNEL void find_momentum(const Index& at, View moment, const Separable& arm, View momentum) {
+  momentum[at] = moment[at] / arm[at];
+}
+
+}  // namespace
 
 Transfer::Transfer(const Domain& from, const Domain& to)
     : from_(from), to_(to), averaged_(from.size()), merged_(to.size()), split_(to.size()) {
@@ -103,9 +110,9 @@ PerBlock<Carried> Transfer::states(const States& states, const Fields& pressure)
   const auto old = from_.map([&](const Block& block) {
     Carried carried{states[block], pressure.or_none(block)};
     for (int a = 0; curved && a < 3; ++a) {
-      evaluate(block.grid.grown(block.grid.interior(), 1), carried.moments[a] = block.grid.field(),
-               std::multiplies<Lanes>(), carried.state.momentum[a],
-               block.metric.scale_factor(a, kCentre));
+      evaluate<op::product>(block.grid.grown(block.grid.interior(), 1),
+                            carried.moments[a] = block.grid.field(), carried.state.momentum[a],
+                            block.metric.scale_factor(a, kCentre));
     }
     return carried;
   });
@@ -139,9 +146,7 @@ PerBlock<Carried> Transfer::states(const States& states, const Fields& pressure)
     for (int a = 0; curved && !merged_[block.index].empty() && a < 3; ++a) {
       const Separable arm = block.metric.scale_factor(a, kCentre);
       for (const Box& cells : merged_[block.index])
-        for_each(cells, [&](const Index& at) {
-          own.state.momentum[a][at] = own.moments[a][at] / arm[at];
-        });
+        launch<find_momentum>(cells, own.moments[a], arm, own.state.momentum[a]);
     }
     own.moments = {};
   }
