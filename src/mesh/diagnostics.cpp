@@ -18,118 +18,154 @@ double scale_of(double value) {
   return std::scalbn(1.0, (std::ilogb(std::clamp(value, 1e-280, 1e290)) | 7) + 1);
 }
 
-/// The volume integrals of the N values `make_row(block, start)(i)`, with the same bits on any
-/// blocks. That needs the `scales` of their largest terms, which are found along the way; only if
-/// they are not the ones given, the sums are taken again.
-template <size_t N, class MakeRow>
-[[gnu::flatten]] std::array<double, N> integrate(const Domain& domain,
-                                                 std::array<double, N>& scales,
-                                                 const MakeRow& make_row) {
-  for (;;) {
-    auto sums = [&]<size_t... I>(std::index_sequence<I...>) {
-      return std::array{FineSum(scales[I], domain.cells())...};
-    }
-    (std::make_index_sequence<N>());
-    std::array<Lanes, N> most;
-    most.fill(0.0);
-    for (const Block& block : domain) {
-      const Box cells = block.grid.interior();
-      for_rows(cells, [&](const Index& start) {
-        const SeparableRow volume(block.metric.volume(), start);
-        const auto row = make_row(block, start);
-        for (int i = 0; i < cells.size(0); i += kLanes) {
-          const std::array<Lanes, N> values = row(i);
-          const LaneMask inside = first_lanes(cells.size(0) - i);
-          unroll<N>([&](auto n) {
-            const Lanes term = choose(inside, values[n] * volume(i), Lanes(0.0));
-            sums[n].add(term);
-            most[n] = choose(abs(term) > most[n], abs(term), most[n]);
-          });
-        }
+/// The largest of each of N values, which passes over NaN.
+template <size_t N>
+struct Peaks {
+  MHD_INLINE Peaks() {
+    for (Lanes& peak : lanes) peak = -kInfinity;
+  }
+  MHD_INLINE void raise(size_t n, const LaneMask& chosen, const Lanes& value) {
+    lanes[n] = choose(chosen && value > lanes[n], value, lanes[n]);
+  }
+  MHD_INLINE void add(const Peaks& more) {
+    for (size_t n = 0; n < N; ++n) lanes[n] = max(lanes[n], more.lanes[n]);
+  }
+  /// Over all ranks.
+  [[nodiscard]] std::array<double, N> values(const Domain& domain) const {
+    std::array<double, N> result{};
+    std::ranges::transform(lanes, result.begin(), largest);
+    domain.communicator().max(result);
+    return result;
+  }
+
+  std::array<Lanes, N> lanes;
+};
+
+template <size_t N>
+struct Sums {
+  MHD_INLINE void add(const Sums& more) {
+    for (size_t n = 0; n < N; ++n) all[n].add(more.all[n]);
+  }
+
+  std::array<FineSum, N> all;
+};
+
+template <auto Densities, size_t N, class... Values>
+MHD_KERNEL void add_contents(const Run& run, Sums<N>& sums, Peaks<N>& sizes,
+                             const std::array<FineSum, N>& like, const Separable& volumes,
+                             const Values&... values) {
+  const SeparableRow volume(volumes, run.start);
+  [&](const auto... row) {
+    for (const int i : run) {
+      const std::array<Lanes, N> densities = Densities(row(i)...);
+      const LaneMask inside = run.inside(i);
+      unroll<N>([&](auto n) {
+        const Lanes term = choose(inside, densities[n] * volume(i), Lanes(0.0));
+        sums.all[n].add(term, like[n]);
+        sizes.raise(n, inside, abs(term));
       });
     }
-    std::array<double, N> found{};
-    std::ranges::transform(most, found.begin(),
-                           [](const Lanes& one) { return scale_of(largest(one)); });
-    domain.communicator().max(found);
+  }(row_of(values, run.start)...);
+}
+
+/// The volume integrals of N `Densities` of each block's values, with the same bits on any blocks.
+/// That needs the `scales` of their largest terms, which are found along the way; only if they are
+/// not the ones given, the sums are taken again.
+template <auto Densities, size_t N, class... Values>
+std::array<double, N> integrate(const Domain& domain, std::array<double, N>& scales,
+                                const PerBlock<Values>&... values) {
+  for (;;) {
+    std::array<FineSum, N> like;
+    for (size_t n = 0; n < N; ++n) like[n] = {scales[n], domain.cells()};
+    Sums<N> sums;
+    Peaks<N> sizes;
+    for (const Block& block : domain)
+      launch<add_contents<Densities, N, PlainOf<Values>...>>(
+          block.grid.interior(), sums, sizes, like, block.metric.volume(), values[block]...);
+    std::array<double, N> found = sizes.values(domain);
+    std::ranges::transform(found, found.begin(), scale_of);
     if (std::exchange(scales, found) != found) continue;
-    std::ranges::copy(totals_of(domain, std::vector(sums.begin(), sums.end())), found.begin());
+    std::ranges::copy(totals_of(domain, std::vector(sums.all.begin(), sums.all.end())),
+                      found.begin());
     return found;
   }
 }
 
-/// The largest of each of the N values `make_row(block, start)(i)`, which passes over NaN.
-template <size_t N, class MakeRow>
-[[gnu::flatten]] std::array<double, N> maximise(const Domain& domain, const MakeRow& make_row) {
-  std::array<Lanes, N> most;
-  most.fill(-kInfinity);
-  for (const Block& block : domain) {
-    const Box cells = block.grid.interior();
-    for_rows(cells, [&](const Index& start) {
-      const auto row = make_row(block, start);
-      for (int i = 0; i < cells.size(0); i += kLanes) {
-        const std::array<Lanes, N> values = row(i);
-        const LaneMask inside = first_lanes(cells.size(0) - i);
-        unroll<N>(
-            [&](auto n) { most[n] = choose(inside && values[n] > most[n], values[n], most[n]); });
-      }
-    });
-  }
-  std::array<double, N> result{};
-  std::ranges::transform(most, result.begin(), largest);
-  domain.communicator().max(result);
-  return result;
+/// The weight of a cell, which is NaN if its mask is not finite, and two powers of its value.
+MHD_INLINE std::array<Lanes, 3> selected_powers(const Lanes& value, const Lanes& mask) {
+  const LaneMask counts = mask != Lanes(0.0);
+  const Lanes weight = choose(counts, Lanes(1.0), Lanes(0.0)) + 0.0 * mask;
+  const Lanes selected = choose(counts, value, Lanes(0.0));
+  return {weight, weight * selected, square(selected)};
+}
+
+MHD_KERNEL void find_selected_peak(const Run& run, Peaks<1>& peak, View values, View mask,
+                                   double sign) {
+  for (const int i : run)
+    peak.raise(0, run.inside(i) && load(mask.at(run.start) + i) != Lanes(0.0),
+               sign * load(values.at(run.start) + i));
 }
 
 double reduce_values(const Domain& domain, Reduction reduction, const Fields& values,
                      const Fields& where) {
-  const auto selected = [&](const Block& block, const Index& start, const Lanes& otherwise,
-                            double sign) {
-    return [=, value = values[block].at(start), mask = where[block].at(start)](int i) {
-      const LaneMask counts = load(mask + i) != Lanes(0.0);
-      return std::pair(choose(counts, Lanes(1.0), Lanes(0.0)) + 0.0 * load(mask + i),
-                       choose(counts, sign * load(value + i), otherwise));
-    };
-  };
   std::array<double, 3> scales{};
-  const auto [volume, sum, squares] =
-      integrate(domain, scales, [&](const Block& block, const Index& start) {
-        return [row = selected(block, start, 0.0, 1)](int i) {
-          const auto [weight, value] = row(i);
-          return std::array{weight, weight * value, square(value)};
-        };
-      });
+  const auto [volume, sum, squares] = integrate<selected_powers>(domain, scales, values, where);
   if (reduction == Reduction::integral) return sum;
   if (reduction == Reduction::mean) return sum / volume;
   if (reduction == Reduction::rms) return std::sqrt(squares / volume);
   if (!(volume > 0) || std::isnan(squares)) return std::numeric_limits<double>::quiet_NaN();
   const double sign = reduction == Reduction::max ? 1 : -1;
-  return sign * maximise<1>(domain, [&](const Block& block, const Index& start) {
-           return [row = selected(block, start, -kInfinity, sign)](int i) {
-             return std::array{row(i).second};
-           };
-         })[0];
+  Peaks<1> peak;
+  for (const Block& block : domain)
+    launch<find_selected_peak>(block.grid.interior(), peak, values[block], where[block], sign);
+  return sign * peak.values(domain)[0];
+}
+
+/// The momenta, the mass, and the total, the kinetic and the magnetic energy.
+template <bool Ideal>
+MHD_INLINE std::array<Lanes, 7> densities_of(const CellLanes& cell, const Lanes& energy) {
+  return {cell.momentum[0],
+          cell.momentum[1],
+          cell.momentum[2],
+          cell.rho,
+          Ideal ? energy : cell.kinetic + cell.magnetic,
+          cell.kinetic,
+          cell.magnetic};
 }
 
 template <bool Uniform, int Dim>
-std::array<double, 2> divergence_and_strength(const Domain& domain, const VectorFields& faces) {
-  return maximise<2>(domain, [&](const Block& block, const Index& start) {
-    std::array<DerivativeRow<Uniform>, Dim> outflow;
-    std::array<SeparableRow, Dim> inverse_width;
-    for (int d = 0; d < Dim; ++d) {
-      outflow[d] = {block.metric.divergence(d), start, rows_of(faces[block][d])};
-      inverse_width[d] = {block.metric.inverse_width(d), start};
-    }
-    return [=, field = CentredFieldRow(block.grid, true, faces[block], start)](int i) {
-      Lanes divergence = 0.0;
-      Lanes finest = 0.0;
-      unroll<Dim>([&](auto d) {
-        divergence += outflow[d](i);
-        finest = max(finest, inverse_width[d](i));
-      });
-      return std::array{abs(divergence) / finest, 2.0 * field.energy(i)};
-    };
-  });
+MHD_KERNEL void find_divergence_and_strength(const Run& run, Peaks<2>& result, const GridView& grid,
+                                             const VectorView& faces,
+                                             const std::array<Difference, 3>& differences,
+                                             const std::array<Separable, 3>& inverse_widths) {
+  std::array<DerivativeRow<Uniform>, Dim> outflow;
+  std::array<SeparableRow, Dim> inverse_width;
+  for (int d = 0; d < Dim; ++d) {
+    outflow[d] = {differences[d], run.start, rows_of(faces[d])};
+    inverse_width[d] = {inverse_widths[d], run.start};
+  }
+  const CentredFieldRow field(grid, true, faces, run.start);
+  Peaks<2> peaks = result;
+  for (const int i : run) {
+    Lanes divergence = 0.0;
+    Lanes finest = 0.0;
+    unroll<Dim>([&](auto d) {
+      divergence += outflow[d](i);
+      finest = max(finest, inverse_width[d](i));
+    });
+    peaks.raise(0, run.inside(i), abs(divergence) / finest);
+    peaks.raise(1, run.inside(i), 2.0 * field.energy(i));
+  }
+  result = peaks;
+}
+
+MHD_KERNEL void take_axis_current(const Index& at, const PlaneView& plane, View values, int along,
+                                  double handedness, View current) {
+  current[at] = handedness * values[plane.place(at, plane.slot_of(along))];
+}
+
+MHD_INLINE Lanes finite_or_zero(const Lanes& value) {
+  return choose(isfinite(value), value, Lanes(0.0));
 }
 
 VectorFields on_faces(const Domain& domain, const VectorFields& field, bool staggered) {
@@ -142,11 +178,9 @@ VectorField centred_current(const Block& block, const VectorField& faces, const 
   const int along = block.poles.along();
   VectorField current = grid.vector_field();
   add_curl(grid, block.metric.dual_curl(), faces, grid.handedness(), {}, current, grid.interior());
-  for (const SharedPlane& plane : on_axis) {
-    for_each(grid.interior(edge(along)).layer(plane.axis, plane.at), [&](const Index& at) {
-      current[along][at] = grid.handedness() * plane.values[plane.place(at, plane.slot_of(along))];
-    });
-  }
+  for (const SharedPlane& plane : on_axis)
+    launch<take_axis_current>(grid.interior(edge(along)).layer(plane.axis, plane.at), plane,
+                              plane.values, along, grid.handedness(), current[along]);
   for (int a = 0; a < 3; ++a) {
     const Field pairs = grid.field();
     add_mean(grid, current[a], next(a), 1, {}, pairs, grid.interior(face(after_next(a))));
@@ -173,21 +207,14 @@ Totals totals(const Domain& domain, const States& states) {
   using Scales = std::array<double, 7>;
   std::any& latest = domain.kept("scales of the totals");
   if (!latest.has_value()) latest = Scales{};
-  const auto sums = integrate(
-      domain, std::any_cast<Scales&>(latest), [&](const Block& block, const Index& start) {
-        const State& state = states[block];
-        return [cells = CellRow(block.grid, block.model, state, start),
-                energy = state.energy ? state.energy.at(start) : nullptr](int i) {
-          const CellLanes cell = cells(i);
-          return std::array{cell.momentum[0],
-                            cell.momentum[1],
-                            cell.momentum[2],
-                            cell.rho,
-                            energy != nullptr ? load(energy + i) : cell.kinetic + cell.magnetic,
-                            cell.kinetic,
-                            cell.magnetic};
-        };
-      });
+  const auto cells = domain.map([&](const Block& block) {
+    return Cells{block.grid, block.model, states[block]};
+  });
+  const auto energy = states.pick([](const State& state) { return OrElse{state.energy, 0}; });
+  const Scales sums = dispatch_flag(static_cast<bool>(states[0].energy), [&](auto ideal) {
+    return integrate<densities_of<decltype(ideal)::value>>(domain, std::any_cast<Scales&>(latest),
+                                                           cells, energy);
+  });
   Totals result{sums[3], {}, sums[4], sums[5], sums[6]};
   for (int a = 0; a < 3; ++a) result.momentum.at(domain.any().grid.user_axis(a)) = sums.at(a);
   return result;
@@ -195,12 +222,20 @@ Totals totals(const Domain& domain, const States& states) {
 
 double relative_divergence(const Domain& domain, const VectorFields& field, bool staggered) {
   const VectorFields faces = on_faces(domain, field, staggered);
-  const Grid& grid = domain.any().grid;
-  const auto [divergence, strength] = dispatch_flag(grid.uniform(), [&](auto uniform) {
-    return dispatch_dimensions(grid.dimensions(), [&](auto dim) {
-      return divergence_and_strength<decltype(uniform)::value, decltype(dim)::value>(domain, faces);
+  Peaks<2> peaks;
+  for (const Block& block : domain) {
+    const Grid& grid = block.grid;
+    const Metric& metric = block.metric;
+    dispatch_flag(grid.uniform(), [&](auto uniform) {
+      dispatch_dimensions(grid.dimensions(), [&](auto dim) {
+        launch<find_divergence_and_strength<decltype(uniform)::value, decltype(dim)::value>>(
+            grid.interior(), peaks, grid, faces[block],
+            std::array{metric.divergence(0), metric.divergence(1), metric.divergence(2)},
+            std::array{metric.inverse_width(0), metric.inverse_width(1), metric.inverse_width(2)});
+      });
     });
-  });
+  }
+  const auto [divergence, strength] = peaks.values(domain);
   return divergence > 0 ? divergence / std::sqrt(strength) : 0;
 }
 
@@ -250,15 +285,14 @@ Fields finite_values(const Domain& domain, const Formula& formula, const StateRe
     const Box cells = block.grid.interior();
     Field values = block.grid.field();
     block.sampler.sample(formula, {cells, kCentre, time, Require::nothing, state[block]}, values);
-    evaluate(
-        cells, values, [](const Lanes& v) { return choose(isfinite(v), v, Lanes(0.0)); }, values);
+    evaluate<finite_or_zero>(cells, values, values);
     return values;
   });
 }
 
 std::string cell_of_largest(const Domain& domain, const Fields& values) {
   const double most = domain.largest([&](const Block& block) {
-    return largest_of(block.grid.interior(), std::identity(), values[block]);
+    return largest_of<op::itself>(block.grid.interior(), values[block]);
   })[0];
   std::string place;
   for (const Block& block : domain) {

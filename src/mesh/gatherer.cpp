@@ -32,9 +32,9 @@ Fields Gatherer::gather(const Gathering& what, const Fields& values, double time
     const Fields found = potential_->of(values, time);
     for (const Block& block : domain_) copy(found[block], sums[block], block.grid.interior());
   } else if (what.kind == Gathering::column) {
-    sums = lines(what.axis, what.downward ? Span::from_above : Span::from_below).of(values, false);
+    sums = lines(what.axis, what.downward ? Span::from_above : Span::from_below).of(values);
   } else if (grid.axes.at(grid.azimuth()).present()) {
-    sums = lines(grid.azimuth(), Span::whole).of(values, true);
+    sums = lines(grid.azimuth(), Span::whole).of(values);
   }
   ghosts_.fill_scalars({sums}, depth);
   return sums;

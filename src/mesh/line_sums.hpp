@@ -17,9 +17,9 @@ class LineSums {
 
   LineSums(Ghosts& ghosts, int axis, Span span);
 
-  /// Of the values times their cells' lengths, or with `as_mean` times their shares of the axis. It
-  /// overwrites the ghosts of the values.
-  [[nodiscard]] Fields of(const Fields& values, bool as_mean) const;
+  /// Of the values times their cells' lengths, or over a whole line times their shares of the axis.
+  /// It overwrites the ghosts of the values.
+  [[nodiscard]] Fields of(const Fields& values) const;
 
  private:
   /// A block whose totals another needs, and where those start in the other's list.
@@ -38,6 +38,7 @@ class LineSums {
   Span span_;
   /// For each line: the two parts of its sum, and with levels those of its two slopes.
   int slots_;
+  PerBlock<Separable> lengths_;
   PerBlock<std::vector<Source>> sources_;
   std::shared_ptr<const Plan> plan_;
 };

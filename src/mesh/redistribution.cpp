@@ -11,27 +11,45 @@ struct Volumes {
   const Separable& operator[](const Block& block) const { return block.metric.volume(); }
 };
 
-/// Adds the values along one axis after the other, in pairs about the middle.
-[[gnu::flatten]] Field sum_around(const Grid& grid, Field values, int radius) {
+/// The neighbours along axis d are added in pairs about the middle.
+MHD_KERNEL void sum_along(const Run& run, View values, int d, int radius, View sums) {
+  const std::ptrdiff_t stride = values.stride(d);
+  const double* in = values.at(run.start);
+  double* out = sums.at(run.start);
+  for (const int i : run) {
+    Lanes result = load(in + i);
+    for (int n = 1; n <= radius; ++n)
+      result += load(in + i - n * stride) + load(in + i + n * stride);
+    store(out + i, result);
+  }
+}
+
+Field sum_around(const Grid& grid, Field values, int radius) {
   Box box = grid.grown(grid.interior(), radius);
   for (int d = 0; d < grid.dimensions(); ++d) {
     box = box.with(d, 0, grid.cells(d));
     const Field sums = grid.field();
-    const std::ptrdiff_t stride = values.stride(d);
-    const int count = box.size(0);
-    for_rows(box, [&](const Index& start) {
-      const double* in = values.at(start);
-      double* out = sums.at(start);
-      for (int i = 0; i < count; i += kLanes) {
-        Lanes result = load(in + i);
-        for (int n = 1; n <= radius; ++n)
-          result += load(in + i - n * stride) + load(in + i + n * stride);
-        store(out + i, result);
-      }
-    });
+    launch<sum_along>(box, values, d, radius, sums);
     values = sums;
   }
   return values;
+}
+
+MHD_INLINE Lanes debt_of(const Lanes& own) { return -own; }
+MHD_INLINE Lanes credit_of(const Lanes& own) { return max(own, Lanes(0.0)); }
+
+/// The share of their credit that a debtor asks of its neighbours.
+MHD_INLINE Lanes share_asked(const Lanes& own, const Lanes& near) {
+  return choose(own < Lanes(0.0), -own / max(near, -own), Lanes(0.0));
+}
+
+MHD_INLINE Lanes offer_of(const Lanes& credit, const Lanes& asked) {
+  return credit / max(asked, Lanes(1.0));
+}
+
+MHD_INLINE Lanes net_gain(const Lanes& asks, const Lanes& offered, const Lanes& offer,
+                          const Lanes& asked) {
+  return asks * offered - offer * asked;
 }
 
 }  // namespace
@@ -54,25 +72,11 @@ Fields Redistribution::sum(const Fields& values, int radius) const {
 
 Fields Redistribution::round(const Fields& amount, int radius) const {
   const Domain& domain = ghosts_.domain();
-  const Fields credit = evaluated(
-      domain, [](const Lanes& own) { return max(own, Lanes(0.0)); }, amount);
-  // The share of their credit that a debtor asks of its neighbours.
-  const Fields asks = evaluated(
-      domain,
-      [](const Lanes& own, const Lanes& near) {
-        return choose(own < Lanes(0.0), -own / max(near, -own), Lanes(0.0));
-      },
-      amount, sum(credit, radius));
+  const Fields credit = evaluated<credit_of>(domain, amount);
+  const Fields asks = evaluated<share_asked>(domain, amount, sum(credit, radius));
   const Fields asked = sum(asks, radius);
-  const Fields offer = evaluated(
-      domain, [](const Lanes& own, const Lanes& share) { return own / max(share, Lanes(1.0)); },
-      credit, asked);
-  return evaluated(
-      domain,
-      [](const Lanes& share, const Lanes& offered, const Lanes& own, const Lanes& taken) {
-        return share * offered - own * taken;
-      },
-      asks, sum(offer, radius), offer, asked);
+  const Fields offer = evaluated<offer_of>(domain, credit, asked);
+  return evaluated<net_gain>(domain, asks, sum(offer, radius), offer, asked);
 }
 
 Fields Redistribution::borrow(const Fields& balance, bool guess) {
@@ -82,10 +86,10 @@ Fields Redistribution::borrow(const Fields& balance, bool guess) {
   debts_.clear();
   for (taken_ = 0; taken_ < kRadii.size(); ++taken_) {
     debts_.push_back(domain.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), std::negate<Lanes>(), amount[block]);
+      return largest_of<debt_of>(block.grid.interior(), amount[block]);
     }));
     if (guess && expected_ ? expected_->at(taken_) == 0 : debts_.back()[0] == 0) break;
-    if (!gain) amount = evaluated(domain, std::multiplies<Lanes>(), balance, Volumes());
+    if (!gain) amount = evaluated<op::product>(domain, balance, Volumes());
     const Fields change = round(amount, kRadii.at(taken_));
     add_scaled(domain, change, 1, amount, amount);
     if (gain) {
@@ -94,7 +98,7 @@ Fields Redistribution::borrow(const Fields& balance, bool guess) {
       gain = change;
     }
   }
-  return gain ? evaluated(domain, std::divides<Lanes>(), gain, Volumes()) : gain;
+  return gain ? evaluated<op::quotient>(domain, gain, Volumes()) : gain;
 }
 
 Fields Redistribution::likely_gains(const Fields& balance) {
