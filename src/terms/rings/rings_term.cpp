@@ -23,10 +23,10 @@ class RingAverage final : public Term {
       filter_gas(block, {.from = stage.origin()[block],
                          .out = stage.out[block],
                          .dt = stage.weight * stage.dt,
-                         .entropy = stage.out[block].carried.empty() ? Field()
+                         .carried = stage.out[block].carried.empty() ? Field()
                                                                      : stage.out[block].carried[0],
                          .steady = stage.steady.or_none(block),
-                         .steady_entropy = stage.steady && !stage.steady[block].carried.empty()
+                         .steady_carried = stage.steady && !stage.steady[block].carried.empty()
                                                ? stage.steady[block].carried[0]
                                                : Field(),
                          .first_order = stage.flags.first_order.or_none(block),
