@@ -36,6 +36,14 @@ class SumInLevels {
     unroll<Levels>([&](auto n) { sums_[n] += parts[n]; });
   }
 
+  /// The other sum has to be for the same size and number of terms.
+  MHD_INLINE void add(const SumInLevels& more) {
+    unroll<Levels>([&](auto n) {
+      sums_[n] += more.sums_[n];
+      singles_[n] += more.singles_[n];
+    });
+  }
+
   MHD_INLINE void add_one(double value) {
     const std::array<double, Levels> parts = parts_of(value);
     unroll<Levels>([&](auto n) { singles_[n] += parts[n]; });

@@ -6,47 +6,53 @@
 #pragma once
 
 #include "terms/diffusion/flux_sweep.hpp"
+#include "terms/diffusion/schedule.hpp"
 
 namespace mhd {
 
+/// What becomes of the rates: the energy of Y_j, or without a `base` the rates themselves.
+struct HeatStage {
+  View out;
+  StageWeights weights{.rate = 1};
+  /// Whether it finds the `first_rate`.
+  bool first = false;
+  /// The energies of Y_0, Y_{j-1} and Y_{j-2}, and the rate at Y_0.
+  View base{}, last{}, before_last{}, first_rate{};
+  /// If they have values: what the energy gets of conduction's rate, and the forcing's rate.
+  View mobility{}, push{};
+
+  /// Takes in a change of twice the rate.
+  MHD_INLINE void add(const Index& cell, int /*slot*/, double change) const {
+    const double rate = mobility ? change / 2 * mobility[cell] : change / 2;
+    if (first) first_rate[cell] += rate;
+    out[cell] += weights.rate * rate;
+  }
+};
+
 class ConductionSweep {
  public:
-  using Take = std::function<void(const Index& start, int count, const double* rates)>;
-
   /// The conductivities have a layer of ghosts. `parallel` may have no values.
-  ConductionSweep(const Block& block, Field isotropic, Field parallel);
+  ConductionSweep(const Block& block, View isotropic, View parallel);
 
   /// This block's bound on the spectral radius, for a heat capacity of `inertia`. At the `start` of
-  /// a super-step, it also chooses the rings that are filtered.
+  /// a super-step, it also chooses where the filter acts.
   double bound(const State& state, const Field& inertia, bool start);
-  /// Hands over the rate of change of the state's energy, row by row.
-  void run(const State& state, const Take& take);
+  /// Takes a stage with the rate of change of the state's energy.
+  void run(const State& state, const HeatStage& stage);
+  /// Or with rates that are known.
+  void run(const Field& rates, const HeatStage& stage) const;
   [[nodiscard]] const Register& shared_fluxes() const { return sweep_.shared(); }
   [[nodiscard]] const LevelRegister* level_fluxes() const { return sweep_.levels(); }
-  /// After their flux correction, calls `add(cell, rate)` with what they add to that rate.
-  void correct(const std::function<void(const Index&, double)>& add) const;
-
-  /// And then filters them, if the rings are averaged.
-  void filter_rates(const Field& rates) const {
-    filter(cutoff_, ShortWaves::slowed, block_.grid.interior(), rates);
-  }
+  /// After their flux correction.
+  void correct(const HeatStage& stage) const { sweep_.correct(stage); }
+  void filter_rates(const Field& rates) const { sweep_.filter(rates, 0); }
 
  private:
   [[nodiscard]] Field temperature_of(const State& state) const;
-  void cells(const Index& start, int count) const;
-  template <bool Uniform>
-  void faces(int d, const Index& start, int count) const;
-  template <bool Uniform>
-  void inflow(const Index& start, int count);
 
   const Block& block_;
-  Field isotropic_, parallel_;
+  View isotropic_, parallel_;
   FluxSweep sweep_;
-  std::vector<double> row_;
-  Cutoff cutoff_;
-  const State* state_ = nullptr;
-  /// If rings are filtered: that of the state.
-  Field temperature_;
 };
 
 }  // namespace mhd

@@ -14,27 +14,31 @@ namespace {
 /// is a share of the patch's heat.
 constexpr double kLeastAlphaAlongField = 10;
 
-/// The energies of Y_0, Y_{j-1} and Y_{j-2}, and the rate at Y_0.
-struct Recursion {
-  Field base, last, before_last, first_rate;
-  /// If they have values: what the energy gets of conduction's rate, and the forcing's rate.
-  Field mobility, push;
+MHD_INLINE Lanes plus_temperature(const Lanes& before, double weight, const CellLanes& cell) {
+  return before + weight * cell.p * cell.inverse_rho;
+}
 
-  void apply(const StageWeights& w, bool first, const Index& at, int count, const double* rates,
-             const Field& out) const {
-    const std::array rows{base.at(at), last.at(at), before_last.at(at), first_rate.at(at)};
-    const auto share = row_of(OrElse{mobility, 1}, at);
-    const auto forcing = row_of(OrElse{push, 0}, at);
-    double* to = out.at(at);
-    for (int i = 0; i < count; i += kLanes) {
-      const Lanes rate = share(i) * load(rates + i) + forcing(i);
-      if (first) store(rows[3] + i, rate);
-      const Lanes zero = load(rows[0] + i);
-      store(to + i, zero + w.combine(load(rows[1] + i) - zero, load(rows[2] + i) - zero, rate,
-                                     load(rows[3] + i)));
-    }
-  }
-};
+/// The `energy` of a cell once it has the temperature of an `other`.
+MHD_INLINE Lanes energy_at(const Lanes& energy, double capacity, const CellLanes& own,
+                           const CellLanes& other) {
+  return energy + capacity * (other.p * (own.rho / other.rho) - own.p);
+}
+
+MHD_INLINE Lanes rate_between(const Lanes& from, const Lanes& to, double dt) {
+  return (to - from) / dt;
+}
+
+MHD_INLINE Lanes mobility_of(const Lanes& own, const Lanes& rho, const Lanes& yield) {
+  return yield * own / rho;
+}
+
+/// The flow of a hot spot that has long spread out can take more than is left there. An inner
+/// stage then keeps the given pressure.
+MHD_INLINE Lanes heated(bool inner, const Lanes& given, const Lanes& rho, const Lanes& energy,
+                        const Lanes& unheated, const CellLanes& cell) {
+  return choose(LaneMask(inner) && cell.p <= Lanes(0.0), given,
+                given + (energy - unheated) * (rho / cell.rho));
+}
 
 class Conduction final : public DiffusionTerm {
  public:
@@ -75,33 +79,24 @@ class Conduction final : public DiffusionTerm {
       measure(false);
     }
     const Fields out = older_ ? older_ : domain_.fields();
-    // Filtered rates need whole rings, and so a pass of their own.
-    const States whole = domain_.settings().grid.ring_average ? rates(0) : States();
-    for (const Block& block : domain_) {
+    const auto stages = domain_.map([&](const Block& block) {
       const Field& base = start_[block].energy;
-      const Recursion fields{base,
-                             latest_[block].energy,
-                             older_ ? older_[block] : base,
-                             first_rate_[block],
-                             mobility_.or_none(block),
-                             push_.or_none(block)};
-      const auto take = [&, w = weights](const Index& at, int count, const double* rates) {
-        fields.apply(w, first, at, count, rates, out[block]);
-      };
-      if (whole) {
-        for_rows(block.grid.interior(), [&](const Index& at) {
-          take(at, block.grid.cells(0), whole[block].energy.at(at));
-        });
-      } else {
-        sweeps_[block]->run(latest_[block], take);
-      }
-    }
-    if (!whole) {
-      correct([&](const Block& block, const Index& at, double rate) {
-        if (mobility_) rate *= mobility_[block][at];
-        if (first) first_rate_[block][at] += rate;
-        out[block][at] += weights.rate * rate;
-      });
+      return HeatStage{out[block],
+                       weights,
+                       first,
+                       base,
+                       latest_[block].energy,
+                       older_ ? older_[block] : base,
+                       first_rate_[block],
+                       mobility_.or_none(block),
+                       push_.or_none(block)};
+    });
+    if (filtered()) {
+      // A filter needs all the rates first, and so a pass of its own.
+      const States whole = rates(0);
+      for (const Block& block : domain_) sweeps_[block]->run(whole[block].energy, stages[block]);
+    } else {
+      sweep_blocks(stages);
     }
     older_ = first ? Fields() : latest_.pick(&State::energy);
     for (const Block& block : domain_) latest_[block].energy = out[block];
@@ -111,14 +106,8 @@ class Conduction final : public DiffusionTerm {
 
   States rates(double /*dt*/) override {
     States rates(domain_.size());
-    for (const Block& block : domain_) {
-      const Field& energy = rates[block].energy = block.grid.field();
-      sweeps_[block]->run(latest_[block], [&](const Index& at, int count, const double* values) {
-        std::copy_n(values, count, energy.at(at));
-      });
-    }
-    correct(
-        [&](const Block& block, const Index& at, double rate) { rates[block].energy[at] += rate; });
+    sweep_blocks(domain_.map(
+        [&](const Block& block) { return HeatStage{rates[block].energy = block.grid.field()}; }));
     for (const Block& block : domain_) sweeps_[block]->filter_rates(rates[block].energy);
     return rates;
   }
@@ -128,17 +117,13 @@ class Conduction final : public DiffusionTerm {
 
   void add_diffused(const Block& block, const State& state, double weight,
                     const Field& sum) const override {
-    evaluate(
-        block.grid.interior(), sum,
-        [weight](const Lanes& before, const CellLanes& cell) {
-          return before + weight * cell.p * cell.inverse_rho;
-        },
-        sum, Cells{block.grid, block.model, state});
+    evaluate<plus_temperature>(block.grid.interior(), sum, sum, weight,
+                               Cells{block.grid, block.model, state});
   }
 
   [[nodiscard]] double size_of_diffused(const Block& block, const State& state,
                                         const Field& /*sound_squared*/) const override {
-    return largest_of(block.grid.interior(), std::divides<Lanes>(), state.energy, state.rho);
+    return largest_of<op::quotient>(block.grid.interior(), state.energy, state.rho);
   }
 
   /// It is the temperature that goes from the start's toward that of the given states.
@@ -154,22 +139,13 @@ class Conduction final : public DiffusionTerm {
       const auto gas = [&](const States& states) {
         return Cells{block.grid, block.model, states[block]};
       };
-      const auto energy_at = [capacity](const Lanes& energy, const CellLanes& own,
-                                        const CellLanes& other) {
-        return energy + capacity * (other.p * (own.rho / other.rho) - own.p);
-      };
       const Field& energy = first[block].energy;
-      evaluate(cells, unheated_[block], energy_at, energy, gas(first), gas(given_));
-      evaluate(block.grid.grown(cells, 1), energy, energy_at, energy, gas(first),
-               gas(forcing_->start));
-      evaluate(
-          cells, push_[block],
-          [dt](const Lanes& to, const Lanes& from) { return (to - from) / dt; }, unheated_[block],
-          energy);
-      evaluate(
-          cells, mobility_[block],
-          [](const Lanes& own, const Lanes& rho, const Lanes& yield) { return yield * own / rho; },
-          first[block].rho, given_[block].rho, OrElse{forcing_->heat_yield.or_none(block), 1});
+      evaluate<energy_at>(cells, unheated_[block], energy, capacity, gas(first), gas(given_));
+      evaluate<energy_at>(block.grid.grown(cells, 1), energy, energy, capacity, gas(first),
+                          gas(forcing_->start));
+      evaluate<rate_between>(cells, push_[block], energy, unheated_[block], dt);
+      evaluate<mobility_of>(cells, mobility_[block], first[block].rho, given_[block].rho,
+                            OrElse{forcing_->heat_yield.or_none(block), 1});
     }
     fill_first(first, time);
     return first;
@@ -177,21 +153,14 @@ class Conduction final : public DiffusionTerm {
 
   States next_states() override { return latest_; }
 
-  /// The flow of a hot spot that has long spread out can take more than is left there. An inner
-  /// stage then keeps the given pressure.
   States finish() override {
     if (!forced()) return latest_;
-    const auto heated = [inner = forcing_->solve == Solve::inner](
-                            const Lanes& given, const Lanes& rho, const Lanes& energy,
-                            const Lanes& unheated, const CellLanes& cell) {
-      return choose(LaneMask(inner) && cell.p <= Lanes(0.0), given,
-                    given + (energy - unheated) * (rho / cell.rho));
-    };
     States states = given_;
     for (const Block& block : domain_) {
-      evaluate(block.grid.interior(), states[block].energy = block.grid.field(), heated,
-               given_[block].energy, given_[block].rho, latest_[block].energy, unheated_[block],
-               Cells{block.grid, block.model, latest_[block]});
+      evaluate<heated>(block.grid.interior(), states[block].energy = block.grid.field(),
+                       forcing_->solve == Solve::inner, given_[block].energy, given_[block].rho,
+                       latest_[block].energy, unheated_[block],
+                       Cells{block.grid, block.model, latest_[block]});
     }
     return states;
   }
@@ -208,13 +177,11 @@ class Conduction final : public DiffusionTerm {
     bound_ = domain_.maxima().later({largest_});
   }
 
-  /// Calls `add(block, cell, rate)` with what an agreement on the shared faces adds.
-  template <class Add>
-  void correct(const Add& add) {
+  void sweep_blocks(const PerBlock<HeatStage>& stages) {
+    for (const Block& block : domain_) sweeps_[block]->run(latest_[block], stages[block]);
     conditions_.ghosts().correct_fluxes(sweeps_.pick(&ConductionSweep::shared_fluxes),
                                         sweeps_.pick(&ConductionSweep::level_fluxes));
-    for (const Block& block : domain_)
-      sweeps_[block]->correct([&](const Index& at, double rate) { add(block, at, rate); });
+    for (const Block& block : domain_) sweeps_[block]->correct(stages[block]);
   }
 
   PerBlock<std::unique_ptr<ConductionSweep>> sweeps_;
@@ -224,7 +191,7 @@ class Conduction final : public DiffusionTerm {
   /// Y_{j-1}; the energy of Y_{j-2}, and the rate at Y_0.
   States latest_;
   Fields older_, first_rate_;
-  /// The density that takes up the heat. In a forced super-step also: the rest of a Recursion, and
+  /// The density that takes up the heat. In a forced super-step also: the rest of a HeatStage, and
   /// the energy that the forcing alone would lead to.
   Fields inertia_, mobility_, push_, unheated_;
 };

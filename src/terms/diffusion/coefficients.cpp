@@ -32,9 +32,9 @@ void sample_prescribed_ghosts(int depth, const Block& block, const Formula& form
 Fields Coefficients::add(const Formula& formula, Require require) {
   const Domain& domain = conditions_.domain();
   if (formula.is_constant()) {
-    return domain.map([&](const Block& block) {
+    return constant_.emplace_back(domain.map([&](const Block& block) {
       return block.sampler.tabulate(formula, {block.grid.grown(block.grid.interior(), depth_)});
-    });
+    }));
   }
   SymbolSet symbols = formula.symbols();
   // Shear-periodic ghosts change whenever the fluid moves, as the density does.

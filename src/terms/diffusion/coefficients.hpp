@@ -10,7 +10,7 @@ class Coefficients {
   Coefficients(BoundaryConditions& conditions, int depth)
       : conditions_(conditions), depth_(depth) {}
 
-  /// The fields that refresh() keeps up to date.
+  /// The fields that refresh() keeps up to date. They stay as long as this object.
   Fields add(const Formula& formula, Require require = Require::non_negative);
 
   /// Evaluates those that use a symbol in `changed`, or the time if it is another. Where a boundary
@@ -30,6 +30,7 @@ class Coefficients {
   BoundaryConditions& conditions_;
   /// The layers of ghosts.
   int depth_;
+  std::vector<Fields> constant_;
   std::vector<Entry> variable_;
   SymbolSet symbols_ = 0;
   std::optional<double> time_;

@@ -5,12 +5,16 @@
 // entropy's.
 #pragma once
 
-#include "state/block.hpp"
+#include "terms/term.hpp"
 
 namespace mhd {
 
-/// `state` has the `heat` in its energy already, and an entropy ratio, which it may share. Writes
-/// the energy that this adds to `added`, and returns to how many cells.
-double forgive_cold_debts(const Block& block, const Field& heat, State& state, const Field& added);
+/// Whether the problem lets energy be added, so that cold gas keeps its pressure.
+bool spares_cold_gas(const Settings& settings);
+
+/// `states` have the `heat` in their energy already, and the `gain` from their neighbours if that
+/// has values. Where they have no entropy, nothing happens. Collective, and may change the `heat`.
+EnergyRepairs forgive_cold_debts(const Domain& domain, const Fields& heat, const Fields& gain,
+                                 States& states);
 
 }  // namespace mhd

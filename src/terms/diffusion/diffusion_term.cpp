@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "domain/evaluated.hpp"
-#include "domain/order_free_sums.hpp"
+#include "grid/operators.hpp"
 #include "mesh/diagnostics.hpp"
-#include "state/pressure_ratio.hpp"
 #include "state/state_changes.hpp"
 #include "terms/diffusion/cold_debts.hpp"
 #include "terms/memory.hpp"
@@ -17,6 +15,10 @@ namespace {
 constexpr double kNoise = 1e-5;
 /// Keeps the inertia of a cell that does not yield at all finite.
 constexpr double kLeastMobility = 1e-30;
+
+MHD_INLINE Lanes over_mobility(const Lanes& rho, const Lanes& mobility) {
+  return rho / max(mobility, Lanes(kLeastMobility));
+}
 
 }  // namespace
 
@@ -98,7 +100,7 @@ std::string DiffusionTerm::stiffest(const States& states, double time) const {
           weight += square(block.rings.inverse_width(d)[at]);
         rates[block][at] = weight * std::abs(rates[block][at]);
       });
-      return largest_of(cells, std::identity(), rates[block]);
+      return largest_of<op::itself>(cells, rates[block]);
     });
     by_rate[most[0]] = named.first + " in " + cell_of_largest(domain_, rates);
   }
@@ -193,6 +195,8 @@ void DiffusionTerm::measure_error(double time) {
   spread_.emplace(domain_, values, change, std::exchange(error_, {}), push, size);
 }
 
+bool DiffusionTerm::filtered() const { return domain_.settings().grid.ring_average; }
+
 void DiffusionTerm::slide(double time) {
   if (forced() && forcing_->slides) conditions_.ghosts().set_shear_time(time);
 }
@@ -209,12 +213,11 @@ void DiffusionTerm::fill_first(const States& states, double time) {
 Fields DiffusionTerm::inertia_of(const States& states, const Fields& mobility) const {
   Fields density = states.pick(&State::rho);
   if (!mobility) return density;
-  Fields inertia = evaluated(
-      domain_,
-      [](const Lanes& rho, const Lanes& share) { return rho / max(share, Lanes(kLeastMobility)); },
-      density, mobility);
-  // Blocks have to agree on the rings that they filter.
-  if (domain_.settings().grid.ring_average) conditions_.ghosts().fill_scalars({inertia}, 1);
+  Fields inertia = domain_.fields();
+  for (const Block& block : domain_)
+    evaluate<over_mobility>(block.grid.interior(), inertia[block], density[block], mobility[block]);
+  // Blocks have to agree on where they filter.
+  if (filtered()) conditions_.ghosts().fill_scalars({inertia}, 1);
   return inertia;
 }
 
@@ -222,15 +225,7 @@ void DiffusionTerm::settle(States& states, const Fields& heat, bool guess) {
   const Fields energy = states.pick(&State::energy);
   const Fields gain = guess ? redistribution_.likely_gains(heat) : redistribution_.gains(heat);
   if (gain) add_scaled(domain_, gain, 1, energy, energy);
-  if (!forced() || !fields_of(states, pressure_ratio(domain_.any().model))) return;
-  if (gain) add_scaled(domain_, gain, 1, heat, heat);
-  const Fields added = domain_.fields();
-  double cells = 0;
-  for (const Block& block : domain_)
-    cells += forgive_cold_debts(block, heat[block], states[block], added[block]);
-  cells = domain_.communicator().sum(cells);
-  if (cells > 0)
-    repairs_ += {static_cast<std::int64_t>(cells), order_free_integral(domain_, added)};
+  if (forced()) repairs_ += forgive_cold_debts(domain_, heat, gain, states);
 }
 
 Outcome DiffusionTerm::verdict() {

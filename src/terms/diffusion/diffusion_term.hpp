@@ -18,8 +18,8 @@ namespace mhd {
 Needs diffusion_needs(const Settings& settings, DiffusionMethod method);
 
 /// A vector's error is judged along this direction, which no set-up singles out.
-MHD_INLINE Lanes probe(const Lanes& a, const Lanes& b, const Lanes& c) {
-  return (0.47 * a + 0.58 * b) + 0.665 * c;
+MHD_INLINE Lanes probe(const std::array<Lanes, 3>& vector) {
+  return (0.47 * vector[0] + 0.58 * vector[1]) + 0.665 * vector[2];
 }
 
 class DiffusionTerm : public Term, public ParabolicOperator {
@@ -92,6 +92,8 @@ class DiffusionTerm : public Term, public ParabolicOperator {
   }
   /// For the method `auto`.
   void set_least_alpha(double alpha) { control_.set_least_alpha(alpha); }
+  /// Whether any block may filter the short waves out of its rates.
+  [[nodiscard]] bool filtered() const;
   /// Moves the boundaries of a shearing box to this time, if they slide meanwhile.
   void slide(double time);
   /// A copy of the state in the middle, whose ghosts the stages may change.

@@ -1,12 +1,79 @@
 #include "terms/diffusion/flux_sweep.hpp"
 
-#include "grid/stencils.hpp"
-
 namespace mhd {
 namespace {
 
 /// Rows of a tile in three dimensions, times their length.
 constexpr int kTileCells = 2048;
+
+MHD_KERNEL void record_shared(const Index& at, const RowBuffer& fluxes, int axis, View own) {
+  for (int slot = 0; slot < fluxes.variables(); ++slot)
+    own[placed(at, axis, slot)] = *fluxes.at(at, slot);
+}
+
+MHD_KERNEL void record_border(const Run& run, const RowBuffer& fluxes, BorderValues own) {
+  double* out = own.at(run.start);
+  for (int slot = 0; slot < own.slots; ++slot) {
+    const double* flux = fluxes.at(run.start, slot);
+    for (int i = 0; i < run.count; ++i) out[i * own.slots + slot] = flux[i];
+  }
+}
+
+/// All that the bound needs beside chi.
+struct RowSums {
+  std::array<Separable, 3> conductance;
+  Separable inverse_volume;
+  View density;
+  /// If it has values: the cells' width along the axis `around` over the one that counts.
+  View shares;
+  int around;
+  double bending;
+  /// For each axis, the components that it bends, and their curvatures.
+  std::array<AxisSet, 3> bent{};
+  std::array<std::array<Separable, 3>, 3> curvature{};
+};
+
+/// The cells' first variable is chi, and their second serves for the sums.
+MHD_KERNEL void raise_rate(const Run& run, const FluxRows& rows, const RowSums& given,
+                           Largest& result) {
+  const Index start = run.start;
+  const double* own = rows.cells.at(start);
+  double* sums = rows.cells.at(start, 1);
+  const SeparableRow per_volume(given.inverse_volume, start);
+  const double* share = given.shares ? given.shares.at(start) : nullptr;
+  fill_row(sums, run.count, 0);
+  const auto add = [&](const auto& term) {
+    for (const int i : run) store(sums + i, load(sums + i) + term(i));
+  };
+  for (int d = 0; d < rows.grid.dimensions(); ++d) {
+    const bool widened = share != nullptr && d == given.around;
+    for (int side = 0; side < 2; ++side) {
+      add([&, other = rows.cells.at(moved(start, d, 2 * side - 1)),
+           on_face = SeparableRow(given.conductance[d], moved(start, d, side))](int i) {
+        const Lanes part = (load(own + i) + load(other + i)) * on_face(i) * per_volume(i);
+        return widened ? part * square(load(share + i)) : part;
+      });
+    }
+    for (int b = 0; b < 3; ++b) {
+      if (!has(given.bent[d], b)) continue;
+      add([&, bend = SeparableRow(given.curvature[d][b], start)](int i) {
+        return given.bending * load(own + i) * square(bend(i));
+      });
+    }
+  }
+  const double* rho = given.density.at(start);
+  Largest most = result;
+  for (const int i : run) {
+    Lanes value = load(sums + i) / load(rho + i);
+    // A filter brings the force on one cell to the thinnest of its ring.
+    if (share != nullptr)
+      value = choose(load(share + i) < Lanes(1.0), kEvenContrast * value, value);
+    most.raise(run.inside(i), value);
+  }
+  result = most;
+}
+
+MHD_KERNEL void quarter(const Index& at, View values, View out) { out[at] = values[at] / 4; }
 
 /// A face with a finer level conducts as the fine faces do: over half the distance, and with up to
 /// twice the mean chi of the cells behind them. A quarter of the density stands for that.
@@ -17,8 +84,7 @@ Field lightened_at_borders(const Block& block, const Field& density) {
   for (const Border& border : block.borders.faces) {
     if (!border.finer) break;
     const int d = border.axis;
-    for_each(border.points.layer(d, std::max(border.points.lo[d] - 1, 0)),
-             [&](const Index& at) { light[at] = density[at] / 4; });
+    launch<quarter>(border.points.layer(d, std::max(border.points.lo[d] - 1, 0)), density, light);
   }
   return light;
 }
@@ -30,118 +96,80 @@ FluxSweep::FluxSweep(const Block& block, int cell_variables, int flux_variables,
     : block_(block),
       shared_(flux_register(block, flux_variables)),
       tile_rows_(rows_per_tile(block_.grid.interior(), kTileCells)),
-      pitch_(padded(block_.grid.cells(0) + 2) + 2 * kRowAlignment),
+      rows_{block.grid, padded(block.grid.cells(0) + 2) + 2 * kRowAlignment},
       inverse_volume_(inverse(block_.metric.volume())) {
   const Grid& grid = block_.grid;
   const Box extent = grid.grown(grid.interior().with(1, 0, tile_rows_), 1);
   Workspace::Supply supply = block.workspace.for_kernel("fluxes");
-  cells_ = {supply, extent, cell_variables, pitch_, grid.lag(3)};
+  const auto pitch = static_cast<int>(rows_.pitch);
+  rows_.cells = {supply, extent, cell_variables, pitch, grid.lag(3)};
   for (int d = 0; d < grid.dimensions(); ++d) {
-    fluxes_[d] = {supply, extent, flux_variables, pitch_, grid.lag(1)};
+    rows_.fluxes[d] = {supply, extent, flux_variables, pitch, grid.lag(1)};
     conductance_[d] = block_.metric.divergence(d).weight * block_.metric.gradient(d).scale;
+    std::vector<int> walls;
     for (int side = 0; side < 2; ++side) {
-      if (is_closed(grid.axis(d).sides[side])) {
-        walls_[d].push_back(side * grid.whole().size(d) - grid.global_box().lo[d]);
-      }
+      if (is_closed(grid.axis(d).sides[side]))
+        walls.push_back(side * grid.whole().size(d) - grid.global_box().lo[d]);
     }
+    rows_.walls[d] = lists_.keep(std::move(walls));
   }
 }
 
-void FluxSweep::run(const RowWork& cells, const FaceWork& faces, const RowWork& update) {
+void FluxSweep::for_tiles(const std::function<void(const Box&, std::vector<RowTask>&)>& add) {
   const Grid& grid = block_.grid;
+  std::vector<RowTask> tasks;
   for (int j = 0; j < grid.cells(1); j += tile_rows_) {
     const Box tile = grid.interior().with(1, j, std::min(j + tile_rows_, grid.cells(1)));
-    const Box extent = grid.grown(tile, 1);
-    const Index corner = placed(extent.lo, 0, -kRowAlignment);
-    cells_.move_to(corner);
-    std::vector<RowTask> tasks{{extent, {}, cells}};
-    for (int d = 0; faces && d < grid.dimensions(); ++d) {
-      fluxes_[d].move_to(corner);
-      tasks.push_back({grid.points(tile, face(d)), grid.lag(1), std::bind_front(faces, d)});
-    }
-    for (const SharedPlane& plane : shared_) {
-      const auto record = [&](const Index& at) {
-        for (int slot = 0; slot < plane.box.size(plane.axis); ++slot)
-          plane.values[plane.place(at, slot)] = *fluxes_[plane.axis].at(at, slot);
-      };
-      if (faces) plane.add_task(grid, tile, kCentre, grid.lag(1), record, tasks);
-    }
-    const auto record = [this](int d, const Index& start, int count, double* out) {
-      const int slots = levels_->slots();
-      for (int slot = 0; slot < slots; ++slot) {
-        const double* flux = fluxes_[d].at(start, slot);
-        for (int i = 0; i < count; ++i) out[i * slots + slot] = flux[i];
-      }
-    };
-    if (faces)
-      levels_->add_tasks(
-          tile, [&](int /*axis*/) { return grid.lag(1); }, record, tasks);
-    tasks.push_back({tile, grid.lag(2), update});
+    const Index corner = placed(grid.grown(tile, 1).lo, 0, -kRowAlignment);
+    rows_.cells.move_to(corner);
+    for (RowBuffer& fluxes : rows_.fluxes) fluxes.move_to(corner);
+    tasks.clear();
+    add(tile, tasks);
     run_wavefront(tasks);
   }
 }
 
-void FluxSweep::correct(const std::function<void(const Index&, int, double)>& add) const {
+void FluxSweep::add_records(const Box& tile, std::vector<RowTask>& tasks) const {
+  const Index lag = block_.grid.lag(1);
   for (const SharedPlane& plane : shared_) {
-    const int cell = plane.at - plane.side;
-    const double outward = (2 * plane.side - 1) / block_.grid.widths(plane.axis)[cell];
-    for_each(plane.box, [&](const Index& at) {
-      add(placed(at, plane.axis, cell), at[plane.axis], outward * plane.change[at]);
-    });
+    const Box faces = plane.points_of(block_.grid, tile, kCentre);
+    if (faces.empty()) continue;
+    tasks.push_back(
+        task<record_shared>(faces, lag, rows_.fluxes[plane.axis], plane.axis, plane.values));
   }
-  levels_->for_corrections(
-      [&](const Index& cell, int /*axis*/, int /*side*/, const double* changes) {
-        for (int slot = 0; slot < levels_->slots(); ++slot) add(cell, slot, changes[slot]);
-      });
+  levels_->for_borders(tile, [&](const Box& faces, const BorderValues& own) {
+    tasks.push_back(task<record_border>(faces, lag, rows_.fluxes[own.axis], own));
+  });
 }
 
-double FluxSweep::largest_rate(const std::function<void(const Index&, int, double*)>& chi,
-                               const Field& density, double bending, const Cutoff& cutoff) {
+double FluxSweep::largest_rate_after(const Field& density, double bending,
+                                     const std::function<RowTask(const Box&)>& chi) {
   const Grid& grid = block_.grid;
   const Field rho = lightened_at_borders(block_, density);
-  Lanes most = 0.0;
-  std::vector<double> sums(pitch_);
-  const auto rate = [&](const Index& start, int count) {
-    const double* own = cells_.at(start);
-    const SeparableRow inverse_volume(inverse_volume_, start);
-    const auto share = [&](int i) {
-      return cutoff ? load(cutoff.share.at(start) + i) : Lanes(1.0);
-    };
-    std::ranges::fill(sums, 0.0);
-    const auto add = [&](const auto& term) {
-      for (int i = 0; i < count; i += kLanes) store(&sums[i], load(&sums[i]) + term(i));
-    };
-    for (int d = 0; d < grid.dimensions(); ++d) {
-      for (int side = 0; side < 2; ++side) {
-        add([&, other = cells_.at(moved(start, d, 2 * side - 1)),
-             conductance = SeparableRow(conductance_[d], moved(start, d, side))](int i) {
-          const Lanes part = (load(own + i) + load(other + i)) * conductance(i) * inverse_volume(i);
-          return cutoff && d == cutoff.around ? part * square(share(i)) : part;
-        });
-      }
-      for (int b = 0; bending != 0 && b < 3; ++b) {
-        if (!block_.metric.bends(d, b)) continue;
-        add([&, curvature = SeparableRow(block_.metric.curvature(d, b), start)](int i) {
-          return bending * load(own + i) * square(curvature(i));
-        });
-      }
+  RowSums sums{conductance_, inverse_volume_, rho, cutoff_.share, cutoff_.around, bending};
+  for (int d = 0; bending != 0 && d < 3; ++d) {
+    for (int b = 0; b < 3; ++b) {
+      if (block_.metric.bends(d, b)) sums.bent[d] |= face(b);
+      sums.curvature[d][b] = block_.metric.curvature(d, b);
     }
-    for (int i = 0; i < count; i += kLanes) {
-      Lanes value = load(&sums[i]) / load(rho.at(start) + i);
-      // A filter brings the force on one cell to the thinnest of its ring.
-      if (cutoff) value = choose(share(i) < Lanes(1.0), kEvenContrast * value, value);
-      most = choose(first_lanes(count - i) && value > most, value, most);
-    }
-  };
-  run([&](const Index& start, int count) { chi(start, count, cells_.at(start)); }, {}, rate);
-  return largest(most);
+  }
+  Largest most;
+  for_tiles([&](const Box& tile, std::vector<RowTask>& tasks) {
+    tasks.push_back(chi(grid.grown(tile, 1)));
+    tasks.push_back(task<raise_rate>(tile, grid.lag(2), rows_, sums, most));
+  });
+  return most.value();
 }
 
-void FluxSweep::close_walls(int d, int slot, const Index& start, int count) const {
-  for (const int plane : walls_[d]) {
-    for_each(row_in_plane(start, count, d, plane),
-             [&](const Index& at) { *fluxes_[d].at(at, slot) = 0; });
-  }
+bool FluxSweep::has_narrow_cells() const { return block_.rings.any(); }
+
+void FluxSweep::choose_filter(std::initializer_list<Field> even) {
+  cutoff_ = where_even(block_.grid, block_.rings.cutoff(kCentre), even);
+}
+
+void FluxSweep::filter(const Field& values, int layers) const {
+  mhd::filter(cutoff_, ShortWaves::slowed, block_.grid.grown(block_.grid.interior(), layers),
+              values);
 }
 
 }  // namespace mhd

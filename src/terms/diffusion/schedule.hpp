@@ -19,8 +19,8 @@ struct StageWeights {
   double in_error = 0;
 
   template <class T>
-  [[nodiscard]] T combine(const T& of_last, const T& of_before_last, const T& of_rate,
-                          const T& of_first_rate) const {
+  [[nodiscard]] MHD_INLINE T combine(const T& of_last, const T& of_before_last, const T& of_rate,
+                                     const T& of_first_rate) const {
     const T of_rates = plus_product(rate * of_rate, first_rate, of_first_rate);
     return plus_product(plus_product(of_rates, before_last, of_before_last), last, of_last);
   }

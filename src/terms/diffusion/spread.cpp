@@ -9,36 +9,51 @@ namespace {
 /// Of the size of the values: an error below this is the round-off of the stages.
 constexpr double kRoundOff = 2e-14;
 
-/// Calls `visit(values, the lanes that are cells)`.
-template <class Visit>
-[[gnu::flatten]] void for_cells(const Domain& domain, const Fields& values, const Visit& visit) {
-  for (const Block& block : domain) {
-    const int count = block.grid.cells(0);
-    for_rows(block.grid.interior(), [&](const Index& start) {
-      const double* row = values[block].at(start);
-      for (int i = 0; i < count; i += kLanes) visit(load(row + i), first_lanes(count - i));
-    });
+struct Ends {
+  Lanes high = -HUGE_VAL, low = HUGE_VAL;
+
+  MHD_INLINE void add(const Ends& more) {
+    high = max(high, more.high);
+    low = min(low, more.low);
   }
+};
+
+MHD_KERNEL void widen(const Run& run, View values, Ends& result) {
+  const double* row = values.at(run.start);
+  Ends ends = result;
+  for (const int i : run) {
+    const Lanes value = load(row + i);
+    ends.high = choose(run.inside(i) && value > ends.high, value, ends.high);
+    ends.low = choose(run.inside(i) && value < ends.low, value, ends.low);
+  }
+  result = ends;
 }
 
 /// The highest value, and minus the lowest.
 std::array<double, 2> ends_of(const Domain& domain, const Fields& values) {
-  Lanes high = -HUGE_VAL;
-  Lanes low = HUGE_VAL;
-  for_cells(domain, values, [&](const Lanes& value, const LaneMask& inside) {
-    high = choose(inside && value > high, value, high);
-    low = choose(inside && value < low, value, low);
-  });
-  return {largest(high), largest(-low)};
+  Ends ends;
+  for (const Block& block : domain) launch<widen>(block.grid.interior(), values[block], ends);
+  return {largest(ends.high), largest(-ends.low)};
 }
 
-/// This rank's share of the sum of `term(value)`, which is at most `most`.
-template <class Term>
-OrderFreeSum share_of(const Domain& domain, const Fields& values, double most, const Term& term) {
+template <bool Distances>
+MHD_KERNEL void add_up(const Run& run, View values, double middle, OrderFreeSum& result) {
+  const double* row = values.at(run.start);
+  OrderFreeSum sum = result;
+  for (const int i : run) {
+    const Lanes value = load(row + i);
+    sum.add(choose(run.inside(i), Distances ? abs(value - middle) : value, Lanes(0.0)));
+  }
+  result = sum;
+}
+
+/// This rank's share of the sum of the values, or of their distances from a `middle`. No term is
+/// above `most`.
+template <bool Distances>
+OrderFreeSum share_of(const Domain& domain, const Fields& values, double most, double middle = 0) {
   OrderFreeSum sum(most, domain.cells());
-  for_cells(domain, values, [&](const Lanes& value, const LaneMask& inside) {
-    sum.add(choose(inside, term(value), Lanes(0.0)));
-  });
+  for (const Block& block : domain)
+    launch<add_up<Distances>>(block.grid.interior(), values[block], middle, sum);
   return sum;
 }
 
@@ -72,15 +87,11 @@ Spread::Shares Spread::means(double least) const {
   if (!std::isfinite(size() + peaks_[of_change] + peaks_[of_error])) return {1, 1};
   const double cells = domain_.cells();
   const double mean =
-      totals_of<OrderFreeSum>(domain_, {share_of(domain_, values_, size(), std::identity())})[0] /
-      cells;
-  const auto distance_from = [](double middle) {
-    return [middle](const Lanes& value) { return abs(value - middle); };
-  };
-  std::vector parts{share_of(domain_, change_, peaks_[of_change], distance_from(0)),
-                    share_of(domain_, error_, peaks_[of_error], distance_from(0)),
-                    share_of(domain_, values_, 2 * size(), distance_from(mean))};
-  if (push_) parts.push_back(share_of(domain_, push_, peaks_[of_push], distance_from(0)));
+      totals_of<OrderFreeSum>(domain_, {share_of<false>(domain_, values_, size())})[0] / cells;
+  std::vector parts{share_of<true>(domain_, change_, peaks_[of_change]),
+                    share_of<true>(domain_, error_, peaks_[of_error]),
+                    share_of<true>(domain_, values_, 2 * size(), mean)};
+  if (push_) parts.push_back(share_of<true>(domain_, push_, peaks_[of_push]));
   const std::vector<double> sums = totals_of(domain_, parts);
   return shares(sums[0] / cells, sums[1] / cells,
                 std::max(std::max(sums[2], sums.back()) / cells, least * peaks_[of_source]));

@@ -8,7 +8,7 @@ namespace mhd {
 
 /// From one variable of a buffer's row to the next. As a constant, it lets one pointer serve them
 /// all.
-inline constexpr std::ptrdiff_t kRingPitch = 280;
+inline constexpr std::ptrdiff_t kRowPitch = 280;
 /// T_aa + eta_a is in slot a of a cell, and T_bc in slot kCross + a. The Hall term has
 /// |eta_H B| in slot 0, and eta_H B_a in slot kCross + a.
 inline constexpr int kCross = 3;
@@ -24,7 +24,7 @@ class Neighbours {
   }
 
   MHD_INLINE Lanes operator()(int slot, const Index& offset, int i) const {
-    return load(rows_[4 + offset[1] + 3 * offset[2]] + slot * kRingPitch + offset[0] + i);
+    return load(rows_[4 + offset[1] + 3 * offset[2]] + slot * kRowPitch + offset[0] + i);
   }
   /// The sum of a value and its neighbour `by` along an axis.
   [[nodiscard]] MHD_INLINE Lanes pair(int slot, const Index& offset, int axis, int by,

@@ -6,17 +6,25 @@
 
 namespace mhd {
 
+/// A pass over many fields jumps between them too often for the processor to notice that it reads
+/// each in order, so each row asks for the next.
+MHD_INLINE void fetch_for_later([[maybe_unused]] const double* values) {
+#ifndef __CUDACC__
+  __builtin_prefetch(values, 0, 2);
+#endif
+}
+
 /// On one block.
 struct FieldCoefficients {
   enum class Kind { constant, ohmic, ambipolar, hall };
 
   /// `constant` is Ohmic diffusion alone, the same everywhere and always.
   Kind kind = Kind::constant;
-  VectorField ohmic;
+  VectorView ohmic;
   /// Whether the three Ohmic coefficients differ.
   bool tensor = false;
   /// Of the ambipolar or the Hall term, as in FieldCoefficient. `cap` may have no values.
-  Field nonlinear, cap;
+  View nonlinear, cap;
   bool is_diffusivity = false;
   /// How many cells beyond an edge its field looks: two with the Hall term's damping of fourth
   /// order.
@@ -33,7 +41,7 @@ class NonlinearRow {
         cap_(coefficients.cap ? coefficients.cap.at(start) : nullptr),
         is_diffusivity_(coefficients.is_diffusivity) {}
 
-  MHD_INLINE void prefetch(std::ptrdiff_t i) const { __builtin_prefetch(given_ + i, 0, 2); }
+  MHD_INLINE void prefetch(std::ptrdiff_t i) const { fetch_for_later(given_ + i); }
 
   MHD_INLINE Lanes operator()(const Lanes& strength, int i) const {
     Lanes eta = load(given_ + i);

@@ -43,9 +43,45 @@ struct FieldStage {
   VectorField currents{};
 };
 
+/// Along one axis, or none, the cells may count as wider than they are.
+struct Widening {
+  int axis = -1;
+  /// Their width over the one that counts, on the edges along each axis.
+  VectorView shares{};
+};
+
+/// What the kernels know of a block, and the buffers between them.
+struct FieldRows {
+  struct Wall {
+    int axis, plane;
+  };
+
+  GridView grid;
+  FieldCoefficients coefficients;
+  /// Those of the `SpectralBound`.
+  VectorView weights;
+  GivenElectric electric;
+  Widening widening;
+  RowBuffer tensors{}, currents{}, bends{};
+  HallVolumes volumes{};
+  /// The conducting ones.
+  std::span<const Wall> walls{};
+};
+
+/// The result of a reduction over cells, for each direction of the current.
+struct LargestDiffusivities {
+  std::array<Largest, 3> along;
+
+  MHD_INLINE void add(const LargestDiffusivities& more) {
+    for (int a = 0; a < 3; ++a) along[a].add(more.along[a]);
+  }
+};
+
+struct FieldStageView;
+
 class FieldSweep {
  public:
-  FieldSweep(const Block& block, FieldCoefficients coefficients);
+  FieldSweep(const Block& block, const FieldCoefficients& coefficients);
 
   void advance(const FieldStage& stage);
   /// G on the shared edges.
@@ -65,48 +101,37 @@ class FieldSweep {
   void forget_bound() { largest_ = {}; }
   /// The weighted diffusivities of every field seen since forget_bound(), and what turns the
   /// largest of all blocks into a bound on the spectral radius.
-  [[nodiscard]] const std::array<double, 3>& largest() const { return largest_; }
+  [[nodiscard]] double largest(int a) const {
+    return largest_.along[rows_.coefficients.tensor ? a : 0].value();
+  }
   [[nodiscard]] const SpectralBound& bound() const { return bound_; }
 
  private:
   using Terms = FieldCoefficients::Kind;
 
-  /// Calls `visit(G, its place in a plane)`.
-  template <class Visit>
-  void for_shared_edges(const FieldStage& stage, const Visit& visit) const;
-
+  static Widening widening_of(const Block& block);
+  /// Whether the waves that are shorter than the widened cells are filtered.
+  [[nodiscard]] bool filters() const { return rows_.widening.axis >= 0; }
   void sweep(const FieldStage& stage);
   void sweep_between_filters(const FieldStage& stage);
   template <bool Uniform, int Dim, Terms Kind>
-  void run();
-  template <bool Uniform, Terms Kind>
-  void tensors(const Index& start, int count);
+  void run(const FieldStage& stage);
   template <bool Uniform, int Dim, Terms Kind, bool Planar>
-  void run_tile(const Box& own);
-  template <bool Uniform, int Dim, bool Planar>
-  void currents(const Index& start, int count) const;
-  [[nodiscard]] Lanes narrowness(int a, const Index& start, int i) const;
-  template <bool Uniform, int Dim>
-  void bends(const Index& start, int count) const;
-  template <bool Uniform, int Dim, Terms Kind, bool Planar>
-  void edges(const Index& start, int count) const;
-  template <bool Uniform, int Dim, bool Planar>
-  void faces(const Index& start, int count) const;
+  void run_tile(const Box& own, const FieldStageView& stage, const Register& axis_currents);
+  /// Both add tasks for those of the `edges` that lie on the axis.
+  void add_axis_currents(const Box& edges, const Index& lag, const Register& currents,
+                         std::vector<RowTask>& tasks) const;
+  void clear_axis_bends(const Box& edges, std::vector<RowTask>& tasks) const;
 
   const Block& block_;
-  FieldCoefficients coefficients_;
   Register shared_;
   LevelRegister levels_;
   SpectralBound bound_;
-  std::array<double, 3> largest_{};
   int tile_width_, tile_rows_;
-  RowBuffer tensors_, currents_, bends_;
   ElectricBoundaries electric_;
-  std::optional<HallVolumes> volumes_;
-  /// The planes, as (axis, index), of the conducting walls of this block.
-  std::vector<std::pair<int, int>> walls_;
-
-  const FieldStage* stage_ = nullptr;
+  Lists lists_;
+  FieldRows rows_;
+  LargestDiffusivities largest_;
 };
 
 }  // namespace mhd

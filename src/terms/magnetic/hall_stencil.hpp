@@ -19,6 +19,7 @@ constexpr int bend_slot(int a, int b) { return 2 * a + (b == next(a) ? 0 : 1); }
 
 /// Factors of volumes along each axis.
 struct HallVolumes {
+  HallVolumes() = default;
   explicit HallVolumes(const Block& block);
 
   /// Of the lower and the upper half of a cell.

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "levels/level_register.hpp"
-#include "state/block.hpp"
+#include "state/cell_row.hpp"
 
 namespace mhd {
 
@@ -18,6 +18,17 @@ struct FieldLevel {
 /// The total energy or its rate, and the heat that is in that.
 struct Heated {
   Field energy, heat;
+};
+
+/// What the kernels work on.
+struct EnergyBalance {
+  VectorView emf, faces_before, faces_after, field, other;
+  View base;
+  /// If it has a state, `other` is the rate of change of that state's field, and not its later
+  /// value.
+  Cells gas;
+  double euler_step = 0;
+  View out{}, heat{};
 };
 
 class HeatingSweep {
@@ -35,29 +46,15 @@ class HeatingSweep {
   /// The Poynting flux through the borders with other levels, in the last of those.
   [[nodiscard]] const LevelRegister* level_fluxes() const { return &levels_; }
   /// Once it is compared. If `cold` has values, the cells that are cold in that state keep their
-  /// own flux. Returns their number, and adds the energy that they so gain to `kept`.
-  int correct(const Heated& heated, const State& cold, Field& kept) const;
+  /// own flux. Returns their number.
+  [[nodiscard]] double correct(const Heated& heated, const State& cold) const;
+  /// The energy that those cells so gain.
+  [[nodiscard]] Field kept_by(const State& cold) const;
 
  private:
-  struct Balance {
-    VectorField emf, faces_before, faces_after, field, other;
-    Field base;
-    /// If set, `other` is the rate of change of this state's field, and not its later value.
-    const State* euler_start = nullptr;
-    double euler_step = 0;
-    Field out{}, heat{};
-  };
-
-  Heated solve(Balance balance);
-  template <int Dim>
-  void edge_products(const Balance& balance, const Index& start, int count) const;
-  template <int Dim, int D>
-  [[nodiscard]] auto poynting_row(const Index& start) const;
-  template <bool Uniform, int Dim>
-  void cell_heat(const Balance& balance, const Index& start, int count);
+  Heated solve(EnergyBalance balance);
 
   const Block& block_;
-
   RowBuffer products_;
   LevelRegister levels_;
 };

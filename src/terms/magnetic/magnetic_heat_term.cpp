@@ -3,6 +3,7 @@
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
+#include "terms/diffusion/cold_debts.hpp"
 #include "terms/magnetic/magnetic_term.hpp"
 
 namespace mhd {
@@ -16,6 +17,16 @@ VectorField edge_sum(const Grid& grid, const VectorField& sum, const VectorField
   return total;
 }
 
+/// What the flow's share of the change does to the magnetic energy is no heat.
+MHD_INLINE Lanes with_true_heat(const Lanes& total, const Lanes& heat, const LaneVector& before,
+                                const LaneVector& after, const LaneVector& first,
+                                const LaneVector& last) {
+  Lanes own = heat;
+  for (int a = 0; a < 3; ++a)
+    own += 0.5 * (after[a] - before[a]) * ((after[a] + before[a]) - (first[a] + last[a]));
+  return (total - heat) + max(own, Lanes(0.0));
+}
+
 }  // namespace
 
 VectorFields MagneticDiffusion::whole_integral() const {
@@ -27,35 +38,24 @@ VectorFields MagneticDiffusion::whole_integral() const {
 void MagneticDiffusion::take_finer_fluxes(const PerBlock<Heated>& heated, const States& states) {
   if (domain_.layout().finest() == 0) return;
   conditions_.ghosts().correct_fluxes({}, heating_.pick(&HeatingSweep::level_fluxes));
-  const Settings& settings = domain_.settings();
-  const bool spares_cold = settings.scheme.dual_energy || settings.physics.frozen_fluid;
-  Fields kept(domain_.size());
+  const bool spares = spares_cold_gas(domain_.settings());
   double cells = 0;
   for (const Block& block : domain_)
-    cells +=
-        heating_[block]->correct(heated[block], spares_cold ? states[block] : State{}, kept[block]);
+    cells += heating_[block]->correct(heated[block], spares ? states[block] : State{});
   repairs_ = {static_cast<std::int64_t>(domain_.communicator().sum(cells))};
   if (repairs_.cells == 0) return;
-  for (const Block& block : domain_) {
-    if (!kept[block]) fill(kept[block] = block.grid.field(), block.grid.interior(), 0);
-  }
-  repairs_.energy = order_free_integral(domain_, kept);
+  repairs_.energy = order_free_integral(domain_, domain_.map([&](const Block& block) {
+    return heating_[block]->kept_by(states[block]);
+  }));
 }
 
-/// What the flow's share of the change does to the magnetic energy is no heat.
 void MagneticDiffusion::take_true_heat(States& states, const PerBlock<Heated>& heated) const {
-  const auto energy = [](const Lanes& total, const Lanes& heat, const LaneVector& before,
-                         const LaneVector& after, const LaneVector& first, const LaneVector& last) {
-    Lanes own = heat;
-    for (int a = 0; a < 3; ++a)
-      own += 0.5 * (after[a] - before[a]) * ((after[a] + before[a]) - (first[a] + last[a]));
-    return (total - heat) + max(own, Lanes(0.0));
-  };
   for (const Block& block : domain_) {
     const Field& total = states[block].energy;
-    evaluate(block.grid.interior(), total, energy, total, heated[block].heat,
-             Centred{block, given_[block].B}, Centred{block, states[block].B},
-             Centred{block, first_[block].native}, Centred{block, now_[block].latest.native});
+    evaluate<with_true_heat>(block.grid.interior(), total, total, heated[block].heat,
+                             Centred{block, given_[block].B}, Centred{block, states[block].B},
+                             Centred{block, first_[block].native},
+                             Centred{block, now_[block].latest.native});
   }
 }
 

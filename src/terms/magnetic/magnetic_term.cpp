@@ -2,6 +2,7 @@
 
 #include "formula/functions.hpp"
 #include "grid/operators.hpp"
+#include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
 
 namespace mhd {
@@ -50,13 +51,32 @@ VectorField to_cells(const Grid& grid, const VectorField& faces, const VectorFie
   return cells;
 }
 
+struct Found {
+  bool any = false;
+
+  MHD_INLINE void add(const Found& more) { any = any || more.any; }
+};
+
+MHD_KERNEL void find_nonzero(const Run& run, View values, Found& found) {
+  if (found.any) return;
+  const double* row = values.at(run.start);
+  LaneMask nonzero(false);
+  for (const int i : run) nonzero = nonzero || (run.inside(i) && !(load(row + i) == Lanes(0.0)));
+  found.any = anywhere(nonzero);
+}
+
 bool leaves_plane(const VectorField& field, const Box& cells) {
-  bool found = false;
-  for_rows(cells, [&](const Index& at) {
-    const double* row = field[2].at(at);
-    found = found || std::count(row, row + cells.size(0), 0.0) < cells.size(0);
-  });
-  return found;
+  Found found;
+  launch<find_nonzero>(cells, field[2], found);
+  return found.any;
+}
+
+MHD_INLINE Lanes plus_probe(const Lanes& before, double weight, const LaneVector& field) {
+  return before + weight * probe(field);
+}
+
+MHD_INLINE Lanes sum_of_sizes(const LaneVector& field) {
+  return abs(field[0]) + (abs(field[1]) + abs(field[2]));
 }
 
 const char* name_of(const FieldTerms& terms) {
@@ -174,19 +194,12 @@ State MagneticDiffusion::latest(const Block& block) const {
 
 void MagneticDiffusion::add_diffused(const Block& block, const State& state, double weight,
                                      const Field& sum) const {
-  evaluate(
-      block.grid.interior(), sum,
-      [weight](const Lanes& before, const auto&... field) {
-        return before + weight * probe(field...);
-      },
-      sum, state.B[0], state.B[1], state.B[2]);
+  evaluate<plus_probe>(block.grid.interior(), sum, sum, weight, state.B);
 }
 
 double MagneticDiffusion::size_of_diffused(const Block& block, const State& state,
                                            const Field& /*sound_squared*/) const {
-  return largest_of(
-      block.grid.interior(), [](const auto&... field) { return (abs(field) + ...); }, state.B[0],
-      state.B[1], state.B[2]);
+  return largest_of<sum_of_sizes>(block.grid.interior(), state.B);
 }
 
 double MagneticDiffusion::restart(double time) {
@@ -204,7 +217,7 @@ double MagneticDiffusion::restart(double time) {
     sweeps_[block]->measure(now_[block].first.faces);
   }
   idle_ = domain_.map([&](const Block& block) {
-    return static_cast<int>(block.model.staggered && !hall_ && !electric_ && !block.rings.any() &&
+    return static_cast<int>(block.model.staggered && !hall_ && !electric_ &&
                             !coefficients_.uses(kTime | kField | set_of(Symbol::p)) &&
                             sweeps_[block]->has_no_diffusivity());
   });
@@ -218,8 +231,8 @@ void MagneticDiffusion::note_bound() {
   if (constant_bound_) return;
   std::vector<double> largest(3);
   for (const auto& sweep : sweeps_) {
-    for (size_t a = 0; a < 3; ++a)
-      largest[a] = std::max(largest[a], sweep->largest()[a] * sweep->bound().level_weight());
+    for (int a = 0; a < 3; ++a)
+      largest[a] = std::max(largest[a], sweep->largest(a) * sweep->bound().level_weight());
   }
   largest_ = domain_.maxima().later(largest);
 }
@@ -272,7 +285,7 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
   auto stages = domain_.map([&](const Block& block) {
     Recursion& now = now_[block];
     // The usual sweep adds the push as it goes.
-    const bool usual = block.model.staggered && !block.rings.any() && idle_[block] == 0;
+    const bool usual = block.model.staggered && idle_[block] == 0;
     if (push_ && !usual) base[block] = field_plus(block, base[block], pushed, push_[block]);
     // The first stage keeps the starting field; the others change theirs in place, unless the Hall
     // term's wide stencil still needs it.

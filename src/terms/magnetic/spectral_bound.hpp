@@ -17,7 +17,7 @@ class SpectralBound {
 
   /// What multiplies chi_a in each cell, ghosts included, before the largest is taken. It has no
   /// values on a uniform grid.
-  [[nodiscard]] const Field& weight(int a) const { return weights_[a]; }
+  [[nodiscard]] const VectorField& weights() const { return weights_; }
 
   /// What then multiplies the block's largest, so that it compares with those of other levels.
   [[nodiscard]] double level_weight() const {

@@ -20,29 +20,64 @@ struct Recursion {
   VectorField integral{}, older{};
 };
 
-/// The recursion of W with these weights, into `out`, ghosts included.
-[[gnu::flatten]] void integrate(const Grid& grid, const State& start, const Recursion& now,
-                                const StageWeights& weights, const VectorField& out) {
-  const Box cells = grid.grown(grid.interior(), 1);
-  const int count = cells.size(0);
+/// The recursion of W. An earlier W without values is zero.
+MHD_KERNEL void integrate(const Run& run, const StageWeights& weights, View rho,
+                          const VectorView& first, const VectorView& momentum,
+                          const VectorView& last, const VectorView& before_last,
+                          const VectorView& out) {
+  const Index at = run.start;
   const StageWeights w = weights;
-  for_rows(cells, [&](const Index& at) {
-    const double* rho = now.latest.rho.at(at);
-    for (int a = 0; a < 3; ++a) {
-      const double* first = start.momentum[a].at(at);
-      const double* momentum = now.latest.momentum[a].at(at);
-      const double* last = w.last != 0 && now.integral[a] ? now.integral[a].at(at) : nullptr;
-      const double* before_last =
-          w.before_last != 0 && now.older[a] ? now.older[a].at(at) : nullptr;
-      double* to = out[a].at(at);
-      for (int i = 0; i < count; i += kLanes) {
-        const Lanes inverse = 1.0 / load(rho + i);
-        store_where(first_lanes(count - i), to + i,
-                    w.combine(load_or_zero(last, i), load_or_zero(before_last, i),
-                              load(momentum + i) * inverse, load(first + i) * inverse));
-      }
+  const double* density = rho.at(at);
+  for (int a = 0; a < 3; ++a) {
+    const double* at_first = first[a].at(at);
+    const double* latest = momentum[a].at(at);
+    const double* old = w.last != 0 && last[a] ? last[a].at(at) : nullptr;
+    const double* older = w.before_last != 0 && before_last[a] ? before_last[a].at(at) : nullptr;
+    double* to = out[a].at(at);
+    for (const int i : run) {
+      const Lanes inverse = 1.0 / load(density + i);
+      store_where(run.inside(i), to + i,
+                  w.combine(load_or_zero(old, i), load_or_zero(older, i),
+                            load(latest + i) * inverse, load(at_first + i) * inverse));
     }
-  });
+  }
+}
+
+MHD_INLINE Lanes at_density(const Lanes& momentum, const Lanes& rho, const Lanes& other) {
+  return momentum * (other / rho);
+}
+
+MHD_INLINE Lanes mobility_of(const Lanes& own, const Lanes& rho, const Lanes& inertia,
+                             const Lanes& yield) {
+  return yield * own / (rho + inertia);
+}
+
+MHD_INLINE Lanes accelerated(const Lanes& first, const Lanes& force, const Lanes& mobility,
+                             double pushed, const Lanes& push) {
+  return first + (mobility * force + pushed * push);
+}
+
+MHD_INLINE Lanes plus_probe(const Lanes& before, double weight, const Lanes& rho,
+                            const LaneVector& momentum) {
+  return before + weight * probe(momentum) / rho;
+}
+
+MHD_INLINE Lanes squared_speeds(const CellLanes& cell) {
+  return (cell.p + cell.kinetic + cell.magnetic) * cell.inverse_rho;
+}
+
+/// The heat is the stress's work, less that of the force on the mean velocity. To conserve the
+/// energy, the last stage takes the velocity on which the given kinetic energy rests, and pays
+/// back the loan for that. Whatever else takes up the force also takes up its work.
+MHD_INLINE Lanes viscous_heat(bool inner, const Lanes& work, const LaneVector& force,
+                              const LaneVector& mean, const Lanes& rho, const LaneVector& before,
+                              const LaneVector& after, const Lanes& loan, const Lanes& damped,
+                              const Lanes& yield) {
+  const Lanes own = work - dot(force, mean);
+  if (inner) return yield * max(own, Lanes(0.0));
+  const Lanes rest = work - 0.5 * (dot(force, before) + dot(force, after)) / rho - loan;
+  return yield * choose(damped >= Lanes(kLeastDamping), own,
+                        rest + damped * (1 / kLeastDamping) * (own - rest));
 }
 
 /// For the force, and for its work if that is wanted.
@@ -57,12 +92,8 @@ State new_rates(const Block& block, bool with_work) {
 VectorField momentum_at(const Grid& grid, const State& state, const Field& density,
                         const Box& cells) {
   VectorField momentum = grid.vector_field();
-  for (int a = 0; a < 3; ++a) {
-    evaluate(
-        cells, momentum[a],
-        [](const Lanes& own, const Lanes& rho, const Lanes& other) { return own * (other / rho); },
-        state.momentum[a], state.rho, density);
-  }
+  for (int a = 0; a < 3; ++a)
+    evaluate<at_density>(cells, momentum[a], state.momentum[a], state.rho, density);
   return momentum;
 }
 
@@ -145,13 +176,9 @@ class Viscosity final : public DiffusionTerm {
     if (forced() || forcing_->inertia) mobility_ = domain_.fields();
     for (const Block& block : domain_) {
       if (!mobility_) break;
-      evaluate(
-          block.grid.interior(), mobility_[block],
-          [](const Lanes& own, const Lanes& rho, const Lanes& inertia, const Lanes& yield) {
-            return yield * own / (rho + inertia);
-          },
-          first_[block].rho, given_[block].rho, OrElse{forcing_->inertia.or_none(block), 0},
-          OrElse{forcing_->motion_yield.or_none(block), 1});
+      evaluate<mobility_of>(block.grid.interior(), mobility_[block], first_[block].rho,
+                            given_[block].rho, OrElse{forcing_->inertia.or_none(block), 0},
+                            OrElse{forcing_->motion_yield.or_none(block), 1});
     }
     if (!forced()) return first_;
     share_ = 1.0 / parts;
@@ -191,41 +218,26 @@ class Viscosity final : public DiffusionTerm {
   void accelerate(const Block& block, const VectorField& force, double share) {
     const Box cells = block.grid.interior();
     for (int a = 0; a < 3; ++a) {
-      evaluate(
-          cells, force[a],
-          [pushed = share * share_](const Lanes& first, const Lanes& own, const Lanes& mobility,
-                                    const Lanes& push) {
-            return first + (mobility * own + pushed * push);
-          },
-          start_[block].momentum[a], force[a], OrElse{mobility_.or_none(block), 1},
-          OrElse{push_.or_none(block)[a], 0});
+      evaluate<accelerated>(cells, force[a], start_[block].momentum[a], force[a],
+                            OrElse{mobility_.or_none(block), 1}, share * share_,
+                            OrElse{push_.or_none(block)[a], 0});
     }
     now_[block].latest = with_momentum(block, start_[block], force, cells);
   }
 
   void add_diffused(const Block& block, const State& state, double weight,
                     const Field& sum) const override {
-    evaluate(
-        block.grid.interior(), sum,
-        [weight](const Lanes& before, const Lanes& rho, const auto&... momentum) {
-          return before + weight * probe(momentum...) / rho;
-        },
-        sum, state.rho, state.momentum[0], state.momentum[1], state.momentum[2]);
+    evaluate<plus_probe>(block.grid.interior(), sum, sum, weight, state.rho, state.momentum);
   }
 
   [[nodiscard]] double size_of_diffused(const Block& block, const State& state,
                                         const Field& sound_squared) const override {
     const Box cells = block.grid.interior();
-    const double squared = largest_of(
-        cells,
-        [](const CellLanes& cell) {
-          return (cell.p + cell.kinetic + cell.magnetic) * cell.inverse_rho;
-        },
-        Cells{block.grid, block.model, state});
+    const double squared = largest_of<squared_speeds>(cells, Cells{block.grid, block.model, state});
     return std::sqrt(squared + (block.model.ideal
                                     ? 0
-                                    : largest_of(cells, std::identity(),
-                                                 sound_squared_of(block, state, sound_squared))));
+                                    : largest_of<op::itself>(
+                                          cells, sound_squared_of(block, state, sound_squared))));
   }
 
   States finish() override {
@@ -249,26 +261,13 @@ class Viscosity final : public DiffusionTerm {
     return states;
   }
 
-  /// The heat is the stress's work, less that of the force on the mean velocity. To conserve the
-  /// energy, the last stage takes the velocity on which the given kinetic energy rests, and pays
-  /// back the loan for that. Whatever else takes up the force also takes up its work.
   [[nodiscard]] Field heat_of(const Block& block, const ViscousStage& stage,
                               const State& result) const {
-    const auto heat = [inner = forcing_->solve == Solve::inner](
-                          const Lanes& work, const LaneVector& force, const LaneVector& mean,
-                          const Lanes& rho, const LaneVector& before, const LaneVector& after,
-                          const Lanes& loan, const Lanes& damped, const Lanes& yield) {
-      const Lanes own = work - dot(force, mean);
-      if (inner) return yield * max(own, Lanes(0.0));
-      const Lanes rest = work - 0.5 * (dot(force, before) + dot(force, after)) / rho - loan;
-      return yield * choose(damped >= Lanes(kLeastDamping), own,
-                            rest + damped * (1 / kLeastDamping) * (own - rest));
-    };
-    evaluate(block.grid.interior(), stage.out.energy, heat, stage.out.energy, stage.out.momentum,
-             stage.working, result.rho, given_[block].momentum, result.momentum,
-             OrElse{forcing_->motion_loan.or_none(block), 0},
-             OrElse{forcing_->damped.or_none(block), 0},
-             OrElse{forcing_->heat_yield.or_none(block), 1});
+    evaluate<viscous_heat>(
+        block.grid.interior(), stage.out.energy, forcing_->solve == Solve::inner, stage.out.energy,
+        stage.out.momentum, stage.working, result.rho, given_[block].momentum, result.momentum,
+        OrElse{forcing_->motion_loan.or_none(block), 0}, OrElse{forcing_->damped.or_none(block), 0},
+        OrElse{forcing_->heat_yield.or_none(block), 1});
     return stage.out.energy;
   }
 
@@ -280,11 +279,12 @@ class Viscosity final : public DiffusionTerm {
     mobility_ = {};
   }
 
-  /// It takes the place of W_{j-2}.
+  /// The next W, ghosts included. It takes the place of W_{j-2}.
   VectorField integrated(const Block& block, const State& first, const StageWeights& weights) {
     const Recursion& now = now_[block];
     VectorField out = now.older[0] ? now.older : block.grid.vector_field();
-    integrate(block.grid, first, now, weights, out);
+    launch<integrate>(block.grid.grown(block.grid.interior(), 1), weights, now.latest.rho,
+                      first.momentum, now.latest.momentum, now.integral, now.older, out);
     return out;
   }
 

@@ -29,7 +29,7 @@ struct WeightRow : SeparableRow {
 /// Turns a vector by a right angle about the axis, at the cells of a row.
 class QuarterTurn {
  public:
-  QuarterTurn(const ViscousWeights& weights, int phi, const Index& start)
+  MHD_INLINE QuarterTurn(const ViscousWeights& weights, int phi, const Index& start)
       : phi_(phi),
         outward_{{{weights.outward[0], start},
                   {weights.outward[1], start},
@@ -49,8 +49,8 @@ class QuarterTurn {
 };
 
 /// The derivatives of a velocity along phi, on a row of faces.
-auto slopes_around(const ViscousWeights& weights, int phi, const VectorField& velocity,
-                   const Index& start) {
+MHD_INLINE auto slopes_around(const ViscousWeights& weights, int phi, const VectorView& velocity,
+                              const Index& start) {
   const auto row = [&](int b) {
     return DerivativeRow<false>(weights.strain[phi][b], start, rows_of(velocity[b]));
   };
@@ -59,182 +59,74 @@ auto slopes_around(const ViscousWeights& weights, int phi, const VectorField& ve
   };
 }
 
-/// A copied velocity would have the strain -v/r, whose stress turns the gas.
-bool slips_along(const SideSettings& end) {
-  return (mirrors(end.base) || end.open) && !end.sets_velocity();
-}
+/// What the kernels know of a `ViscousStage`. Without a `working` velocity, the `energy` is unused.
+struct StageView {
+  explicit StageView(const ViscousStage& stage)
+      : rho(stage.rho),
+        nu(stage.nu),
+        energy(stage.out.energy),
+        velocity(stage.velocity),
+        working(stage.working),
+        force(stage.out.momentum) {}
 
-}  // namespace
-
-ViscousSweep::ViscousSweep(const Block& block)
-    : block_(block), sweep_(block, slots, kWork + 1, slips_along), weights_(block_, sweep_) {
-  sweep_.measure_fluxes([&](int d, int slot) {
-    const Metric& metric = block.metric;
-    return slot == kWork ? conserving(weights_.working[d], metric.volume())
-                         : conserving(weights_.force[d][slot],
-                                      metric.volume() * metric.scale_factor(slot, kCentre));
-  });
-}
-
-double ViscousSweep::bound(const Field& rho, const Field& nu, const Field& inertia) {
-  const auto stiffest = [&](const Index& start, int count, double* out) {
-    const SeparableRow stiffness(weights_.stiffness, start);
-    for (int i = 0; i < count; i += kLanes)
-      store(out + i, load(rho.at(start) + i) * load(nu.at(start) + i) * stiffness(i));
-  };
-  cutoff_ = where_even(block_.grid, block_.rings.cutoff(kCentre), {rho, inertia});
-  return kCompression * sweep_.largest_rate(stiffest, inertia, kBending, cutoff_);
-}
-
-void ViscousSweep::advance(const ViscousStage& stage) {
-  stage_ = cutoff_ ? &(filtered_ = filtered(stage)) : &stage;
-  dispatch_flag(block_.grid.uniform(), [&](auto uniform) {
-    constexpr bool kUniform = decltype(uniform)::value;
-    sweep_.run(std::bind_front(&ViscousSweep::cells<kUniform>, this),
-               std::bind_front(&ViscousSweep::faces<kUniform>, this),
-               std::bind_front(&ViscousSweep::update<kUniform>, this));
-  });
-  stage_ = nullptr;
-}
-
-FluxRule ViscousSweep::flux_rule() const {
-  return {[y = block_.grid.azimuth()](double* fluxes, double speed) {
-    fluxes[kWork] += speed * fluxes[y];
-  }};
-}
-
-void ViscousSweep::correct(const ViscousStage& stage) {
-  add_correction(cutoff_ ? filtered_ : stage);
-  if (cutoff_) add_filtered_change(stage);
-}
-
-void ViscousSweep::add_correction(const ViscousStage& stage) const {
-  sweep_.correct([&](const Index& at, int slot, double change) {
-    if (slot == kWork) {
-      if (stage.working[0]) stage.out.energy[at] += change;
-      return;
-    }
-    stage.out.momentum[slot][at] += change;
-  });
-}
-
-/// In a ghost cell, what needs the layer beyond it is arbitrary, and no face reads it.
-template <bool Uniform>
-[[gnu::flatten]] void ViscousSweep::cells(const Index& start, int count) const {
-  const Grid& grid = block_.grid;
-  const std::ptrdiff_t pitch = sweep_.pitch();
-  const double* rho = stage_->rho.at(start);
-  const double* nu = stage_->nu.at(start);
-  const std::array velocity{stage_->velocity[0].at(start), stage_->velocity[1].at(start),
-                            stage_->velocity[2].at(start)};
-  double* out = sweep_.cells().at(start);
-  const auto slot_of = [&](int d, int b) { return out + (share + 3 * d + b) * pitch; };
-  for (int i = 0; i < count; i += kLanes) store(out + i, load(rho + i) * load(nu + i));
-
-  // The mean derivative along a of component b, of which the b-faces need the part along a.
-  for (int a = 0; a < 3; ++a) {
-    const Index next_face = grid.step(start, a, 1);
-    if (!Uniform && weights_.turns && a == grid.azimuth()) {
-      cells_around(start, count);
-      continue;
-    }
-    for (int b = 0; b < 3; ++b) {
-      double* to = slot_of(b, a);
-      if (!grid.present(a)) {
-        std::fill_n(to, padded(count), 0.0);
-        continue;
-      }
-      if (!grid.present(b) && b != a) continue;
-      const DerivativeRow<Uniform> below(weights_.strain[a][b], start,
-                                         rows_of(stage_->velocity[b]));
-      const DerivativeRow<Uniform> above(weights_.strain[a][b], next_face,
-                                         rows_of(stage_->velocity[b]));
-      const WeightRow<Uniform> lower(weights_.lower[a][b], start);
-      const WeightRow<Uniform> upper(weights_.upper[a][b], start);
-      const WeightRow<Uniform> rest(weights_.rest[b][a], start);
-      for (int i = 0; i < count; i += kLanes) {
-        const Lanes mean = lower(i) * below(i) + upper(i) * above(i);
-        store(to + i, a == b ? mean : rest(i) * load(out + i) * mean);
-      }
+  MHD_INLINE void add(const Index& cell, int slot, double change) const {
+    if (slot != kWork) {
+      force[slot][cell] += change;
+    } else if (working[0]) {
+      energy[cell] += change;
     }
   }
 
-  std::array<std::array<SeparableRow, 3>, 3> curvature;
-  std::array<WeightRow<Uniform>, 3> rest;
-  for (int a = 0; a < 3; ++a) {
-    rest[a] = {weights_.rest[a][a], start};
-    for (int b = 0; !Uniform && b < 3; ++b)
-      curvature[a][b] = {block_.metric.curvature(a, b), start};
-  }
-  for (int i = 0; i < count; i += kLanes) {
-    // The rates of stretching, and the part of each that comes from the widening of the grid.
-    LaneVector stretching;
-    LaneVector spread{0.0, 0.0, 0.0};
-    unroll<3>([&](auto a) {
-      stretching[a] = load(slot_of(a, a) + i);
-      if constexpr (Uniform) return;
-      for (const int b : {next(a), after_next(a)})
-        spread[a] += curvature[b][a](i) * load(velocity[b] + i);
-      stretching[a] += spread[a];
-    });
-    const Lanes viscosity = kCompression * load(out + i);
-    LaneVector normal;
-    unroll<3>([&](auto d) {
-      const Lanes others = 0.5 * (stretching[next(d)] + stretching[after_next(d)]);
-      normal[d] = viscosity * (stretching[d] - others);
-      store(slot_of(d, d) + i, rest[d](i) * viscosity * (spread[d] - others));
-    });
-    unroll<Uniform ? 0 : 3>([&](auto a) {
-      store(out + (bend + a) * pitch + i,
-            -(curvature[a][next(a)](i) * normal[next(a)] +
-              curvature[a][after_next(a)](i) * normal[after_next(a)]));
-    });
-  }
-}
+  View rho, nu, energy;
+  VectorView velocity, working, force;
+};
 
 /// The same mean derivatives along phi, in the cell's basis.
-[[gnu::flatten]] void ViscousSweep::cells_around(const Index& start, int count) const {
-  const int phi = block_.grid.azimuth();
+MHD_INLINE void cells_around(const Run& run, const FluxRows& rows, const ViscousWeights& weights,
+                             const StageView& stage) {
+  const Index start = run.start;
+  const int phi = rows.grid.azimuth();
   const std::array faces{start, moved(start, phi, 1)};
-  const std::array slopes{slopes_around(weights_, phi, stage_->velocity, faces[0]),
-                          slopes_around(weights_, phi, stage_->velocity, faces[1])};
-  const std::array turn{SeparableRow(weights_.turn, faces[0]),
-                        SeparableRow(weights_.turn, faces[1])};
-  const QuarterTurn turned(weights_, phi, start);
-  std::array<std::array<SeparableRow, 3>, 3> weights;
+  const std::array slopes{slopes_around(weights, phi, stage.velocity, faces[0]),
+                          slopes_around(weights, phi, stage.velocity, faces[1])};
+  const std::array turn{SeparableRow(weights.turn, faces[0]), SeparableRow(weights.turn, faces[1])};
+  const QuarterTurn turned(weights, phi, start);
+  std::array<std::array<SeparableRow, 3>, 3> parts;
   for (int b = 0; b < 3; ++b)
-    weights[b] = {{{weights_.lower[phi][b], start},
-                   {weights_.upper[phi][b], start},
-                   {weights_.rest[b][phi], start}}};
-  double* out = sweep_.cells().at(start);
-  for (int i = 0; i < count; i += kLanes) {
+    parts[b] = {{{weights.lower[phi][b], start},
+                 {weights.upper[phi][b], start},
+                 {weights.rest[b][phi], start}}};
+  double* out = rows.cells.at(start);
+  for (const int i : run) {
     const std::array own{slopes[0](i), slopes[1](i)};
     const std::array across{turned(own[0], i), turned(own[1], i)};
     unroll<3>([&](auto b) {
-      const Lanes mean = weights[b][0](i) * (own[0][b] - turn[0](i) * across[0][b]) +
-                         weights[b][1](i) * (own[1][b] + turn[1](i) * across[1][b]);
-      store(out + (share + 3 * b + phi) * sweep_.pitch() + i,
-            b == phi ? mean : weights[b][2](i) * load(out + i) * mean);
+      const Lanes mean = parts[b][0](i) * (own[0][b] - turn[0](i) * across[0][b]) +
+                         parts[b][1](i) * (own[1][b] + turn[1](i) * across[1][b]);
+      store(out + (share + 3 * b + phi) * rows.pitch + i,
+            b == phi ? mean : parts[b][2](i) * load(out + i) * mean);
     });
   }
 }
 
 /// Each of the two cells finds a stress in its own basis, which is turned back into the face's.
-[[gnu::flatten]] void ViscousSweep::faces_around(const Index& start, int count) const {
-  const int phi = block_.grid.azimuth();
-  const std::ptrdiff_t pitch = sweep_.pitch();
+MHD_INLINE void faces_around(const Run& run, const FluxRows& rows, const ViscousWeights& weights,
+                             const StageView& stage) {
+  const Index start = run.start;
+  const int phi = rows.grid.azimuth();
+  const std::ptrdiff_t pitch = rows.pitch;
   const std::array cells{moved(start, phi, -1), start};
-  const auto slopes = slopes_around(weights_, phi, stage_->velocity, start);
-  const QuarterTurn turned(weights_, phi, start);
-  const SeparableRow turn(weights_.turn, start);
-  const SeparableRow chord(weights_.chord, start);
-  const SeparableRow per_gap(weights_.rest_on_face[phi][phi], start);
+  const auto slopes = slopes_around(weights, phi, stage.velocity, start);
+  const QuarterTurn turned(weights, phi, start);
+  const SeparableRow turn(weights.turn, start);
+  const SeparableRow chord(weights.chord, start);
+  const SeparableRow per_gap(weights.rest_on_face[phi][phi], start);
   std::array<std::array<SeparableRow, 2>, 3> own;
   for (int b = 0; b < 3; ++b)
-    own[b] = {{{weights_.own[phi][b], cells[0]}, {weights_.own[phi][b], cells[1]}}};
-  const std::array values{sweep_.cells().at(cells[0]), sweep_.cells().at(cells[1])};
-  double* out = sweep_.fluxes(phi).at(start);
-  for (int i = 0; i < count; i += kLanes) {
+    own[b] = {{{weights.own[phi][b], cells[0]}, {weights.own[phi][b], cells[1]}}};
+  const std::array values{rows.cells.at(cells[0]), rows.cells.at(cells[1])};
+  double* out = rows.fluxes[phi].at(start);
+  for (const int i : run) {
     const LaneVector slope = slopes(i);
     const LaneVector across = turned(slope, i);
     const auto of_cell = [&](int side, const Lanes& angle) {
@@ -255,37 +147,114 @@ template <bool Uniform>
   }
 }
 
+/// In a ghost cell, what needs the layer beyond it is arbitrary, and no face reads it.
 template <bool Uniform>
-[[gnu::flatten]] void ViscousSweep::faces(int d, const Index& start, int count) const {
-  const std::ptrdiff_t pitch = sweep_.pitch();
+MHD_KERNEL void in_cells(const Run& run, const FluxRows& rows, const ViscousWeights& weights,
+                         const StageView& stage) {
+  const Index start = run.start;
+  const GridView& grid = rows.grid;
+  const std::ptrdiff_t pitch = rows.pitch;
+  const double* rho = stage.rho.at(start);
+  const double* nu = stage.nu.at(start);
+  const std::array velocity{stage.velocity[0].at(start), stage.velocity[1].at(start),
+                            stage.velocity[2].at(start)};
+  double* out = rows.cells.at(start);
+  const auto slot_of = [&](int d, int b) { return out + (share + 3 * d + b) * pitch; };
+  for (const int i : run) store(out + i, load(rho + i) * load(nu + i));
+
+  // The mean derivative along a of component b, of which the b-faces need the part along a.
+  for (int a = 0; a < 3; ++a) {
+    const Index next_face = grid.step(start, a, 1);
+    if (!Uniform && weights.turns && a == grid.azimuth()) {
+      cells_around(run, rows, weights, stage);
+      continue;
+    }
+    for (int b = 0; b < 3; ++b) {
+      double* to = slot_of(b, a);
+      if (!grid.present(a)) {
+        fill_row(to, run.count, 0);
+        continue;
+      }
+      if (!grid.present(b) && b != a) continue;
+      const DerivativeRow<Uniform> below(weights.strain[a][b], start, rows_of(stage.velocity[b]));
+      const DerivativeRow<Uniform> above(weights.strain[a][b], next_face,
+                                         rows_of(stage.velocity[b]));
+      const WeightRow<Uniform> lower(weights.lower[a][b], start);
+      const WeightRow<Uniform> upper(weights.upper[a][b], start);
+      const WeightRow<Uniform> rest(weights.rest[b][a], start);
+      for (const int i : run) {
+        const Lanes mean = lower(i) * below(i) + upper(i) * above(i);
+        store(to + i, a == b ? mean : rest(i) * load(out + i) * mean);
+      }
+    }
+  }
+
+  std::array<std::array<SeparableRow, 3>, 3> curvature;
+  std::array<WeightRow<Uniform>, 3> rest;
+  for (int a = 0; a < 3; ++a) {
+    rest[a] = {weights.rest[a][a], start};
+    for (int b = 0; !Uniform && b < 3; ++b) curvature[a][b] = {weights.curvature[a][b], start};
+  }
+  for (const int i : run) {
+    // The rates of stretching, and the part of each that comes from the widening of the grid.
+    LaneVector stretching;
+    LaneVector spread{0.0, 0.0, 0.0};
+    unroll<3>([&](auto a) {
+      stretching[a] = load(slot_of(a, a) + i);
+      if constexpr (!Uniform) {
+        for (const int b : {next(a), after_next(a)})
+          spread[a] += curvature[b][a](i) * load(velocity[b] + i);
+        stretching[a] += spread[a];
+      }
+    });
+    const Lanes viscosity = kCompression * load(out + i);
+    LaneVector normal;
+    unroll<3>([&](auto d) {
+      const Lanes others = 0.5 * (stretching[next(d)] + stretching[after_next(d)]);
+      normal[d] = viscosity * (stretching[d] - others);
+      store(slot_of(d, d) + i, rest[d](i) * viscosity * (spread[d] - others));
+    });
+    unroll<Uniform ? 0 : 3>([&](auto a) {
+      store(out + (bend + a) * pitch + i,
+            -(curvature[a][next(a)](i) * normal[next(a)] +
+              curvature[a][after_next(a)](i) * normal[after_next(a)]));
+    });
+  }
+}
+
+template <bool Uniform>
+MHD_KERNEL void on_faces(const Run& run, const FluxRows& rows, int d, const ViscousWeights& weights,
+                         const StageView& stage) {
+  const Index start = run.start;
+  const std::ptrdiff_t pitch = rows.pitch;
   const Index before = moved(start, d, -1);
-  const double* below = sweep_.cells().at(before);
-  const double* above = sweep_.cells().at(start);
-  double* out = sweep_.fluxes(d).at(start);
-  const bool turns = !Uniform && weights_.turns && d == block_.grid.azimuth();
-  if (turns) faces_around(start, count);
+  const double* below = rows.cells.at(before);
+  const double* above = rows.cells.at(start);
+  double* out = rows.fluxes[d].at(start);
+  const bool turns = !Uniform && weights.turns && d == rows.grid.azimuth();
+  if (turns) faces_around(run, rows, weights, stage);
   for (int b = 0; b < 3; ++b) {
-    const DerivativeRow<Uniform> strain(weights_.strain[d][b], start, rows_of(stage_->velocity[b]));
-    const WeightRow<Uniform> own_below(weights_.own[d][b], before);
-    const WeightRow<Uniform> own_above(weights_.own[d][b], start);
-    const SeparableRow own_on_face(weights_.rest_on_face[d][d], start);
-    const SeparableRow rest_on_face(weights_.rest_on_face[d][b], start);
+    const DerivativeRow<Uniform> strain(weights.strain[d][b], start, rows_of(stage.velocity[b]));
+    const WeightRow<Uniform> own_below(weights.own[d][b], before);
+    const WeightRow<Uniform> own_above(weights.own[d][b], start);
+    const SeparableRow own_on_face(weights.rest_on_face[d][d], start);
+    const SeparableRow rest_on_face(weights.rest_on_face[d][b], start);
     const double factor = b == d ? kCompression : 1;
     const std::ptrdiff_t shares = (share + 3 * d + b) * pitch;
     double* stress = out + b * pitch;
-    for (int i = 0; !turns && i < count; i += kLanes) {
+    for (const int i : Vectors{turns ? 0 : run.count}) {
       const Lanes own =
           factor * strain(i) * (own_below(i) * load(below + i) + own_above(i) * load(above + i));
       const Lanes rest = load(below + shares + i) + load(above + shares + i);
       store(stress + i, Uniform ? own + rest : own_on_face(i) * own + rest_on_face(i) * rest);
     }
     // The gas slips freely along a wall or an open boundary.
-    if (b != d) sweep_.close_walls(d, b, start, count);
-    if (!stage_->working[b]) continue;
-    const double* left = stage_->working[b].at(before);
-    const double* right = stage_->working[b].at(start);
+    if (b != d) rows.close_walls(run, d, b);
+    if (!stage.working[b]) continue;
+    const double* left = stage.working[b].at(before);
+    const double* right = stage.working[b].at(start);
     double* work = out + kWork * pitch;
-    for (int i = 0; i < count; i += kLanes) {
+    for (const int i : run) {
       const Lanes part = load(stress + i) * 0.5 * (load(left + i) + load(right + i));
       store(work + i, b == 0 ? part : load(work + i) + part);
     }
@@ -293,18 +262,19 @@ template <bool Uniform>
 }
 
 template <bool Uniform>
-[[gnu::flatten]] void ViscousSweep::update(const Index& start, int count) const {
-  const int dimensions = block_.grid.dimensions();
-  const auto change = [&](int slot, const Field& result) {
+MHD_KERNEL void update(const Run& run, const FluxRows& rows, const ViscousWeights& weights,
+                       const StageView& stage) {
+  const Index start = run.start;
+  const int dimensions = rows.grid.dimensions();
+  const auto change = [&](int slot, const View& result) {
     std::array<DerivativeRow<Uniform>, 3> divergence;
     for (int d = 0; d < dimensions; ++d) {
-      divergence[d] = {slot == kWork ? weights_.working[d] : weights_.force[d][slot], start,
-                       sweep_.fluxes(d).rows_of(slot)};
+      divergence[d] = {slot == kWork ? weights.working[d] : weights.force[d][slot], start,
+                       rows.fluxes[d].rows_of(slot)};
     }
-    const double* source =
-        Uniform || slot == kWork ? nullptr : sweep_.cells().at(start, bend + slot);
+    const double* source = Uniform || slot == kWork ? nullptr : rows.cells.at(start, bend + slot);
     double* to = result.at(start);
-    for (int i = 0; i < count; i += kLanes) {
+    for (const int i : run) {
       Lanes sum = divergence[0](i);
       if (dimensions > 1) sum += divergence[1](i);
       if (dimensions > 2) sum += divergence[2](i);
@@ -312,8 +282,54 @@ template <bool Uniform>
       store(to + i, sum);
     }
   };
-  for (int a = 0; a < 3; ++a) change(a, stage_->out.momentum[a]);
-  if (stage_->working[0]) change(kWork, stage_->out.energy);
+  for (int a = 0; a < 3; ++a) change(a, stage.force[a]);
+  if (stage.working[0]) change(kWork, stage.energy);
+}
+
+MHD_INLINE Lanes stiffest(const Lanes& rho, const Lanes& nu, const Lanes& stiffness) {
+  return rho * nu * stiffness;
+}
+
+/// A copied velocity would have the strain -v/r, whose stress turns the gas.
+bool slips_along(const SideSettings& end) {
+  return (mirrors(end.base) || end.open) && !end.sets_velocity();
+}
+
+}  // namespace
+
+ViscousSweep::ViscousSweep(const Block& block)
+    : block_(block), sweep_(block, slots, kWork + 1, slips_along), weights_(block_, sweep_) {
+  sweep_.measure_fluxes([&](int d, int slot) {
+    const Metric& metric = block.metric;
+    return slot == kWork ? conserving(weights_.working[d], metric.volume())
+                         : conserving(weights_.force[d][slot],
+                                      metric.volume() * metric.scale_factor(slot, kCentre));
+  });
+}
+
+double ViscousSweep::bound(const Field& rho, const Field& nu, const Field& inertia) {
+  sweep_.choose_filter({rho, inertia});
+  return kCompression *
+         sweep_.largest_rate<stiffest>(inertia, kBending, rho, nu, weights_.stiffness);
+}
+
+void ViscousSweep::advance(const ViscousStage& stage) {
+  const StageView view(sweep_.filters() ? filtered_ = filtered(stage) : stage);
+  dispatch_flag(block_.grid.uniform(), [&](auto uniform) {
+    constexpr bool kUniform = decltype(uniform)::value;
+    sweep_.run<in_cells<kUniform>, on_faces<kUniform>, update<kUniform>>(weights_, view);
+  });
+}
+
+FluxRule ViscousSweep::flux_rule() const {
+  return {[y = block_.grid.azimuth()](double* fluxes, double speed) {
+    fluxes[kWork] += speed * fluxes[y];
+  }};
+}
+
+void ViscousSweep::correct(const ViscousStage& stage) {
+  sweep_.correct(StageView(sweep_.filters() ? filtered_ : stage));
+  if (sweep_.filters()) add_filtered_change(stage);
 }
 
 }  // namespace mhd

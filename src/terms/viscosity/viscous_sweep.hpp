@@ -34,29 +34,18 @@ class ViscousSweep {
   void correct(const ViscousStage& stage);
 
   /// This block's bound on the spectral radius. The force acts on the density `inertia`. It also
-  /// chooses the rings that are filtered.
+  /// chooses where the filter acts.
   double bound(const Field& rho, const Field& nu, const Field& inertia);
 
  private:
-  template <bool Uniform>
-  void cells(const Index& start, int count) const;
-  template <bool Uniform>
-  void faces(int d, const Index& start, int count) const;
-  template <bool Uniform>
-  void update(const Index& start, int count) const;
-  void cells_around(const Index& start, int count) const;
-  void faces_around(const Index& start, int count) const;
-  void add_correction(const ViscousStage& stage) const;
-  /// With filtered rings, the sweep starts from filtered velocities.
+  /// With a filter, the sweep starts from filtered velocities.
   [[nodiscard]] ViscousStage filtered(const ViscousStage& stage) const;
   void add_filtered_change(const ViscousStage& stage);
 
   const Block& block_;
   FluxSweep sweep_;
   ViscousWeights weights_;
-  Cutoff cutoff_;
   ViscousStage filtered_;
-  const ViscousStage* stage_ = nullptr;
 };
 
 }  // namespace mhd

@@ -24,7 +24,7 @@ class Corners {
       : area_(block.metric.divergence(d).weight.factors[d]),
         in_cell_(block.metric.scale_factor(b, kCentre).factors[d]),
         on_face_(block.metric.scale_factor(b, face(d)).factors[d]),
-        walls_(b == d ? std::vector<int>{} : sweep.walls(d)) {}
+        walls_(b == d ? std::span<const int>{} : sweep.walls(d)) {}
 
   /// Their share of the volume.
   [[nodiscard]] double share(int i, int side) const {
@@ -53,7 +53,7 @@ class Corners {
   }
 
   AxisTable area_, in_cell_, on_face_;
-  std::vector<int> walls_;
+  std::span<const int> walls_;
 };
 
 /// Zero on a boundary of the grid, and between cells so wide that they resolve no wind.
@@ -84,6 +84,7 @@ ViscousWeights::ViscousWeights(const Block& block, const FluxSweep& sweep)
       const Corners corners(block, sweep, d, b);
       const Corners across(block, sweep, b, d);
       const AxisTable gaps = metric.gaps(d, b);
+      curvature[d][b] = metric.curvature(d, b);
       strain[d][b] = metric.strain(d, b);
       force[d][b] = metric.through_centroids(metric.momentum_divergence(d, b));
       lower[d][b] = along(block, d, [&](int i) { return corners.weight(i, 0); });

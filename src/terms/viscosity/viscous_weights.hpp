@@ -20,6 +20,7 @@ struct ViscousWeights {
 
   /// Each table is for the direction d and the component b.
   Table<Difference> strain, force;
+  Table<Separable> curvature;
   /// The divergence of the stress's work.
   std::array<Difference, 3> working;
   /// The weights of a cell's lower and upper face in its mean strain.
