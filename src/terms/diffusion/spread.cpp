@@ -20,13 +20,13 @@ struct Ends {
 
 MHD_KERNEL void widen(const Run& run, View values, Ends& result) {
   const double* row = values.at(run.start);
-  Ends ends = result;
+  Ends ends;
   for (const int i : run) {
     const Lanes value = load(row + i);
     ends.high = choose(run.inside(i) && value > ends.high, value, ends.high);
     ends.low = choose(run.inside(i) && value < ends.low, value, ends.low);
   }
-  result = ends;
+  result.add(ends);
 }
 
 /// The highest value, and minus the lowest.

@@ -4,6 +4,7 @@
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
+#include "terms/diffusion/cell_count.hpp"
 
 namespace mhd {
 namespace {
@@ -51,24 +52,19 @@ VectorField to_cells(const Grid& grid, const VectorField& faces, const VectorFie
   return cells;
 }
 
-struct Found {
-  bool any = false;
-
-  MHD_INLINE void add(const Found& more) { any = any || more.any; }
-};
-
-MHD_KERNEL void find_nonzero(const Run& run, View values, Found& found) {
-  if (found.any) return;
+/// Once one is found, the rest need not be read.
+MHD_KERNEL void find_nonzero(const Run& run, View values, CellCount& found) {
+  if (found.cells > 0) return;
   const double* row = values.at(run.start);
   LaneMask nonzero(false);
   for (const int i : run) nonzero = nonzero || (run.inside(i) && !(load(row + i) == Lanes(0.0)));
-  found.any = anywhere(nonzero);
+  found.add({count_of(nonzero)});
 }
 
 bool leaves_plane(const VectorField& field, const Box& cells) {
-  Found found;
+  CellCount found;
   launch<find_nonzero>(cells, field[2], found);
-  return found.any;
+  return found.cells > 0;
 }
 
 MHD_INLINE Lanes plus_probe(const Lanes& before, double weight, const LaneVector& field) {
@@ -290,13 +286,13 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
     // The first stage keeps the starting field; the others change theirs in place, unless the Hall
     // term's wide stencil still needs it.
     if (first) now.first_emf = new_edge_field(block);
-    FieldStage stage{now.latest.faces,
-                     weights,
-                     now.integral,
-                     now.older,
-                     now.first_emf,
-                     block.model.staggered ? base[block] : VectorField{},
-                     first || hall_ ? new_face_field(block) : now.latest.faces};
+    FieldStage stage{.from = now.latest.faces,
+                     .weights = weights,
+                     .last = now.integral,
+                     .integral = now.older,
+                     .first_emf = now.first_emf};
+    if (block.model.staggered) stage.base = base[block];
+    stage.out = first || hall_ ? new_face_field(block) : now.latest.faces;
     stage.time = (time_ + next_time) / 2;
     stage.span = next_time - time_;
     if (push_ && usual) stage.push = push_[block];
