@@ -2,7 +2,6 @@
 
 #include "base/dispatch.hpp"
 #include "grid/operators.hpp"
-#include "terms/diffusion/cell_count.hpp"
 
 namespace mhd {
 namespace {
@@ -104,13 +103,13 @@ MHD_INLINE double share_taken(const Cells& cold, const Index& cell) {
 }
 
 MHD_KERNEL void take_finer_flux(const Index& face, const FluxCorrections& finer, const Cells& cold,
-                                View energy, View heat, CellCount& spared) {
+                                View energy, View heat, PointCount& spared) {
   const Index cell = finer.cell(face);
   const double loss = finer.loss(face, 0);
   const double share = share_taken(cold, cell);
   energy[cell] -= share * loss;
   heat[cell] -= share * loss;
-  if (share != 1 && loss != 0) ++spared.cells;
+  if (share != 1 && loss != 0) ++spared.points;
 }
 
 MHD_KERNEL void add_kept_flux(const Index& face, const FluxCorrections& finer, const Cells& cold,
@@ -149,10 +148,10 @@ Heated HeatingSweep::rate(const State& state, const VectorField& faces, const Ve
 }
 
 double HeatingSweep::correct(const Heated& heated, const State& cold) const {
-  CellCount spared;
+  PointCount spared;
   const Cells gas{block_.grid, block_.model, cold};
   levels_.correct_cells<take_finer_flux>(gas, heated.energy, heated.heat, std::ref(spared));
-  return spared.cells;
+  return spared.points;
 }
 
 Field HeatingSweep::kept_by(const State& cold) const {
