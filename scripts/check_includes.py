@@ -28,9 +28,9 @@ BELOW: dict[str, list[str]] = {
     "input": ["terms"],
     "app": ["io", "input"],
 }
-# The folder of a term may include no other, except this one.
-SHARED_BY_TERMS = "diffusion"
-# It also names the features that the step applies itself, and so may include from above.
+# The folder of a term may include no other, except these.
+SHARED_BY_TERMS = ("diffusion", "dual_energy")
+# It also names the equilibrium, which the step applies itself, and so may include from above.
 LIST = "terms/list.cpp"
 # Only these know terms by name. The step, the readers and the files do not.
 NAME_TERMS = (LIST, "step/equilibrium/", "app/mesh.hpp")
@@ -65,9 +65,10 @@ def faults_of(source: Path, name: str) -> list[str]:
         return [f"{name}: its folder has no place in the order"]
     faults = [f"{name}: {header} lies above it or beside it" for header in includes(source, name)
               if header.split("/")[0] not in allowed("step" if name == LIST else folder)]
+    shared = SHARED_BY_TERMS if term_of(name) else ("dual_energy",) if folder == "step" else ()
     faults += [f"{name}: it may not name the term of {header}"
                for header in includes(source, name) if not name.startswith(NAME_TERMS)
-               and term_of(header) not in (None, term_of(name), term_of(name) and SHARED_BY_TERMS)]
+               and term_of(header) not in (None, term_of(name), *shared)]
     if is_kernel(name) and any(header.startswith("domain/") for header in reached(source, name)):
         faults.append(f"{name}: a kernel must not know the domain")
     if folder != "parallel" and "<mpi.h>" in (source / name).read_text():

@@ -36,18 +36,6 @@ struct SharedPlane : PlaneView {
     const bool bounds = at == (side == 0 ? cells.lo[axis] : cells.hi[axis]);
     return bounds ? grid.points(cells, location).layer(axis, at) : Box{};
   }
-
-  /// If the plane bounds the `cells` of a tile, adds a task that calls `record` for its points at
-  /// a location.
-  template <class Record>
-  void add_task(const Grid& grid, const Box& cells, AxisSet location, const Index& lag,
-                const Record& record, std::vector<RowTask>& tasks) const {
-    if (at != (side == 0 ? cells.lo[axis] : cells.hi[axis])) return;
-    tasks.push_back({grid.points(cells, location).layer(axis, at), lag,
-                     [record](const Index& start, int count) {
-                       for (int i = 0; i < count; ++i) record(moved(start, 0, i));
-                     }});
-  }
 };
 
 /// Copies share their values.

@@ -53,7 +53,7 @@ void add_scaled(const Domain& domain, const Fields& values, double factor, const
 
 Maxima::Later greatest_density(const Domain& domain, const States& states) {
   return domain.largest([&](const Block& block) {
-    return largest_of(block.grid.interior(), std::identity(), states[block].rho);
+    return largest_of<op::itself>(block.grid.interior(), states[block].rho);
   });
 }
 

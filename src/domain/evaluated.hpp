@@ -23,12 +23,4 @@ Fields evaluated(const Domain& domain, const Values&... values) {
   return results;
 }
 
-template <class Formula, class... Values>
-Fields evaluated(const Domain& domain, const Formula& formula, const Values&... values) {
-  Fields results = domain.fields();
-  for (const Block& block : domain)
-    evaluate(block.grid.interior(), results[block], formula, values[block]...);
-  return results;
-}
-
 }  // namespace mhd

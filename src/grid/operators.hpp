@@ -89,35 +89,6 @@ MHD_INLINE Lanes product(const Lanes& a, const Lanes& b) { return a * b; }
 MHD_INLINE Lanes quotient(const Lanes& a, const Lanes& b) { return a / b; }
 }  // namespace op
 
-/// out = formula(values...) at each point of a box. The values are fields or parts of the metric.
-template <class Formula, class... Values>
-[[gnu::flatten]] void evaluate(const Box& box, const Field& out, const Formula& formula,
-                               const Values&... values) {
-  const int count = box.size(0);
-  for_rows(box, [&](const Index& start) {
-    [&, to = out.at(start)](const auto... row) {
-      for (int i = 0; i < count; i += kLanes) store(to + i, formula(row(i)...));
-    }(row_of(values, start)...);
-  });
-}
-
-/// The largest of formula(values...) in a box, or zero if that is more.
-template <class Formula, class... Values>
-[[gnu::flatten]] double largest_of(const Box& box, const Formula& formula,
-                                   const Values&... values) {
-  const int count = box.size(0);
-  Lanes most = 0.0;
-  for_rows(box, [&](const Index& start) {
-    [&](const auto... row) {
-      for (int i = 0; i < count; i += kLanes) {
-        const Lanes value = formula(row(i)...);
-        most = choose(first_lanes(count - i) && value > most, value, most);
-      }
-    }(row_of(values, start)...);
-  });
-  return largest(most);
-}
-
 /// out = base + factor * curl(vector) on the points of `cells`; a base without values is zero.
 /// `curl` is the metric's own or its dual.
 void add_curl(const Grid& grid, const Curl& curl, const VectorView& vector, double factor,

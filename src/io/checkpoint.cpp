@@ -188,8 +188,8 @@ void write_checkpoint(const Path& path, const Domain& domain, const States& stat
           : of_state;
   Json header{{"format_version", version}, {"run", record}, {"fixed", fixed_settings(domain)}};
   if (record.progress.floored_mass != 0) header["floored_mass"] = record.progress.floored_mass;
-  header["dual_energy_cells"] = record.progress.dual_energy_cells;
-  header["dual_energy_added"] = record.progress.dual_energy_added;
+  header["dual_energy_cells"] = record.progress.energy_repairs.cells;
+  header["dual_energy_added"] = record.progress.energy_repairs.energy;
   if (!record.progress.table_excess.empty())
     header["outside_tables"] = record.progress.table_excess;
   if (!record.progress.controllers.empty()) header["controllers"] = record.progress.controllers;
@@ -234,8 +234,8 @@ StoredRun::StoredRun(Path path, const Domain& base) : path_(std::move(path)) {
   if (header.contains("unwritten")) record_.unwritten = header.at("unwritten").get<UnwrittenStep>();
   Progress& progress = record_.progress;
   progress.floored_mass = header.value("floored_mass", 0.0);
-  progress.dual_energy_cells = header.value("dual_energy_cells", std::int64_t{0});
-  progress.dual_energy_added = header.value("dual_energy_added", 0.0);
+  progress.energy_repairs.cells = header.value("dual_energy_cells", std::int64_t{0});
+  progress.energy_repairs.energy = header.value("dual_energy_added", 0.0);
   progress.lag = header.value("lag", 0.0);
   progress.table_excess = header.value("outside_tables", TableExcess{});
   progress.controllers =

@@ -143,28 +143,6 @@ void LevelRegister::set_changes(
   }
 }
 
-void LevelRegister::for_corrections(const CellVisit& visit) const {
-  std::vector<double> changes(empty() || !borders_[0].finer ? 0 : slots_);
-  for (const Border& border : borders_) {
-    if (!border.finer) break;
-    const int d = border.axis;
-    const int side = border.points.lo[d] == 0 ? 0 : 1;
-    const double* change = sums_of(border).values;
-    const double even = block_.grid.uniform() ? block_.metric.divergence(d).inverse_width : 0;
-    for_each(border.points, [&](const Index& at) {
-      const Index cell = moved(at, d, -side);
-      for (int slot = 0; slot < slots_; ++slot) {
-        const auto curved = [&](const Difference& divergence) {
-          return divergence.weight[at] * divergence.scale[cell];
-        };
-        changes[slot] =
-            (2 * side - 1) * *change++ * (even > 0 ? even : curved(measures_[d][slot].divergence));
-      }
-      visit(cell, d, side, changes.data());
-    });
-  }
-}
-
 void LevelRegister::correct_edges(const VectorField& edges) const {
   for (const Border& border : borders_) {
     if (!border.finer) break;

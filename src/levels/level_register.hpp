@@ -93,21 +93,6 @@ class LevelRegister {
       launch<Kernel>(border.points, corrections, arguments...);
     }
   }
-
-  /// Adds a task for each border of the `cells` of a tile. It trails by `lag_of(axis)`, and calls
-  /// `record(axis, start, count, out)`, which writes the slots of one point after the other.
-  template <class LagOf, class Record>
-  void add_tasks(const Box& cells, const LagOf& lag_of, const Record& record,
-                 std::vector<RowTask>& tasks) const {
-    for (size_t n = 0; n < borders_.size(); ++n) {
-      const int axis = borders_[n].axis;
-      const Box rows = intersection(borders_[n].points, block_.grid.points(cells, location(axis)));
-      if (rows.empty()) continue;
-      tasks.push_back({rows, lag_of(axis), [this, n, axis, record](const Index& start, int count) {
-                         record(axis, start, count, own(n).at(start));
-                       }});
-    }
-  }
   /// Or this, from whole arrays.
   void record(const VectorField& edges) const;
   /// Takes in what an agreement at the boundaries of the grid has changed.
@@ -121,10 +106,6 @@ class LevelRegister {
   /// For edges whose change the block finds itself, in place of all that.
   void set_changes(const std::function<void(const Border&, const Field& change)>& find) const;
 
-  /// Calls `visit(cell, axis, side, changes)` for the cells beside finer faces, with the change in
-  /// the divergence of each flux.
-  using CellVisit = std::function<void(const Index&, int, int, const double*)>;
-  void for_corrections(const CellVisit& visit) const;
   /// Gives the edges the fine side's values.
   void correct_edges(const VectorField& edges) const;
   /// Corrects a face field that was changed by -factor * curl(E), with the block's own E.

@@ -66,9 +66,6 @@ MHD_INLINE Lanes magnetic(const CellLanes& cell) { return cell.magnetic; }
 /// Gas whose thermal energy is below this share of the total is cold.
 inline constexpr double kColdShare = 0.1;
 
-/// The pressure of the coldest gas is kept within this share of its entropy's.
-inline constexpr double kLeastSlack = 0.01;
-
 /// The pressure below which gas is cold.
 MHD_INLINE Lanes cold_pressure(const CellLanes& cell, double heat_capacity) {
   return (kColdShare / (1 - kColdShare) / heat_capacity) * (cell.kinetic + cell.magnetic);

@@ -53,7 +53,7 @@ bool Attempt::probe() {
   const double span = settings_.time.end - settings_.time.start;
   const int parts = static_cast<int>(std::ceil(kProbesPerRun * request_.dt / span));
   for (int n = 1; n < parts; ++n) {
-    for (Term* term : terms_[Phase::shift]) term->follow(states_);
+    if (terms_.shift != nullptr) terms_.shift->follow(states_);
     Stage stage = trial_stage(request_.time + request_.dt * n / parts);
     parts_.prepare(stage);
     stage.out = domain_.states();
@@ -154,22 +154,19 @@ bool Attempt::advance(Term& term, const Span& span, Forcing& forcing, bool with_
 }
 
 bool Attempt::flow(bool with_rate) {
-  const std::span shifts = terms_[Phase::shift];
-  if (shifts.empty()) return runge_kutta({request_.time, request_.dt, request_.end}, with_rate);
+  if (terms_.shift == nullptr)
+    return runge_kutta({request_.time, request_.dt, request_.end}, with_rate);
   // Time passes as the gas is shifted, and stands still between the two halves. The stages so see
   // the boundaries of a shearing box, or a planet, in their true place among the rings.
   const double middle = request_.time + request_.dt / 2;
-  for (Term* term : shifts) {
-    term->follow(states_);
-    // The flags move with the gas, and so are found again.
-    if (!shift(*term, true, middle, static_cast<bool>(found_.shock_flags))) return false;
-  }
-  if (!runge_kutta({middle, 0, middle}, false)) return false;
-  return std::all_of(shifts.rbegin(), shifts.rend(),
-                     [&](Term* term) { return shift(*term, false, request_.end, with_rate); });
+  terms_.shift->follow(states_);
+  // The flags move with the gas, and so are found again.
+  return shift(true, middle, static_cast<bool>(found_.shock_flags)) &&
+         runge_kutta({middle, 0, middle}, false) && shift(false, request_.end, with_rate);
 }
 
-bool Attempt::shift(Term& term, bool first, double end, bool with_rate) {
+bool Attempt::shift(bool first, double end, bool with_rate) {
+  ShiftTerm& term = *terms_.shift;
   begin_move();
   const States before = states_;
   states_ = term.shift(before, request_.dt, first);
@@ -183,7 +180,7 @@ bool Attempt::shift(Term& term, bool first, double end, bool with_rate) {
 
 void Attempt::begin_move() {
   entropy_.reset();
-  if (!settings_.scheme.dual_energy || !(found_.cold || request_.with_entropy)) return;
+  if (!settings_.scheme.dual_energy || !(found_.cold || request_.cold)) return;
   const std::string& lack = parts_.conditions.domain().commons().no_room_for_cold_gas;
   if (!lack.empty()) throw RunError(lack);
   entropy_.emplace(parts_.conditions.ghosts(), states_);
@@ -256,7 +253,7 @@ bool Attempt::run_stage(Stage& stage, double end, bool with_rate) {
     complete(stage.out, end, with_rate);
     // Gas can turn cold within a stage, as when it starts to fall.
     if (settings_.scheme.dual_energy && !entropy_ && found_.cold) {
-      failure_ = Result::lacked_entropy;
+      failure_ = Result::turned_cold;
       return false;
     }
     const bool sound = found_.physical && !(corrects && drained[0] != 0);
@@ -286,7 +283,7 @@ Rates Attempt::rates_of(const Stage& stage, std::initializer_list<Phase> phases)
 }
 
 void Attempt::compute(const Stage& stage, const Rates& rates) {
-  for (Term* term : terms_[Phase::sweep]) term->sweep(stage);
+  if (terms_.moves()) terms_.sweep->sweep(stage);
   for (const Block& block : domain_) {
     const Grid& grid = block.grid;
     for (const VariableRow& row : settings_.variables.conserved()) {
@@ -304,8 +301,7 @@ void Attempt::compute(const Stage& stage, const Rates& rates) {
   }
   if (parts_.equilibrium) parts_.equilibrium->subtract(stage);
   // What follows looks at the pressure, also beside the axis.
-  if (entropy_ || settings_.grid.ring_average || stage.unforced)
-    parts_.conditions.ghosts().set_faces_without_area(stage.out);
+  if (entropy_ || stage.unforced) parts_.conditions.ghosts().set_faces_without_area(stage.out);
   const bool lends = stage.unforced && stage.out[0].energy;
   if (lends && terms_.has(StiffOrder::field)) coupling_->lend_for_field(stage);
   for (const auto& term : terms_.all()) term->amend(stage);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "step/coupling.hpp"
-#include "step/entropy/entropy.hpp"
 #include "step/parts.hpp"
+#include "terms/dual_energy/entropy.hpp"
 
 namespace mhd {
 
@@ -14,8 +14,8 @@ class Attempt {
   struct Request {
     double time, dt, end;
     bool use_floors = false;
-    /// Whether it carries an entropy even if no gas is cold yet.
-    bool with_entropy = false;
+    /// Whether it reckons with cold gas even if there is none yet.
+    bool cold = false;
     /// By how much the lagging term is behind, and whether it may be again after the step.
     double lag = 0;
     bool may_lag = false;
@@ -23,10 +23,10 @@ class Attempt {
     bool first = false;
   };
 
-  /// `outrun` is for signals that have grown too fast for the step, and `lacked_entropy` for gas
+  /// `outrun` is for signals that have grown too fast for the step, and `turned_cold` for gas
   /// that has turned cold within a stage. An `inaccurate` step is to be planned anew. One that is
   /// `unbalanced` is to be taken with the stiff terms split off.
-  enum class Result { done, failed, outrun, lacked_entropy, inaccurate, unbalanced };
+  enum class Result { done, failed, outrun, turned_cold, inaccurate, unbalanced };
 
   struct Tally {
     std::int64_t stages = 0, fallback_cells = 0, floored_cells = 0;
@@ -61,7 +61,7 @@ class Attempt {
   bool split(Term& term, const Span& span, bool with_rate);
   bool advance(Term& term, const Span& span, Forcing& forcing, bool with_rate);
   bool flow(bool with_rate);
-  bool shift(Term& term, bool first, double end, bool with_rate);
+  bool shift(bool first, double end, bool with_rate);
   bool runge_kutta(const Span& span, bool with_rate);
   bool run_stage(Stage& stage, double end, bool with_rate);
   bool begin_coupling(bool slides);

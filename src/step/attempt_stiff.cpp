@@ -28,9 +28,8 @@ bool Attempt::begin_coupling(bool slides) {
     if (!split(*whistlers, {request_.time, request_.dt / 2, fluid_time_}, false)) return false;
   }
   VectorFields winding;
-  for (Term* shift : terms_[Phase::shift]) {
-    if (terms_.has(StiffOrder::field)) winding = shift->winding(states_);
-  }
+  if (terms_.shift != nullptr && terms_.has(StiffOrder::field))
+    winding = terms_.shift->winding(states_);
   const GridSettings& grid = settings_.grid;
   coupling_.emplace(domain_, states_, request_.dt, before_whistlers, winding,
                     slides && grid.axes[0].sheared() && grid.axes[1].present());

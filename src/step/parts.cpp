@@ -14,10 +14,7 @@ Fields StepParts::inertia_for(const Term& term, const States& states, double tim
 }
 
 Fields StepParts::inertia(const States& states, double time) const {
-  for (const auto& term : terms.all()) {
-    if (Fields added = term->inertia(states, time)) return added;
-  }
-  return {};
+  return terms.inertia != nullptr ? terms.inertia->inertia(states, time) : Fields();
 }
 
 void StepParts::fill(const States& states, double time) const {

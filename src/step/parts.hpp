@@ -19,7 +19,9 @@ struct StepParts {
         timed_sources(conditions),
         floors(conditions.domain()),
         drivers(influence_of(conditions.domain().settings(), terms.all())),
-        tracer_bounds(conditions.ghosts(), drivers.feeds, terms.has(Phase::shift)) {}
+        tracer_bounds(conditions.ghosts(), drivers.feeds, terms.has(Phase::shift)) {
+    if (conditions.domain().settings().equilibrium) equilibrium.emplace(*this);
+  }
 
   /// Adds what the terms and the equilibrium have for a stage.
   void prepare(Stage& stage) const;

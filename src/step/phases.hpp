@@ -11,6 +11,13 @@ class Phases {
       : all_(make_terms(conditions)), scheme_(conditions.domain().settings().scheme) {
     const auto first = std::ranges::find_if(all_, &Term::joins);
     if (first != all_.end()) lagging_ = first->get();
+    const auto find = [&]<class Role>(Role*& role) {
+      for (size_t n = 0; role == nullptr && n < all_.size(); ++n)
+        role = dynamic_cast<Role*>(all_[n].get());
+    };
+    find(sweep);
+    find(shift);
+    find(inertia);
     sort();
   }
 
@@ -31,7 +38,7 @@ class Phases {
   }
 
   /// Whether the gas moves, and so has signals.
-  [[nodiscard]] bool moves() const { return has(Phase::sweep); }
+  [[nodiscard]] bool moves() const { return sweep != nullptr; }
   [[nodiscard]] bool has_stages() const { return all_.size() > (*this)[Phase::split].size(); }
   /// Whether one term that is split off is all that acts. It then takes a step whole, not in
   /// halves.
@@ -50,6 +57,11 @@ class Phases {
                ? lagging_
                : nullptr;
   }
+
+  /// Each may be null.
+  SweepTerm* sweep = nullptr;
+  ShiftTerm* shift = nullptr;
+  InertiaTerm* inertia = nullptr;
 
  private:
   Terms all_;

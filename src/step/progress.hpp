@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "terms/memory.hpp"
+#include "terms/term.hpp"
 
 namespace mhd {
 
@@ -30,9 +31,7 @@ struct Progress : TermMemory {
   std::int64_t cell_steps = 0;
   /// What the density floor has added.
   double floored_mass = 0;
-  /// The cells whose pressure was taken from their entropy, and the energy that this has added.
-  std::int64_t dual_energy_cells = 0;
-  double dual_energy_added = 0;
+  EnergyRepairs energy_repairs{};
   TableExcess table_excess{};
 };
 

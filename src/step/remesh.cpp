@@ -1,7 +1,7 @@
 #include "step/remesh.hpp"
 
-#include "step/entropy/entropy.hpp"
 #include "step/equilibrium/equilibrium.hpp"
+#include "terms/dual_energy/entropy.hpp"
 
 namespace mhd {
 namespace {
@@ -28,9 +28,7 @@ States remesh(BoundaryConditions& from, const States& states, BoundaryConditions
     // That sets the faces on the axis, which count in the pressure.
     if (to.domain().any().grid.geometry() != Geometry::cartesian)
       to.ghosts().fill_field(fresh.pick(&State::B), progress.time, 1);
-    const EnergyRepairs repairs = mend_remeshed(to.ghosts(), fresh, moved.pick(&Carried::pressure));
-    progress.dual_energy_cells += repairs.cells;
-    progress.dual_energy_added += repairs.energy;
+    progress.energy_repairs += mend_remeshed(to.ghosts(), fresh, moved.pick(&Carried::pressure));
   }
   to.apply(fresh, progress.time);
   return fresh;

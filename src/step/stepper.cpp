@@ -18,8 +18,7 @@ void count(const Attempt::Tally& done, Progress& progress) {
   progress.fallback_cells += done.fallback_cells;
   progress.floored_cells += done.floored_cells;
   progress.floored_mass += done.floored_mass;
-  progress.dual_energy_cells += done.energy_repairs.cells;
-  progress.dual_energy_added += done.energy_repairs.energy;
+  progress.energy_repairs += done.energy_repairs;
 }
 
 }  // namespace
@@ -27,9 +26,7 @@ void count(const Attempt::Tally& done, Progress& progress) {
 Stepper::Stepper(BoundaryConditions& conditions)
     : domain_(conditions.domain()), parts_(conditions), faulty_(domain_.maxima().watch([this] {
         return std::vector{flag(!domain_.faults().empty())};
-      })) {
-  if (domain_.settings().equilibrium) parts_.equilibrium.emplace(parts_);
-}
+      })) {}
 
 void Stepper::accept(const States& states, double time) {
   parts_.fill(states, time);
@@ -101,7 +98,7 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
   bool lands = time + dt * (1 + 1e-6) >= limit;
   if (lands) dt = limit - time;
 
-  bool with_entropy = false;
+  bool cold = false;
   bool apart = false;
   const std::int64_t earlier_stages = progress.diffusion_stages;
   for (int halvings = 0;;) {
@@ -114,9 +111,8 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
     const bool use_floors = progress.needed_floors || halvings >= kHalvingsBeforeFloors;
     if (apart) parts_.terms.sort(true);
     parts_.void_faults.take();
-    Attempt trial(
-        parts_, states, found_,
-        {time, dt, end, use_floors, with_entropy, progress.lag, !lands, progress.step == 0});
+    Attempt trial(parts_, states, found_,
+                  {time, dt, end, use_floors, cold, progress.lag, !lands, progress.step == 0});
     const Attempt::Result result = trial.run();
     // A step that succeeds ends with a reduction, which has already looked for faults.
     if (result != Attempt::Result::done || faulty_.latest()[0] != 0)
@@ -136,8 +132,8 @@ void Stepper::advance(States& states, Progress& progress, double limit) {
       return;
     }
     parts_.fill(states, time);
-    if (result == Attempt::Result::lacked_entropy) {
-      with_entropy = true;
+    if (result == Attempt::Result::turned_cold) {
+      cold = true;
       continue;
     }
     // A term that is split off starts from a physical state, and so keeps it.

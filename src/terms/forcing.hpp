@@ -47,7 +47,7 @@ struct Forcing {
   /// the field and of the motion take back.
   Fields field_loan{}, motion_loan{};
 
-  /// What `alfven_limit` adds to the density where a force acts.
+  /// What an InertiaTerm adds to the density where a force acts.
   Fields inertia{};
   /// The shares of a further steady force, and of further heating, that outlast the local terms so
   /// far. A later term scales its rate by these, and so the balance of all of them is steady too.

@@ -1,6 +1,5 @@
 #include "terms/list.hpp"
 
-#include "step/entropy/read_dual_energy.hpp"
 #include "step/equilibrium/read_equilibrium.hpp"
 #include "terms/alfven_limit/alfven_limit_term.hpp"
 #include "terms/bodies/bodies_term.hpp"
@@ -8,6 +7,7 @@
 #include "terms/cooling/cooling_term.hpp"
 #include "terms/damping/damping_term.hpp"
 #include "terms/driving/driving_term.hpp"
+#include "terms/dual_energy/read_dual_energy.hpp"
 #include "terms/flow/flow_term.hpp"
 #include "terms/gravity/gravity_term.hpp"
 #include "terms/magnetic/magnetic_term.hpp"

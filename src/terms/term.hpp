@@ -186,8 +186,6 @@ class Term {
   virtual Limit limit(const States& /*states*/, double /*time*/, const LimitRequest& /*request*/) {
     return {};
   }
-  /// What it adds to the density of each cell where a force acts, if anything.
-  virtual Fields inertia(const States& /*states*/, double /*time*/) { return {}; }
 
   /// Split: into how many equal parts it cuts `dt`, each of which it is then to advance.
   virtual int parts(double /*dt*/) { return 1; }
@@ -201,16 +199,6 @@ class Term {
   /// the term is given the same start once more.
   virtual Outcome outcome() { return {}; }
 
-  /// Shift: takes up the motion of the states from which the flow is about to start.
-  virtual void follow(const States& /*states*/) {}
-  /// The states after the first or the second half of `dt`. It may change the energy of those
-  /// given.
-  virtual States shift(const States& states, double /*dt*/, bool /*first*/) { return states; }
-  /// The same move for one more density.
-  virtual Fields carry(const Fields& density, double /*dt*/) { return density; }
-  /// The rate at which the shear of that move winds up the field.
-  virtual VectorFields winding(const States& /*states*/) { return {}; }
-
   /// Any term: before each Runge-Kutta stage, and once its result has all rates. A stage that needs
   /// a repair is computed and amended again.
   virtual void prepare(Stage& /*stage*/) {}
@@ -220,8 +208,35 @@ class Term {
 
   /// Rates and sources: adds its part of L. A trial stage leaves out the rates.
   virtual void add_rates(const Stage& /*stage*/, Rates& /*rates*/) {}
-  /// Sweep: sets the stage's result, for its own part of L. At most one term does this.
-  virtual void sweep(const Stage& /*stage*/) {}
+};
+
+/// A problem has at most one term of each of these three roles.
+class SweepTerm : public Term {
+ public:
+  [[nodiscard]] Phase phase() const final { return Phase::sweep; }
+  /// Sets the stage's result, for its own part of L.
+  virtual void sweep(const Stage& stage) = 0;
+};
+
+class ShiftTerm : public Term {
+ public:
+  [[nodiscard]] Phase phase() const final { return Phase::shift; }
+  /// Takes up the motion of the states from which the flow is about to start.
+  virtual void follow(const States& states) = 0;
+  /// The states after the first or the second half of `dt`. It may change the energy of those
+  /// given.
+  virtual States shift(const States& states, double dt, bool first) = 0;
+  /// The same move for one more density.
+  virtual Fields carry(const Fields& density, double dt) = 0;
+  /// The rate at which the shear of that move winds up the field.
+  virtual VectorFields winding(const States& states) = 0;
+};
+
+class InertiaTerm : public Term {
+ public:
+  [[nodiscard]] Phase phase() const final { return Phase::sources; }
+  /// What it adds to the density of each cell where a force acts.
+  virtual Fields inertia(const States& states, double time) = 0;
 };
 
 using Terms = std::vector<std::unique_ptr<Term>>;

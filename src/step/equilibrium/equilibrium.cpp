@@ -3,8 +3,8 @@
 #include "base/error.hpp"
 #include "grid/operators.hpp"
 #include "mesh/put_on_grid.hpp"
-#include "step/entropy/entropy.hpp"
 #include "step/parts.hpp"
+#include "terms/dual_energy/entropy.hpp"
 
 namespace mhd {
 namespace {
@@ -79,15 +79,15 @@ Equilibrium::Equilibrium(const StepParts& parts)
       stage.out[block].carried = {block.grid.field()};
     }
   }
-  for (Term* shift : parts.terms[Phase::shift]) refuse_shifted(*shift, 1 / signal_rate_);
+  if (parts.terms.shift != nullptr) refuse_shifted(*parts.terms.shift, 1 / signal_rate_);
   parts.prepare(stage);
   stage.steady = states_;
-  for (Term* term : parts.terms[Phase::sweep]) term->sweep(stage);
+  parts.terms.sweep->sweep(stage);
   for (const auto& term : parts.terms.all()) term->add_steady_forces(stage);
   error_ = stage.out;
 }
 
-void Equilibrium::refuse_shifted(Term& shift, double dt) const {
+void Equilibrium::refuse_shifted(ShiftTerm& shift, double dt) const {
   shift.follow(states_);
   const States moved = shift.shift(shift.shift(states_, dt, true), dt, false);
   const auto changes = [&](const auto& pick, double size) {

@@ -31,7 +31,7 @@ class Equilibrium {
   void subtract(const Stage& stage) const;
 
  private:
-  void refuse_shifted(Term& shift, double dt) const;
+  void refuse_shifted(ShiftTerm& shift, double dt) const;
 
   const Domain& domain_;
   /// With their ghosts.

@@ -5,6 +5,10 @@
 namespace mhd {
 namespace {
 
+Needs needs(const Settings& settings) {
+  return {.fields = settings.equilibrium ? 2 * settings.variables.count() + 2 : 0};
+}
+
 void declare(Option& root) {
   Option option = keys::declare<Option::Type::choice>(
       "equilibrium",
@@ -53,6 +57,6 @@ void complete(const Entry& root, Settings& settings) {
 
 }  // namespace
 
-const TermKind kEquilibrium{.declare = declare, .complete = complete};
+const TermKind kEquilibrium{.needs = needs, .declare = declare, .complete = complete};
 
 }  // namespace mhd

@@ -54,12 +54,10 @@ MHD_KERNEL void share_with_field(const Run& run, const StateView& base, const St
   }
 }
 
-class AlfvenLimit final : public Term {
+class AlfvenLimit final : public InertiaTerm {
  public:
   AlfvenLimit(Ghosts& ghosts, const Formula& light)
       : domain_(ghosts.domain()), light_(ghosts, light) {}
-
-  [[nodiscard]] Phase phase() const override { return Phase::sources; }
 
   void describe_signals(const States& /*states*/, double time,
                         PerBlock<RateRequest>& requests) override {

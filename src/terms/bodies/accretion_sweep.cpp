@@ -33,11 +33,11 @@ struct Drain {
 
 MHD_KERNEL void drain_cell(const Index& place, const PlacesView& places, const Drain& drain,
                            std::span<const NearCell> cells, std::span<const double> pressures,
-                           const Gas& from, const Gas& out, std::span<Gain> gains) {
+                           const StateView& from, const StateView& out, std::span<Gain> gains) {
   const auto& [source, periods, around, flow, gamma, dt] = drain;
   const auto& [at, offset] = cells[place[0]];
   const double pressure = pressures[place[0]];
-  const Parcel gas = places.parcel(from.state, at);
+  const Parcel gas = places.parcel(from, at);
   const Triple wind = source.image.sign * around.wind;
   const Triple velocity = places.velocity_near(periods, source.position, gas, at);
   const Triple fall = velocity - source.velocity - wind;
@@ -46,9 +46,10 @@ MHD_KERNEL void drain_cell(const Index& place, const PlacesView& places, const D
   const double rate =
       drain_weight(source, offset) * flow.drain(source, offset, squared, around.volume);
   gains[place[0]] = Gain::of(rate * gas.rho * gas.volume, offset, velocity);
-  take(from.state, gas, at, rate * dt, out.state);
-  if (out.state.energy) out.state.energy[at] -= rate * dt * pressure;
-  if (out.carried) out.carried[at] -= rate * dt * from.carried[at];
+  take(from, gas, at, rate * dt, out);
+  if (out.energy) out.energy[at] -= rate * dt * pressure;
+  for (size_t n = 0; n < out.carried.size(); ++n)
+    out.carried[n][at] -= rate * dt * from.carried[n][at];
 }
 
 MHD_KERNEL void find_inflow(const Index& at, const PlacesView& places, const StateView& state,
@@ -71,9 +72,9 @@ struct Skim {
 
 /// The `losses` come with their cells.
 MHD_KERNEL void skim_cell(const Index& place, const PlacesView& places, const Skim& skim,
-                          const Gas& gas, std::span<Loss> losses) {
+                          const StateView& gas, std::span<Loss> losses) {
   auto& [at, cell, mass] = losses[place[0]];
-  cell = places.parcel(gas.state, at);
+  cell = places.parcel(gas, at);
   if (!is_finite(cell)) return;
   const double share = 1 - skim.density / cell.rho;
   mass = share * cell.rho * cell.volume;
@@ -81,11 +82,11 @@ MHD_KERNEL void skim_cell(const Index& place, const PlacesView& places, const Sk
   double work = 0;
   for (int d = 0; potential && d < places.grid().dimensions(); ++d) {
     const double drop = (potential[moved(at, d, -1)] - potential[moved(at, d, 1)]) / 2;
-    work += skim.owed * gas.state.momentum[d][at] * drop * skim.inverse_width[d][at];
+    work += skim.owed * gas.momentum[d][at] * drop * skim.inverse_width[d][at];
   }
-  take(gas.state, cell, at, share, gas.state);
-  if (potential) gas.state.energy[at] -= share * work;
-  if (gas.carried) gas.carried[at] *= std::pow(1 - share, 1 / skim.gamma);
+  take(gas, cell, at, share, gas);
+  if (potential) gas.energy[at] -= share * work;
+  for (const View& carried : gas.carried) carried[at] *= std::pow(1 - share, 1 / skim.gamma);
 }
 
 }  // namespace
@@ -115,17 +116,16 @@ void AccretionSweep::survey(const State& state) const {
   }
 }
 
-void AccretionSweep::drain(const Gas& from, const StateReader& reader, const BondiFlow& flow,
-                           const std::vector<Surroundings>& surroundings, const Gas& out,
+void AccretionSweep::drain(const StateView& from, const StateReader& reader, const BondiFlow& flow,
+                           const std::vector<Surroundings>& surroundings, const StateView& out,
                            double dt) const {
   const double gamma = block_.model.ideal ? block_.model.gamma : 1;
   for (const Source& source : sources_) {
     if (!source.drains) continue;
     const std::vector<NearCell> cells = places_.cells_within(
         source.position, source.radius,
-        {&from.state.rho, &from.state.momentum[0], &from.state.momentum[1], &from.state.momentum[2],
-         &from.state.B[0], &from.state.B[1], &from.state.B[2], &out.state.rho,
-         &out.state.momentum[0], &out.state.momentum[1], &out.state.momentum[2]});
+        {&from.rho, &from.momentum[0], &from.momentum[1], &from.momentum[2], &from.B[0], &from.B[1],
+         &from.B[2], &out.rho, &out.momentum[0], &out.momentum[1], &out.momentum[2]});
     if (cells.empty()) continue;
     std::vector<double> pressures(cells.size());
     for (size_t n = 0; n < cells.size(); ++n) reader(Symbol::p, cells[n].at, 1, &pressures[n]);
@@ -172,12 +172,12 @@ void AccretionSweep::catch_inflow(const State& from, const View& radial_flux) co
   }
 }
 
-void AccretionSweep::skim(const Gas& gas, double density, const View& potential,
+void AccretionSweep::skim(const StateView& gas, double density, const View& potential,
                           double owed) const {
   std::map<Index, std::vector<const Source*>> dense;
   for (const Source& source : sources_) {
     const std::vector<NearCell> cells = places_.cells_within(source.position, source.radius);
-    const std::vector<double> rho = values_in(gas.state.rho, cells);
+    const std::vector<double> rho = values_in(gas.rho, cells);
     for (size_t n = 0; n < cells.size(); ++n) {
       if (rho[n] > density) dense[cells[n].at].push_back(&source);
     }

@@ -20,12 +20,6 @@ struct Surroundings {
 
 class AccretionSweep {
  public:
-  struct Gas {
-    StateView state;
-    /// If it has values: one more conserved density, which goes with the mass.
-    View carried;
-  };
-
   /// It adds to `terms`.
   AccretionSweep(const Block& block, const CellPlaces& places, const std::vector<Source>& sources,
                  GainTerms& terms)
@@ -34,16 +28,17 @@ class AccretionSweep {
   /// The terms are those of each body's surroundings.
   void survey(const State& state) const;
   /// Takes from `out` what the bodies drain of `from` in `dt`. The terms are the rates of that. The
-  /// gas that stays keeps its entropy, or that which flows in after it would heat it without end.
-  void drain(const Gas& from, const StateReader& reader, const BondiFlow& flow,
-             const std::vector<Surroundings>& surroundings, const Gas& out, double dt) const;
+  /// gas that stays expands adiabatically, or that which flows in after it would heat it without
+  /// end.
+  void drain(const StateView& from, const StateReader& reader, const BondiFlow& flow,
+             const std::vector<Surroundings>& surroundings, const StateView& out, double dt) const;
   /// The rates at which they gain what leaves through a curved grid's inner radius.
   void catch_inflow(const State& from, const View& radial_flux) const;
   /// Takes all gas above a density, and leaves its temperature. Bodies share equally where their
   /// radii overlap. The gas's own `potential` is yet to work on all the gas that has moved, for the
   /// time `owed`. If it has values, the share of the gas that goes is taken too, so that it does
   /// not heat the rest. The carried density goes as the pressure to the power 1/gamma.
-  void skim(const Gas& gas, double density, const View& potential, double owed) const;
+  void skim(const StateView& gas, double density, const View& potential, double owed) const;
 
  private:
   void note(const Source& source, const Gain& gain) const;

@@ -190,11 +190,7 @@ Gains Coupling::accrete(const Stage& stage, const std::vector<Body>& bodies) con
   GainTerms terms;
   for (const Block& block : domain_) {
     const AccretionSweep sweep(block, places(block), sources, terms);
-    sweep.drain({stage.from[block],
-                 stage.from[block].carried.empty() ? Field() : stage.from[block].carried[0]},
-                readers[block], flow_, surroundings,
-                {stage.out[block],
-                 stage.out[block].carried.empty() ? Field() : stage.out[block].carried[0]},
+    sweep.drain(stage.from[block], readers[block], flow_, surroundings, stage.out[block],
                 stage.weight * stage.dt);
     sweep.catch_inflow(stage.from[block], stage.mass_flux.or_none(block)[0]);
   }
@@ -218,9 +214,7 @@ Gains Coupling::skim(const Stage& stage, const std::vector<Body>& bodies, double
   GainTerms terms;
   for (const Block& block : domain_) {
     AccretionSweep(block, places(block), sources, terms)
-        .skim({stage.out[block],
-               stage.out[block].carried.empty() ? Field() : stage.out[block].carried[0]},
-              density, potential.or_none(block), stage.dt / 2);
+        .skim(stage.out[block], density, potential.or_none(block), stage.dt / 2);
   }
   return gains_of(bodies, std::move(terms));
 }

@@ -5,7 +5,7 @@
 #include "grid/operators.hpp"
 #include "mesh/diagnostics.hpp"
 #include "state/state_changes.hpp"
-#include "terms/diffusion/cold_debts.hpp"
+#include "terms/dual_energy/cold_debts.hpp"
 #include "terms/memory.hpp"
 
 namespace mhd {

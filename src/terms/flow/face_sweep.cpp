@@ -93,7 +93,7 @@ MHD_HOST_DEVICE void add_orbit(const Tile& tile, const RiemannRow& row) {
 
 FaceSweep::FaceSweep(SweepSetup& setup, const Tile& tile)
     : walls_(setup),
-      open_boundaries_(setup),
+      open_boundaries_(setup, tile),
       deviations_(setup.block.grid),
       lever_arms_(setup),
       solver_(setup.settings.scheme.riemann),
@@ -104,16 +104,15 @@ FaceSweep::FaceSweep(SweepSetup& setup, const Tile& tile)
       shares_(tile.buffer(setup, 2)) {
   using namespace cell_slot;
   const Settings& settings = setup.settings;
-  const bool weighed = settings.physics.alfven_limit.has_value();
   const Formula& sound = settings.physics.sound_speed;
-  sound_squared_ = weighed ? -1 : sound.is_constant() ? square(sound.value()) : 0;
+  sound_squared_ = tile.weighed ? -1 : sound.is_constant() ? square(sound.value()) : 0;
   first_tracer_ = tile.emf == Emf::none ? side_slot::count
                   : sound_squared_ <= 0 ? side_slot::bn
                                         : side_slot::p;
   first_carried_ = first_tracer_ + tile.model.tracers;
   sound_slot_ = first_carried_ + tile.most_carried;
   share_slot_ = sound_slot_ + (tile.model.barotrope != nullptr ? 1 : 0);
-  const int slots = share_slot_ + (weighed ? 1 : 0);
+  const int slots = share_slot_ + (tile.weighed ? 1 : 0);
   lower_ = tile.buffer(setup, slots);
   // A first-order predictor errs differently on the two sides of a level's border. Each move of the
   // border would leave that error behind in the gas, and a finer grid makes more moves.
@@ -121,7 +120,7 @@ FaceSweep::FaceSweep(SweepSetup& setup, const Tile& tile)
   for (int d = 0; d < tile.grid.dimensions(); ++d) {
     // A wide stencil damps too little to hold down what a first-order predictor amplifies.
     full_order_[d] = settings.scheme.reconstruction != Reconstruction::linear ||
-                     reaches_axis(setup.block, d) || settings.equilibrium || weighed || adaptive ||
+                     reaches_axis(setup.block, d) || tile.deviates || tile.weighed || adaptive ||
                      (settings.grid.ring_average && d == tile.grid.azimuth());
     const int t = next(d);
     const int b = after_next(d);
@@ -198,7 +197,7 @@ void FaceSweep::primitives(const Run& run, const Tile& tile) const {
     if (open_boundaries_.any()) open_boundaries_.fill(tile, state, run, row);
     if (walls_.any(tile)) walls_.tie_ghosts(tile, run);
   };
-  if (!tile.stage.steady.rho) return take(tile.from);
+  if (!tile.deviates) return take(tile.from);
   take(tile.stage.steady);
   double* steady = tile.steady.at(run.start);
   for (int slot = 0; slot < tile.fast_bound; ++slot)
@@ -216,7 +215,7 @@ void FaceSweep::convert_origin(const Tile& tile, const Run& run, double* row) co
 
 template <int D>
 void FaceSweep::sides(const Run& run, const Tile& tile) const {
-  const RowBuffer& cells = tile.stage.steady.rho ? tile.deviations : tile.primitives;
+  const RowBuffer& cells = tile.deviates ? tile.deviations : tile.primitives;
   const std::array faces{lower_.at(run.start), upper_[D].at(run.start)};
   tile.reconstruct[D](cells, sources(tile, D), run, faces[0], faces[1]);
   if (!tile.stage.smooth || !add_flags(tile.stage.smooth, run.start, run, shares_.at(run.start)))
@@ -241,9 +240,9 @@ void FaceSweep::fluxes(const Run& run, const Tile& tile) const {
   double* right = (rough ? tile.primitives : lower_).at(start);
   if (rough && walls_.any(tile)) walls_.stratify_ghosts(tile, D, run, sources(tile, D));
   if (!rough && walls_.any(tile))
-    walls_.stratify(tile, D, run, stage.steady.rho ? tile.deviations : tile.primitives,
+    walls_.stratify(tile, D, run, tile.deviates ? tile.deviations : tile.primitives,
                     sources(tile, D), left, right);
-  if (stage.steady.rho) deviations_.restore(tile, D, sources(tile, D), run, left, right);
+  if (tile.deviates) deviations_.restore(tile, D, sources(tile, D), run, left, right);
 
   std::array<const double*, kMostUpcoming> ahead;
   for (int n = 0; n < upcoming_count_[D]; ++n) {

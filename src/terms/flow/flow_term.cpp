@@ -6,7 +6,7 @@
 namespace mhd {
 namespace {
 
-class Flow final : public Term {
+class Flow final : public SweepTerm {
  public:
   explicit Flow(BoundaryConditions& conditions)
       : conditions_(conditions),
@@ -20,8 +20,6 @@ class Flow final : public Term {
     shock_flags_ = {.sides = scheme.emf == Emf::uct_hlld || (roe && scheme.emf == Emf::uct_hll),
                     .any_shape = roe};
   }
-
-  [[nodiscard]] Phase phase() const override { return Phase::sweep; }
 
   [[nodiscard]] Influence influence() const override {
     const PhysicsSettings& physics = domain_.settings().physics;
@@ -107,8 +105,6 @@ class Flow final : public Term {
 Needs needs(const Settings& settings) {
   return {
       .ghosts = settings.scheme.ghosts(),
-      .fields = (settings.equilibrium ? 2 * settings.variables.count() + 2 : 0) +
-                (settings.grid.ring_average ? 6 : 0),
       .for_shocks = settings.scheme.riemann == Riemann::hll ? 0 : 2 * settings.grid.dimensions()};
 }
 

@@ -273,8 +273,7 @@ void Forces::add_rotation(const Tile& tile, const Run& run, double* out) const {
   const double* x = &tile.grid.coordinates(0, kCentre)[run.start[0]];
   const double* mass_in = tile.fluxes[0].at(run.start, flux_slot::mass);
   const double* density = tile.primitives.at(run.start, cell_slot::rho);
-  const double* stray =
-      tile.stage.steady.rho ? tile.deviations.at(run.start, cell_slot::v) : nullptr;
+  const double* stray = tile.deviates ? tile.deviations.at(run.start, cell_slot::v) : nullptr;
   for (const int i : run) {
     const Lanes rho = load(density + i);
     const Lanes vx = v[0](i);

@@ -13,7 +13,7 @@ constexpr bool upwinds_edges(Emf emf) { return emf == Emf::uct_hll || emf == Emf
 
 }  // namespace
 
-OpenBoundaries::OpenBoundaries(SweepSetup& setup) {
+OpenBoundaries::OpenBoundaries(SweepSetup& setup, const Tile& tile) {
   const Grid& grid = setup.block.grid;
   std::vector<End> ends;
   for (int d = 0; d < grid.dimensions(); ++d) {
@@ -25,7 +25,7 @@ OpenBoundaries::OpenBoundaries(SweepSetup& setup) {
       End& end = ends.emplace_back(End{d, side, side * grid.cells(d), levels, given.diode,
                                        given.sets_field() || given.electric});
       if (given.has_ambient()) end.changes[0] = {setup, d, side};
-      if (given.has_ambient() && setup.settings.equilibrium) end.changes[1] = {setup, d, side};
+      if (given.has_ambient() && tile.deviates) end.changes[1] = {setup, d, side};
     }
   }
   ends_ = setup.lists.keep(std::move(ends));
@@ -38,7 +38,7 @@ void OpenBoundaries::begin(const Tile& tile, std::span<const AmbientBoundary> am
       end.ambient = gas;
       const Box cells{{}, {static_cast<int>(gas.cells.size()), 1, 1}};
       launch<&GhostChanges::find>(cells, end.changes[0], tile, tile.from, gas);
-      if (tile.stage.steady.rho)
+      if (tile.deviates)
         launch<&GhostChanges::find>(cells, end.changes[1], tile, tile.stage.steady, gas);
     }
   }

@@ -9,7 +9,7 @@ namespace mhd {
 
 class OpenBoundaries {
  public:
-  explicit OpenBoundaries(SweepSetup& setup);
+  OpenBoundaries(SweepSetup& setup, const Tile& tile);
 
   [[nodiscard]] constexpr bool any() const { return !ends_.empty(); }
   /// Prepares for the tile's stage.

@@ -20,6 +20,8 @@ Tile::Tile(SweepSetup& setup, const Box& largest)
       isothermal(setup.settings.physics.eos == Eos::isothermal),
       sound(first_carried + most_carried),
       fast_bound(sound + (model.barotrope != nullptr ? 1 : 0)),
+      deviates(setup.settings.equilibrium.has_value()),
+      weighed(setup.settings.physics.alfven_limit.has_value()),
       cells(largest),
       extent(grid.grown(largest, ghosts)) {
   const SchemeSettings& scheme = setup.settings.scheme;
@@ -29,7 +31,7 @@ Tile::Tile(SweepSetup& setup, const Box& largest)
   // The edges of the contact scheme, and the face on an upper wall, look two cells back.
   primitives =
       buffer(setup, fast_bound + (scheme.integrator == Integrator::fast ? 2 : 0), lag(reach + 2));
-  if (setup.settings.equilibrium) {
+  if (deviates) {
     steady = buffer(setup, primitives.variables(), lag(reach + 2));
     deviations = buffer(setup, primitives.variables(), lag(reach + 2));
   }

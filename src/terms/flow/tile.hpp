@@ -89,6 +89,8 @@ struct Tile {
   /// Where those of a barotropic gas hold it, and where a predictor keeps the two parts of a
   /// FastBound.
   int sound, fast_bound;
+  /// Whether its stages have a steady state, and an inertia.
+  bool deviates, weighed;
   std::array<Reconstructor, 3> reconstruct;
 
   FlowStage stage;

@@ -3,7 +3,7 @@
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
-#include "terms/diffusion/cold_debts.hpp"
+#include "terms/dual_energy/cold_debts.hpp"
 #include "terms/magnetic/magnetic_term.hpp"
 
 namespace mhd {

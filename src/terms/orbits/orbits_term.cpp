@@ -8,7 +8,7 @@
 namespace mhd {
 namespace {
 
-class Orbits final : public Term {
+class Orbits final : public ShiftTerm {
  public:
   Orbits(const Domain& domain, Ghosts& ghosts)
       : domain_(domain),
@@ -19,8 +19,6 @@ class Orbits final : public Term {
     for (const Block* pencil : pencils_.all())
       sweeps_[*pencil] = std::make_unique<RingSweep>(*pencil);
   }
-
-  [[nodiscard]] Phase phase() const override { return Phase::shift; }
 
   void describe_signals(const States& states, double /*time*/,
                         PerBlock<RateRequest>& requests) override {

@@ -274,7 +274,8 @@ void filter_gas(const Block& block, const GasFilter& given) {
   for (int a = 0; a < 3; ++a) all.push_back({out.momentum[a], steady.momentum[a]});
   if (out.energy) all.push_back({out.energy, steady.energy});
   const int first_carried = count();
-  if (given.carried) all.push_back({given.carried, given.steady_carried});
+  for (size_t n = 0; n < given.out.carried.size(); ++n)
+    all.push_back({given.out.carried[n], given.steady.rho ? given.steady.carried[n] : View()});
   const int first_field = count();
   for (int a = 0; out.psi && a < 3; ++a) all.push_back({out.B[a], steady.B[a]});
   if (out.psi) all.push_back({out.psi, {}});

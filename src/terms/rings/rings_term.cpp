@@ -8,9 +8,9 @@ namespace {
 
 class RingAverage final : public Term {
  public:
-  explicit RingAverage(const Domain& domain) : domain_(domain) {
-    if (const auto& held = domain.settings().internal_boundary) {
-      holds_ = domain.map([&](const Block& block) {
+  explicit RingAverage(Ghosts& ghosts) : ghosts_(ghosts), domain_(ghosts.domain()) {
+    if (const auto& held = domain_.settings().internal_boundary) {
+      holds_ = domain_.map([&](const Block& block) {
         return CachedSample(block.sampler, call("!=", {held->where, 0}), {block.grid.interior()});
       });
     }
@@ -19,32 +19,32 @@ class RingAverage final : public Term {
   [[nodiscard]] Phase phase() const override { return Phase::sources; }
 
   void amend(const Stage& stage) override {
+    // The filter looks at the pressure, also beside the axis.
+    ghosts_.set_faces_without_area(stage.out);
     for (const Block& block : domain_) {
       filter_gas(block, {.from = stage.origin()[block],
                          .out = stage.out[block],
                          .dt = stage.weight * stage.dt,
-                         .carried = stage.out[block].carried.empty() ? Field()
-                                                                     : stage.out[block].carried[0],
                          .steady = stage.steady.or_none(block),
-                         .steady_carried = stage.steady && !stage.steady[block].carried.empty()
-                                               ? stage.steady[block].carried[0]
-                                               : Field(),
                          .first_order = stage.flags.first_order.or_none(block),
                          .held = holds_ ? holds_[block].at(stage.time) : Field()});
     }
   }
 
  private:
+  Ghosts& ghosts_;
   const Domain& domain_;
   PerBlock<CachedSample> holds_;
 };
 
-Needs needs(const Settings& settings) { return {.whole_rings = settings.grid.ring_average}; }
+Needs needs(const Settings& settings) {
+  return {.fields = settings.grid.ring_average ? 6 : 0, .whole_rings = settings.grid.ring_average};
+}
 
 void add(BoundaryConditions& conditions, Terms& terms) {
   const Settings& settings = conditions.domain().settings();
   if (settings.grid.ring_average && !settings.physics.frozen_fluid)
-    terms.push_back(std::make_unique<RingAverage>(conditions.domain()));
+    terms.push_back(std::make_unique<RingAverage>(conditions.ghosts()));
 }
 
 void declare(Option& root) {

@@ -1,8 +1,8 @@
-#include "step/entropy/entropy_band.hpp"
+#include "terms/dual_energy/entropy_band.hpp"
 
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
-#include "state/pressure_ratio.hpp"
+#include "terms/dual_energy/pressure_ratio.hpp"
 
 namespace mhd {
 namespace {

@@ -1,9 +1,9 @@
-#include "terms/diffusion/cold_debts.hpp"
+#include "terms/dual_energy/cold_debts.hpp"
 
 #include "domain/order_free_sums.hpp"
 #include "state/cell_row.hpp"
-#include "state/pressure_ratio.hpp"
 #include "terms/diffusion/cell_count.hpp"
+#include "terms/dual_energy/pressure_ratio.hpp"
 
 namespace mhd {
 namespace {

@@ -1,6 +1,6 @@
-#include "step/entropy/read_dual_energy.hpp"
+#include "terms/dual_energy/read_dual_energy.hpp"
 
-#include "state/pressure_ratio.hpp"
+#include "terms/dual_energy/pressure_ratio.hpp"
 
 namespace mhd {
 namespace {

@@ -1,11 +1,11 @@
-#include "step/entropy/entropy.hpp"
+#include "terms/dual_energy/entropy.hpp"
 
 #include "domain/order_free_sums.hpp"
 #include "grid/operators.hpp"
 #include "mesh/redistribution.hpp"
 #include "state/cell_row.hpp"
-#include "state/pressure_ratio.hpp"
-#include "step/entropy/entropy_band.hpp"
+#include "terms/dual_energy/entropy_band.hpp"
+#include "terms/dual_energy/pressure_ratio.hpp"
 
 namespace mhd {
 namespace {

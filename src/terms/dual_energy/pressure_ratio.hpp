@@ -10,6 +10,9 @@ namespace mhd {
 
 inline constexpr const char* kPressureRatio = "adiabat_ratio";
 
+/// The pressure of the coldest gas is kept within this share of its entropy's.
+inline constexpr double kLeastSlack = 0.01;
+
 inline const VariableRow& pressure_ratio(const Model& model) {
   return *std::ranges::find(model.variables->of(Kind::auxiliary), kPressureRatio,
                             &VariableRow::stored);
