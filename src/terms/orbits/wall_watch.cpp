@@ -17,19 +17,24 @@ Box last_cells(const Grid& grid, int d, int side) {
   return grid.at_boundary(d, side) ? grid.interior().layer(d, side * (grid.cells(d) - 1)) : Box{};
 }
 
+/// The field through the wall beside a cell. `field` is its component along the wall's normal d.
+MHD_KERNEL void find_threading(const Index& cell, const Model& model, View field, int d, int side,
+                               Largest& most) {
+  most.raise(LaneMask(true), std::abs(normal_field(model, field, d, moved(cell, d, side))));
+}
+
+MHD_INLINE Lanes magnetic_energy(const CellLanes& cell) { return cell.magnetic; }
+
 bool is_threaded(const Domain& domain, const States& states, int d, int side) {
   const Maxima::Later normal = domain.largest([&](const Block& block) {
-    double most = 0;
-    for_each(last_cells(block.grid, d, side), [&](const Index& at) {
-      most = std::max(
-          most, std::abs(normal_field(block.model, states[block].B[d], d, moved(at, d, side))));
-    });
-    return most;
+    Largest most;
+    launch<find_threading>(last_cells(block.grid, d, side), block.model, states[block].B[d], d,
+                           side, most);
+    return most.value();
   });
   const Maxima::Later energy = domain.largest([&](const Block& block) {
-    return largest_of(
-        block.grid.interior(), [](const CellLanes& cell) { return cell.magnetic; },
-        Cells{block.grid, block.model, states[block]});
+    return largest_of<magnetic_energy>(block.grid.interior(),
+                                       Cells{block.grid, block.model, states[block]});
   });
   return normal[0] > kThreadingShare * std::sqrt(2 * energy[0]);
 }

@@ -13,6 +13,10 @@ namespace {
 constexpr double kAccurateStep = 0.2;
 constexpr double kStableStep = 1;
 
+MHD_INLINE Lanes tracer_loss(const Lanes& mass_rate, const Lanes& amount, const Lanes& rho) {
+  return min(mass_rate, Lanes(0.0)) * (amount / rho);
+}
+
 State rates_of(const Block& block, const Sources& sources, const State& state,
                const StateReader& reader, double time) {
   const Grid& grid = block.grid;
@@ -27,12 +31,8 @@ State rates_of(const Block& block, const Sources& sources, const State& state,
   for (int a = 0; a < 3; ++a) rates.momentum[a] = sample(sources.momentum[grid.user_axis(a)]);
   if (block.model.ideal) rates.energy = sample(sources.energy);
   for (const Field& tracer : state.tracers) {
-    evaluate(
-        grid.interior(), rates.tracers.emplace_back(grid.field()),
-        [](const Lanes& mass, const Lanes& amount, const Lanes& rho) {
-          return min(mass, Lanes(0.0)) * (amount / rho);
-        },
-        rates.rho, tracer, state.rho);
+    evaluate<tracer_loss>(grid.interior(), rates.tracers.emplace_back(grid.field()), rates.rho,
+                          tracer, state.rho);
   }
   return rates;
 }
@@ -62,7 +62,7 @@ class GivenSources final : public Term {
     };
     const Fields rates = find_rates();
     const Maxima::Later fastest = domain.largest([&](const Block& block) {
-      return largest_of(block.grid.interior(), std::identity(), rates[block]);
+      return largest_of<op::itself>(block.grid.interior(), rates[block]);
     });
     return {.longest = (domain.settings().time.step ? kStableStep : kAccurateStep) / fastest[0],
             .cause = [&domain, find_rates] {
@@ -96,8 +96,31 @@ void add(BoundaryConditions& conditions, Terms& terms) {
     terms.push_back(std::make_unique<GivenSources>(conditions, *given));
 }
 
+void declare(Option& root) {
+  using namespace keys;
+  root.add("physics",
+           section("sources", "Rates for each unit of volume, added to the conservation laws")
+               .only("when the fluid moves")
+               .with({of_state("mass", "Of the density").defaults_to("0"),
+                      of_state("momentum", "Of the momentum along the grid's axes")
+                          .times(Count::three)
+                          .defaults_by("zero"),
+                      of_state("energy", "Of the total energy, so with the work of the other two")
+                          .defaults_to("0")
+                          .only("for an ideal gas")}));
+}
+
+void read(const Entry& root, Settings& settings) {
+  const Entry entry = root["physics"]["sources"];
+  if (!entry.given() || settings.physics.frozen_fluid) return;
+  Sources& sources = settings.physics.sources.emplace();
+  sources.mass = entry["mass"].formula();
+  if (settings.physics.ideal()) sources.energy = entry["energy"].formula();
+  if (entry["momentum"].given()) sources.momentum = entry["momentum"].vector();
+}
+
 }  // namespace
 
-const TermKind kSources{needs, add};
+const TermKind kSources{.needs = needs, .add = add, .declare = declare, .read = read};
 
 }  // namespace mhd
