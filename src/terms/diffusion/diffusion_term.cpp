@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "grid/operators.hpp"
+#include "domain/evaluated.hpp"
 #include "mesh/diagnostics.hpp"
 #include "state/state_changes.hpp"
 #include "terms/dual_energy/cold_debts.hpp"
@@ -213,9 +213,7 @@ void DiffusionTerm::fill_first(const States& states, double time) {
 Fields DiffusionTerm::inertia_of(const States& states, const Fields& mobility) const {
   Fields density = states.pick(&State::rho);
   if (!mobility) return density;
-  Fields inertia = domain_.fields();
-  for (const Block& block : domain_)
-    evaluate<over_mobility>(block.grid.interior(), inertia[block], density[block], mobility[block]);
+  Fields inertia = evaluated<over_mobility>(domain_, density, mobility);
   // Blocks have to agree on where they filter.
   if (filtered()) conditions_.ghosts().fill_scalars({inertia}, 1);
   return inertia;

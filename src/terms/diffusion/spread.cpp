@@ -9,31 +9,18 @@ namespace {
 /// Of the size of the values: an error below this is the round-off of the stages.
 constexpr double kRoundOff = 2e-14;
 
-struct Ends {
-  Lanes high = -HUGE_VAL, low = HUGE_VAL;
-
-  MHD_INLINE void add(const Ends& more) {
-    high = max(high, more.high);
-    low = min(low, more.low);
-  }
-};
-
-MHD_KERNEL void widen(const Run& run, View values, Ends& result) {
+MHD_KERNEL void widen(const Run& run, View values, Extremes& result) {
   const double* row = values.at(run.start);
-  Ends ends;
-  for (const int i : run) {
-    const Lanes value = load(row + i);
-    ends.high = choose(run.inside(i) && value > ends.high, value, ends.high);
-    ends.low = choose(run.inside(i) && value < ends.low, value, ends.low);
-  }
-  result.add(ends);
+  Extremes ends = result;
+  for (const int i : run) ends.take(run.inside(i), load(row + i));
+  result = ends;
 }
 
-/// The highest value, and minus the lowest.
+/// The highest value, and minus the lowest. Neither is finite if no value is a number.
 std::array<double, 2> ends_of(const Domain& domain, const Fields& values) {
-  Ends ends;
+  Extremes ends{HUGE_VAL, -HUGE_VAL};
   for (const Block& block : domain) launch<widen>(block.grid.interior(), values[block], ends);
-  return {largest(ends.high), largest(-ends.low)};
+  return {largest(ends.most), largest(-ends.least)};
 }
 
 template <bool Distances>

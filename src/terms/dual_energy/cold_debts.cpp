@@ -2,19 +2,18 @@
 
 #include "domain/order_free_sums.hpp"
 #include "state/cell_row.hpp"
-#include "terms/diffusion/cell_count.hpp"
 #include "terms/dual_energy/pressure_ratio.hpp"
 
 namespace mhd {
 namespace {
 
 MHD_KERNEL void forgive(const Run& run, const Cells& gas, View heat, View ratio, View new_ratio,
-                        View added, CellCount& count) {
+                        View added, PointCount& count) {
   const Index start = run.start;
   const double capacity = gas.model.heat_capacity();
   const CellRow row = row_of(gas, start);
   double* energy = gas.state.energy.at(start);
-  double cells = 0;
+  PointCount forgiven;
   for (const int i : run) {
     const CellLanes cell = row(i);
     const Lanes due = cell.p - load(heat.at(start) + i) / capacity;
@@ -24,9 +23,9 @@ MHD_KERNEL void forgive(const Run& run, const Cells& gas, View heat, View ratio,
     store(added.at(start) + i, gain);
     store(energy + i, load(energy + i) + gain);
     store(new_ratio.at(start) + i, load(ratio.at(start) + i) * choose(owes, due / p, Lanes(1.0)));
-    cells += count_of(owes && p > cell.p);
+    forgiven.take(owes && p > cell.p);
   }
-  count.add({cells});
+  count.add(forgiven);
 }
 
 }  // namespace
@@ -41,7 +40,7 @@ EnergyRepairs forgive_cold_debts(const Domain& domain, const Fields& heat, const
   if (!fields_of(states, row)) return {};
   if (gain) add_scaled(domain, gain, 1, heat, heat);
   const Fields added = domain.fields();
-  CellCount count;
+  PointCount count;
   for (const Block& block : domain) {
     // Other states may share the ratio.
     State& state = states[block];
@@ -49,7 +48,7 @@ EnergyRepairs forgive_cold_debts(const Domain& domain, const Fields& heat, const
     launch<forgive>(block.grid.interior(), Cells{block.grid, block.model, state}, heat[block],
                     ratio, state[row], added[block], count);
   }
-  const double cells = domain.communicator().sum(count.cells);
+  const double cells = domain.communicator().sum(count.points);
   if (cells == 0) return {};
   return {static_cast<std::int64_t>(cells), order_free_integral(domain, added)};
 }

@@ -48,8 +48,6 @@ MHD_KERNEL void set_variable(const Index& at, const RowBuffer& buffer, int varia
   *buffer.at(at, variable) = shared ? shared[placed(at, axis, slot)] : 0;
 }
 
-MHD_INLINE Lanes magnitude(const Lanes& eta) { return abs(eta); }
-
 }  // namespace
 
 FieldSweep::FieldSweep(const Block& block, const FieldCoefficients& coefficients)
@@ -87,7 +85,7 @@ bool FieldSweep::has_no_diffusivity() const {
   const View& nonlinear = rows_.coefficients.nonlinear;
   return shared_.empty() && levels_.empty() && !filters() &&
          largest(0) + largest(1) + largest(2) == 0 &&
-         !(nonlinear && largest_of<magnitude>(cells, nonlinear) > 0);
+         !(nonlinear && largest_of<op::size>(cells, nonlinear) > 0);
 }
 
 void FieldSweep::pass_on(const FieldStage& stage) const {

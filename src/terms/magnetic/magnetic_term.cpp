@@ -4,7 +4,6 @@
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
-#include "terms/diffusion/cell_count.hpp"
 
 namespace mhd {
 namespace {
@@ -53,18 +52,18 @@ VectorField to_cells(const Grid& grid, const VectorField& faces, const VectorFie
 }
 
 /// Once one is found, the rest need not be read.
-MHD_KERNEL void find_nonzero(const Run& run, View values, CellCount& found) {
-  if (found.cells > 0) return;
+MHD_KERNEL void find_nonzero(const Run& run, View values, PointCount& found) {
+  if (found.points > 0) return;
   const double* row = values.at(run.start);
   LaneMask nonzero(false);
   for (const int i : run) nonzero = nonzero || (run.inside(i) && !(load(row + i) == Lanes(0.0)));
-  found.add({count_of(nonzero)});
+  found.take(nonzero);
 }
 
 bool leaves_plane(const VectorField& field, const Box& cells) {
-  CellCount found;
+  PointCount found;
   launch<find_nonzero>(cells, field[2], found);
-  return found.cells > 0;
+  return found.points > 0;
 }
 
 MHD_INLINE Lanes plus_probe(const Lanes& before, double weight, const LaneVector& field) {
