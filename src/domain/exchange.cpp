@@ -27,7 +27,7 @@ Rows rows_in(std::span<double>& message, const Box& box) {
 }
 
 /// The place counts from the corner of the box.
-MHD_KERNEL void copy_long_row(const Run& run, Rows from, Rows to) {
+MHD_KERNEL void copy_long_row(const Run& run, const Rows& from, const Rows& to) {
   const auto [first, j, k] = run.start;
   const double* in = from.first + (first + j * from.row + k * from.plane);
   double* out = to.first + (first + j * to.row + k * to.plane);
@@ -39,24 +39,26 @@ MHD_KERNEL void copy_long_row(const Run& run, Rows from, Rows to) {
 
 /// The place is the number of a row and of its plane, so the inner loop goes from row to row.
 template <int Width>
-MHD_KERNEL void copy_short_row(const Index& place, Rows from, Rows to) {
-  const double* in = from.first + (place[0] * from.row + place[1] * from.plane);
-  double* out = to.first + (place[0] * to.row + place[1] * to.plane);
+MHD_KERNEL void copy_short_row(const Index& place, const Rows& from, const Rows& to, int first) {
+  const double* in = from.first + (first + place[0] * from.row + place[1] * from.plane);
+  double* out = to.first + (first + place[0] * to.row + place[1] * to.plane);
   // With a few values in each row, the time goes to waiting for memory.
   prefetch(in + 8 * from.row);
   prefetch(out + 8 * to.row);
   unroll<Width>([&](auto i) { out[i] = in[i]; });
 }
 
-void copy_box(Rows from, Rows to, const Box& box) {
-  int width = box.size(0);
+/// Most boxes are small, and to pass their rows by value would take as long as to copy them.
+void copy_box(const Rows& from, const Rows& to, const Box& box) {
+  const int width = box.size(0);
   if (width >= kLanes)
     return launch<copy_long_row>({{}, {width, box.size(1), box.size(2)}}, from, to);
   const Box rows{{}, {box.size(1), box.size(2), 1}};
-  for (; width > 3; width -= 3, from.first += 3, to.first += 3)
-    launch<copy_short_row<3>>(rows, from, to);
-  dispatch<1, 2, 3>(
-      width, [&](auto rest) { launch<copy_short_row<decltype(rest)::value>>(rows, from, to); });
+  for (int first = 0; first < width; first += 3) {
+    dispatch<1, 2, 3>(std::min(width - first, 3), [&](auto count) {
+      launch<copy_short_row<decltype(count)::value>>(rows, from, to, first);
+    });
+  }
 }
 
 using Routes = std::map<int, std::vector<Piece>>;

@@ -48,7 +48,7 @@ MHD_INLINE double mean_of(const double* first, const std::array<std::ptrdiff_t, 
 }
 
 template <AxisSet Axes, int Along>
-MHD_KERNEL void find_means(const Run& run, View fine, Tables tables, View coarse) {
+MHD_KERNEL void find_means(const Run& run, View fine, const Tables& tables, View coarse) {
   const Index at = turned(run.start, Along);
   const std::array<std::ptrdiff_t, 3> strides{1, fine.stride(1), fine.stride(2)};
   const std::ptrdiff_t step = Along == 0 ? 1 : coarse.stride(1);
@@ -91,7 +91,8 @@ MHD_INLINE std::array<std::array<double, 2>, 3> limited_rises(const double* cell
 
 /// Sets those of a coarse cell's fine values that are among the `points`.
 template <AxisSet Axes>
-MHD_KERNEL void split_cell(const Index& at, View coarse, Tables tables, Box points, View fine) {
+MHD_KERNEL void split_cell(const Index& at, View coarse, const Tables& tables, Box points,
+                           View fine) {
   const double* cell = coarse.at(at);
   const double mean = *cell;
   const auto rises =

@@ -18,22 +18,23 @@ struct Weights {
   }
 };
 
-MHD_KERNEL void read_edges(const Index& at, View edges, BorderValues out) {
+MHD_KERNEL void read_edges(const Index& at, View edges, const BorderValues& out) {
   *out.at(at) = edges[at];
 }
 
-MHD_KERNEL void add_to_edges(const Index& at, BorderValues changes, View edges) {
+MHD_KERNEL void add_to_edges(const Index& at, const BorderValues& changes, View edges) {
   edges[at] += *changes.at(at);
 }
 
-MHD_KERNEL void add_change(const Index& at, const PlaneView& plane, View change, BorderValues own) {
+MHD_KERNEL void add_change(const Index& at, const PlaneView& plane, View change,
+                           const BorderValues& own) {
   *own.at(at) += change[plane.place(at, plane.slot_of(own.axis))];
 }
 
 /// The fine parts of a coarse point lie along the axes a and b. A part that is not there counts the
 /// first one again.
-MHD_KERNEL void add_up_parts(const Index& coarse, BorderValues own, int a, int b, Weights weights,
-                             BorderValues sums) {
+MHD_KERNEL void add_up_parts(const Index& coarse, const BorderValues& own, int a, int b,
+                             const Weights& weights, const BorderValues& sums) {
   const bool uniform = weights.measures.empty();
   const std::array by{has(weights.halved, a) ? 1 : 0, has(weights.halved, b) ? 1 : 0};
   const double scale = uniform ? 0.25 : 0.25 * (1 + by[0]) * (1 + by[1]);
@@ -50,8 +51,8 @@ MHD_KERNEL void add_up_parts(const Index& coarse, BorderValues own, int a, int b
   }
 }
 
-MHD_KERNEL void subtract_own(const Index& at, BorderValues own, Weights weights,
-                             BorderValues sums) {
+MHD_KERNEL void subtract_own(const Index& at, const BorderValues& own, const Weights& weights,
+                             const BorderValues& sums) {
   const double* value = own.at(at);
   double* sum = sums.at(at);
   for (int slot = 0; slot < own.slots; ++slot)
@@ -60,7 +61,7 @@ MHD_KERNEL void subtract_own(const Index& at, BorderValues own, Weights weights,
 }
 
 /// For the face that has this edge at its lower (0) or upper (1) `end` along the derivative.
-MHD_KERNEL void correct_face(const Index& at, BorderValues changes, const Difference& along,
+MHD_KERNEL void correct_face(const Index& at, const BorderValues& changes, const Difference& along,
                              bool uniform, int end, double factor, View faces) {
   const Index beside = moved(at, along.axis, -end);
   faces[beside] += factor * *changes.at(at) *
