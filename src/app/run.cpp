@@ -170,7 +170,7 @@ void report_end(const Json& summary, const std::string& stopped_by, Console& con
 }
 
 void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& directory,
-                Console& console, const Stopwatch& since_launch, int ranks) {
+                Console& console, const Stopwatch& since_launch, int ranks, bool resumed) {
   const auto write = [&](const Json& summary) {
     directory.check_lock();
     simulation.domain().communicator().on_root([&] {
@@ -180,6 +180,15 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
   };
   warn_of(simulation.watch_gas(), console);
   TimeLoop loop(simulation, recorder, console, since_launch);
+  const auto write_failure = [&](const std::string& message) {
+    Json summary = loop.summary("failed", ranks);
+    summary["message"] = message;
+    try {
+      write(summary);
+    } catch (const RunError&) {
+      // The disk may be full; the first failure is the one to report.
+    }
+  };
   try {
     const std::string stopped_by = loop.run();
     warn_of(simulation.watch_gas(), console);
@@ -195,22 +204,21 @@ void run_to_end(Simulation& simulation, Recorder& recorder, const RunDirectory& 
     }
     write(summary);
     report_end(summary, stopped_by, console);
-  } catch (const EndlessRun&) {
+  } catch (const EndlessRun& refusal) {
     console.end_line();
-    directory.remove_run();
+    // Bad input leaves no run behind, but the files of a resumed run were there before it.
+    if (resumed) {
+      write_failure(refusal.what());
+    } else {
+      directory.remove_run();
+    }
     throw;
   } catch (const std::exception& failure) {
     if (!is_shared(failure, simulation.domain().communicator().size())) throw;
     console.end_line();
     release_memory_reserve();
     const std::string message = fmt::format("{}; {}", cause_of(failure), recorder.rescue());
-    Json summary = loop.summary("failed", ranks);
-    summary["message"] = message;
-    try {
-      write(summary);
-    } catch (const RunError&) {
-      // The disk may be full; the first failure is the one to report.
-    }
+    write_failure(message);
     throw RunError(message);
   }
 }
@@ -223,13 +231,13 @@ Layout lay_out(const Settings& settings, int ranks) {
   const bool slides = terms.for_cut_rings > 0 || settings.grid.axes[0].sheared();
   const AxisSet rings = face(storage_axis(settings.grid, settings.grid.azimuth()));
   return {Lattice(global_cells(settings.grid), settings.grid.blocks.value_or(ranks), terms.ghosts,
-                  slides ? rings : 0, settings.grid.ring_average ? rings : 0),
+                  slides ? rings : 0, terms.whole_rings ? rings : 0),
           ranks};
 }
 
 void run_on(const Settings& settings, const CommandLine& line, const Layout& layout,
             const Communicator& team, Console& console, const Stopwatch& since_launch, int ranks) {
-  check_memory(settings, layout, team);
+  Memory memory = check_memory(settings, layout, team);
   emulates_device = settings.device == Device::emulated;
   Simulation simulation(settings, layout, team);
   const auto preview = [&] {
@@ -249,7 +257,8 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
     directory.claim(settings.input_files, [&](const std::string& text) { console.say(text); });
   std::optional<RunRecord> resumed = resume(simulation, directory, line, console);
   if (line.restart) plan = preview();
-  const Memory memory = check_memory(settings, simulation.domain().layout(), team);
+  // The first mesh of a refined run, or that of its checkpoint, is known only now.
+  if (settings.grid.refinement) memory = check_memory(settings, simulation.domain().layout(), team);
   simulation.domain().commons().no_room_for_cold_gas = memory.no_room_for_cold_gas;
   if (!line.check) {
     team.together([&] { hold_memory_reserve(memory.own); });
@@ -269,7 +278,7 @@ void run_on(const Settings& settings, const CommandLine& line, const Layout& lay
   Recorder recorder(simulation, directory, resumed);
   if (resumed) go_back(directory, *resumed, console);
   recorder.start();
-  run_to_end(simulation, recorder, directory, console, since_launch, ranks);
+  run_to_end(simulation, recorder, directory, console, since_launch, ranks, resumed.has_value());
 }
 
 }  // namespace

@@ -38,6 +38,10 @@ struct Needs {
   int while_split = 0, while_in_stage = 0;
   /// Those that it takes besides where blocks cut the azimuth, and while the gas has shocks.
   int for_cut_rings = 0, for_shocks = 0;
+  /// Those that it takes besides while there is cold gas.
+  int for_cold_gas = 0;
+  /// Whether no block may cut the azimuth.
+  bool whole_rings = false;
 };
 
 inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
@@ -90,6 +94,15 @@ struct Outcome {
   EnergyRepairs repairs{};
 };
 
+/// Where fluxes need more care, or less. They have ghosts.
+struct FluxFlags {
+  /// The share of HLL in the fluxes of each cell.
+  VectorFields shocks{};
+  /// The cells whose faces are computed at first order, and those whose velocity and field need no
+  /// limiter.
+  Fields first_order{}, smooth{};
+};
+
 /// One Runge-Kutta stage: out = base + weight ((origin - base) + dt L(from)).
 struct Stage {
   [[nodiscard]] const States& previous() const { return unforced ? unforced : from; }
@@ -108,27 +121,14 @@ struct Stage {
   bool last = false;
   /// That of the state from which the step started.
   double signal_rate = 0;
-  /// If they have values: the velocity along the azimuth that a shift takes care of; the cells
-  /// whose faces are computed at first order; and the share of HLL in their fluxes. All have
-  /// ghosts.
-  Fields orbit{}, first_order{};
-  VectorFields shock_flags{};
-  /// If it has values, with ghosts: the cells whose velocity and field need no limiter.
-  Fields smooth{};
-  /// If it has values: p^(1/gamma) in those states, which the gas then carries too.
-  struct {
-    Fields base, from, out, previous;
-  } entropy{};
-  /// If they have values: the equilibrium and its entropy, and the inertia B^2/c^2 of the field.
-  /// All have ghosts.
+  /// Each of the rest may be without values. With ghosts: the velocity along the azimuth that a
+  /// shift takes care of, what adds to the density where a force acts, and a steady state from
+  /// which the gas's deviation is taken.
+  Fields orbit{}, inertia{};
   States steady{};
-  Fields steady_entropy{}, inertia{};
-  /// With that: the part of it that acts on each cell.
-  Fields cell_inertia{};
-  /// If they have values: where the sweep leaves the mass fluxes through the faces.
+  FluxFlags flags{};
+  /// Where the sweep leaves the mass fluxes through the faces.
   VectorFields mass_flux{};
-  /// The base is zero, so that the stage gives rates. The limiter must not take it for gas.
-  bool from_zero = false;
 };
 
 /// The sum of what terms add to a stage's L.
@@ -236,16 +236,6 @@ struct RunSoFar {
 };
 /// Collective: a warning about such a run, if there is cause for one. It may throw RunError.
 using Watch = std::optional<std::string> (*)(const RunSoFar& run);
-
-/// What a folder of terms offers to the list of all.
-struct TermKind {
-  /// Nothing, for a problem without such a term.
-  Needs (*needs)(const Settings& settings);
-  /// Adds those that the problem has.
-  void (*add)(BoundaryConditions& conditions, Terms& terms);
-  /// They are asked every hundred steps, each until it has warned.
-  std::array<Watch, 2> watches{};
-};
 
 /// Adds the fields that the rates have to the sum, which may take them over.
 inline void add_rates(const Domain& domain, const States& rates, Rates& total) {

@@ -2,7 +2,9 @@
 
 #include "formula/functions.hpp"
 #include "grid/operators.hpp"
+#include "state/cell_row.hpp"
 #include "state/state_changes.hpp"
+#include "terms/diffusion/cell_count.hpp"
 
 namespace mhd {
 namespace {
@@ -50,13 +52,27 @@ VectorField to_cells(const Grid& grid, const VectorField& faces, const VectorFie
   return cells;
 }
 
+/// Once one is found, the rest need not be read.
+MHD_KERNEL void find_nonzero(const Run& run, View values, CellCount& found) {
+  if (found.cells > 0) return;
+  const double* row = values.at(run.start);
+  LaneMask nonzero(false);
+  for (const int i : run) nonzero = nonzero || (run.inside(i) && !(load(row + i) == Lanes(0.0)));
+  found.add({count_of(nonzero)});
+}
+
 bool leaves_plane(const VectorField& field, const Box& cells) {
-  bool found = false;
-  for_rows(cells, [&](const Index& at) {
-    const double* row = field[2].at(at);
-    found = found || std::count(row, row + cells.size(0), 0.0) < cells.size(0);
-  });
-  return found;
+  CellCount found;
+  launch<find_nonzero>(cells, field[2], found);
+  return found.cells > 0;
+}
+
+MHD_INLINE Lanes plus_probe(const Lanes& before, double weight, const LaneVector& field) {
+  return before + weight * probe(field);
+}
+
+MHD_INLINE Lanes sum_of_sizes(const LaneVector& field) {
+  return abs(field[0]) + (abs(field[1]) + abs(field[2]));
 }
 
 const char* name_of(const FieldTerms& terms) {
@@ -174,19 +190,12 @@ State MagneticDiffusion::latest(const Block& block) const {
 
 void MagneticDiffusion::add_diffused(const Block& block, const State& state, double weight,
                                      const Field& sum) const {
-  evaluate(
-      block.grid.interior(), sum,
-      [weight](const Lanes& before, const auto&... field) {
-        return before + weight * probe(field...);
-      },
-      sum, state.B[0], state.B[1], state.B[2]);
+  evaluate<plus_probe>(block.grid.interior(), sum, sum, weight, state.B);
 }
 
 double MagneticDiffusion::size_of_diffused(const Block& block, const State& state,
                                            const Field& /*sound_squared*/) const {
-  return largest_of(
-      block.grid.interior(), [](const auto&... field) { return (abs(field) + ...); }, state.B[0],
-      state.B[1], state.B[2]);
+  return largest_of<sum_of_sizes>(block.grid.interior(), state.B);
 }
 
 double MagneticDiffusion::restart(double time) {
@@ -204,7 +213,7 @@ double MagneticDiffusion::restart(double time) {
     sweeps_[block]->measure(now_[block].first.faces);
   }
   idle_ = domain_.map([&](const Block& block) {
-    return static_cast<int>(block.model.staggered && !hall_ && !electric_ && !block.rings.any() &&
+    return static_cast<int>(block.model.staggered && !hall_ && !electric_ &&
                             !coefficients_.uses(kTime | kField | set_of(Symbol::p)) &&
                             sweeps_[block]->has_no_diffusivity());
   });
@@ -218,8 +227,8 @@ void MagneticDiffusion::note_bound() {
   if (constant_bound_) return;
   std::vector<double> largest(3);
   for (const auto& sweep : sweeps_) {
-    for (size_t a = 0; a < 3; ++a)
-      largest[a] = std::max(largest[a], sweep->largest()[a] * sweep->bound().level_weight());
+    for (int a = 0; a < 3; ++a)
+      largest[a] = std::max(largest[a], sweep->largest(a) * sweep->bound().level_weight());
   }
   largest_ = domain_.maxima().later(largest);
 }
@@ -272,18 +281,18 @@ void MagneticDiffusion::stage(const StageWeights& weights, double time, double n
   auto stages = domain_.map([&](const Block& block) {
     Recursion& now = now_[block];
     // The usual sweep adds the push as it goes.
-    const bool usual = block.model.staggered && !block.rings.any() && idle_[block] == 0;
+    const bool usual = block.model.staggered && idle_[block] == 0;
     if (push_ && !usual) base[block] = field_plus(block, base[block], pushed, push_[block]);
     // The first stage keeps the starting field; the others change theirs in place, unless the Hall
     // term's wide stencil still needs it.
     if (first) now.first_emf = new_edge_field(block);
-    FieldStage stage{now.latest.faces,
-                     weights,
-                     now.integral,
-                     now.older,
-                     now.first_emf,
-                     block.model.staggered ? base[block] : VectorField{},
-                     first || hall_ ? new_face_field(block) : now.latest.faces};
+    FieldStage stage{.from = now.latest.faces,
+                     .weights = weights,
+                     .last = now.integral,
+                     .integral = now.older,
+                     .first_emf = now.first_emf};
+    if (block.model.staggered) stage.base = base[block];
+    stage.out = first || hall_ ? new_face_field(block) : now.latest.faces;
     stage.time = (time_ + next_time) / 2;
     stage.span = next_time - time_;
     if (push_ && usual) stage.push = push_[block];
