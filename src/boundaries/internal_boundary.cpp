@@ -6,8 +6,6 @@
 namespace mhd {
 namespace {
 
-MHD_INLINE Lanes size_of(const Lanes& value) { return abs(value); }
-
 /// An `energy` that has values changes with the field, so the pressure stays.
 MHD_KERNEL void impose_field(const Index& at, View where, const VectorView& held,
                              const VectorView& field, View energy) {
@@ -26,7 +24,7 @@ InternalBoundary::InternalBoundary(const Block& block, const InternalBoundarySet
 
 void InternalBoundary::hold(const State& state, double time, const Field& sound_squared) {
   const Field& where = where_.at(time);
-  if (largest_of<size_of>(block_.grid.interior(), where) == 0) return;
+  if (largest_of<op::size>(block_.grid.interior(), where) == 0) return;
   hold_field(state.B, time, state.energy);
   values_.set_fluid(state, time, state_reader(block_, state, sound_squared), where);
 }

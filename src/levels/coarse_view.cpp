@@ -7,8 +7,6 @@
 namespace mhd {
 namespace {
 
-MHD_INLINE Lanes pressure_in(const CellLanes& cell) { return cell.p; }
-
 /// From the last value along axis d, and from the one that lies `inward` of it.
 MHD_KERNEL void extrapolate(const Index& last, View values, int d, int outward, int inward,
                             bool positive) {
@@ -40,8 +38,8 @@ void CoarseView::average(const State& state, std::span<const Variable> variables
     if (thermal) variable.values = grid.field();
     for (const Box& points : work.averaged[variable.location & present]) {
       if (thermal)
-        evaluate<pressure_in>(refined(points, grid.dimensions()), variable.values,
-                              Cells{grid, block_.model, state});
+        evaluate<op::pressure>(refined(points, grid.dimensions()), variable.values,
+                               Cells{grid, block_.model, state});
       interpolator_.average(variable, points, field(n));
     }
   }

@@ -93,7 +93,7 @@ class LevelRegister {
       launch<Kernel>(border.points, corrections, arguments...);
     }
   }
-  /// Or this, from whole arrays.
+  /// Records the own values from whole arrays.
   void record(const VectorField& edges) const;
   /// Takes in what an agreement at the boundaries of the grid has changed.
   void follow(const Register& ends) const;
