@@ -35,7 +35,9 @@ std::optional<NextMesh> Refinement::next(Mesh& mesh, const States& states, const
       domain,
       states ? mesh.conditions.readers(states, progress.time, settings_.formula.symbols())
              : StateReaders(),
-      progress.time, std::move(kept));
+      progress.time, std::move(kept), [&](Splits& splits) {
+        if (mesh.potential) mesh.potential->widen(splits);
+      });
   std::optional<NextMesh> found = next_mesh(domain, tagging, history_, progress.step, settle);
   domain.raise_faults<InputError>();
   return found;

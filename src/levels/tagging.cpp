@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "grid/operators.hpp"
-#include "levels/thick_levels.hpp"
 
 namespace mhd {
 namespace {
@@ -66,12 +65,13 @@ void refuse_where(const Block& block, const RefinementSettings& settings, Sampli
 }  // namespace
 
 Tagging::Tagging(const Domain& domain, const StateReaders& readers, double time,
-                 std::vector<Cell> kept)
+                 std::vector<Cell> kept, std::function<void(Splits&)> widen)
     : domain_(domain),
       settings_(*domain.settings().grid.refinement),
       onsets_(settings_.by_size ? std::array{0.5 + kSlack / 2, 1 + kSlack}
                                 : std::array{kSlack - 1, kSlack}),
-      kept_(std::move(kept)) {
+      kept_(std::move(kept)),
+      widen_(std::move(widen)) {
   shortfall_ = domain.map([&](const Block& block) {
     const Box cells = block.grid.interior();
     Sampling how{cells, kCentre, time, Require::nothing, readers.or_none(block)};
@@ -178,8 +178,7 @@ Splits Tagging::splits() const {
       tree.for_bricks(brick.level - (more ? 0 : 1), more ? cells : coarsened(cells), mark);
     }
   }
-  if (domain_.settings().physics.self_gravity)
-    thicken_levels(domain_.settings().grid, tree, splits);
+  widen_(splits);
   return splits;
 }
 

@@ -15,13 +15,14 @@ class Tagging {
   };
 
   /// `readers` are needed if the formula sees the state. The cells that are `kept` stay on their
-  /// level, with those around them.
-  Tagging(const Domain& domain, const StateReaders& readers, double time, std::vector<Cell> kept);
+  /// level, with those around them. `widen` adds the splits that a term needs beside the others.
+  Tagging(const Domain& domain, const StateReaders& readers, double time, std::vector<Cell> kept,
+          std::function<void(Splits&)> widen);
 
   /// Whether any cell is coarser than it should be.
   [[nodiscard]] bool lacking() const;
   /// The bricks that hold cells which want more than their parents have, and on an adaptive mesh
-  /// those near them, and those that self-gravity needs. They are not nested yet.
+  /// those near them, and those that `widen` adds. They are not nested yet.
   [[nodiscard]] Splits splits() const;
 
  private:
@@ -38,6 +39,7 @@ class Tagging {
   std::array<double, 2> onsets_;
   Maxima::Later lacking_;
   std::vector<Cell> kept_;
+  std::function<void(Splits&)> widen_;
 };
 
 }  // namespace mhd

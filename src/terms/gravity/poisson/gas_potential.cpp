@@ -7,8 +7,8 @@
 #include "domain/order_free_sums.hpp"
 #include "grid/operators.hpp"
 #include "grid/vacuum.hpp"
-#include "levels/thick_levels.hpp"
 #include "terms/gravity/poisson/multigrid.hpp"
+#include "terms/gravity/poisson/thick_levels.hpp"
 
 namespace mhd {
 namespace {
@@ -105,6 +105,10 @@ class GasPotential final : public Potential {
     potential_ = solve(density_);
     fill_ends(potential_);
     return potential_;
+  }
+
+  void widen(Splits& splits) const override {
+    thicken_levels(grid_, *domain_.layout().tree(), splits);
   }
 
   std::optional<std::string> watch_cost() override {

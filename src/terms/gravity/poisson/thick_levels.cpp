@@ -1,4 +1,4 @@
-#include "levels/thick_levels.hpp"
+#include "terms/gravity/poisson/thick_levels.hpp"
 
 #include <cmath>
 
