@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "rings/ring_shift.hpp"
 #include "state/cell_row.hpp"
 #include "state/primitives.hpp"
 
@@ -62,21 +63,12 @@ std::vector<int> sheared_sides(const Grid& grid) {
 ShearingBoundaries::ShearingBoundaries(const Block& block)
     : block_(block),
       sides_(sheared_sides(block.grid)),
-      slides_(block.grid.present(block.grid.azimuth())),
-      ring_(block.grid.whole().size(block.grid.azimuth())),
-      shift_(ring_.cells()) {}
+      slides_(block.grid.present(block.grid.azimuth())) {}
 
 void ShearingBoundaries::slide(const Field& sheet, const Box& rings, int side, int bounded,
-                               bool snapped) {
+                               bool snapped) const {
   if (!slides_) return;
-  shift_.set_distance(snapped ? std::round(cells_slid(side)) : cells_slid(side));
-  for_rows(rings.layer(1, 0), [&](const Index& start) {
-    for (int i = 0; i < rings.size(0); i += kLanes) {
-      ring_.read(sheet.at(start) + i, sheet.stride(1));
-      shift_.shift(ring_, first_lanes(bounded - i));
-      ring_.write(sheet.at(start) + i, sheet.stride(1));
-    }
-  });
+  shift_rings(sheet, rings, snapped ? std::round(cells_slid(side)) : cells_slid(side), bounded);
 }
 
 Box ShearingBoundaries::across(int depth) const {
@@ -142,7 +134,7 @@ double ShearingBoundaries::mismatch(const Sheets& normal, const Box& rings) {
     for_each(rings.layer(around, 0), [&](const Index& start) {
       double jump = 0;
       double size = 0;
-      for (Index at = start; at[around] < ring_.cells(); ++at[around]) {
+      for (Index at = start; at[around] < rings.hi[around]; ++at[around]) {
         jump = std::max(jump, std::abs(image[at] - normal[side][at]));
         size = std::max(size, std::abs(normal[side][at]));
       }

@@ -5,7 +5,6 @@
 #include <span>
 
 #include "boundaries/sheets.hpp"
-#include "rings/ring_shift.hpp"
 #include "state/block.hpp"
 
 namespace mhd {
@@ -27,7 +26,8 @@ class ShearingBoundaries {
   /// Turns the other boundary's whole `rings` into how they appear from `side`. The first `bounded`
   /// values at a point get no new extrema. If `snapped`, they slide by the nearest whole number of
   /// cells.
-  void slide(const Field& sheet, const Box& rings, int side, int bounded, bool snapped = false);
+  void slide(const Field& sheet, const Box& rings, int side, int bounded,
+             bool snapped = false) const;
 
   /// The box of the sheets for the ghosts of that many variables.
   [[nodiscard]] Box ghost_box(size_t variables, int depth) const;
@@ -57,8 +57,6 @@ class ShearingBoundaries {
   bool slides_;
 
   double time_ = 0;
-  Ring ring_;
-  RingShift shift_;
 };
 
 }  // namespace mhd

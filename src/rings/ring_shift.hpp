@@ -43,12 +43,4 @@ class RingMover {
 /// `bounded` of each row are bounded.
 void shift_rings(const View& values, const Box& rings, double distance, int bounded);
 
-/// For a loop of the host: a ring and a mover with memory of their own.
-struct Ring : private RingMemory, RingView {
-  explicit Ring(int cells) : RingMemory({}, cells, 1), RingView(at({})[0]) {}
-};
-struct RingShift : private RingMemory, RingMover {
-  explicit RingShift(int cells) : RingMemory({}, cells, kRings), RingMover(at({})) {}
-};
-
 }  // namespace mhd
