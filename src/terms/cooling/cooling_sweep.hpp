@@ -16,10 +16,10 @@ namespace mhd {
 
 /// What the marches of a tile's cells keep from one kernel to the next.
 struct Marches {
-  /// `forced` is the pressure that the forcing alone leads to, at the
-  /// rate `push`; `share` is that of the cooling which counts. The march adds up what it has
-  /// `dropped`, and the `lifetimes` for which a change of the pressure would have decayed. Where
-  /// the `activity` is zero, the formula always was.
+  /// `forced` is the pressure that the forcing alone leads to, at the rate `push`; `share` is that
+  /// of the cooling which counts. The march adds up what it has `dropped`, and the `lifetimes` for
+  /// which a change of the pressure would have decayed. Where the `activity` is zero, the formula
+  /// always was.
   enum Row : int {
     pressure,
     fall,
