@@ -13,6 +13,7 @@ endif()
 
 set(MHD_ARCH native CACHE STRING "The processor to build for, as the compiler's -march")
 option(MHD_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(MHD_SCALAR "Give kernels one point in place of a vector, as a GPU does; for tests" OFF)
 option(MHD_TESTS "Build the tests and the kernel benchmarks" OFF)
 
 include(cmake/Dependencies.cmake)
@@ -27,6 +28,9 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # False alarms in GCC 12's own AVX-512 and string headers.
   add_compile_options(-Wno-uninitialized -Wno-maybe-uninitialized -Wno-restrict)
+endif()
+if(MHD_SCALAR)
+  add_compile_definitions(MHD_SCALAR)
 endif()
 if(MHD_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)

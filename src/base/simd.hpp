@@ -1,5 +1,6 @@
 // The vector type of the kernels, and the few operations through which one formula serves both
-// `double` and `Lanes`. On a GPU each thread has one point, and `Lanes` is `double`.
+// `double` and `Lanes`. On a GPU each thread has one point, and `Lanes` is `double`. With
+// MHD_SCALAR it is so on the CPU too, to test the kernels in that form.
 #pragma once
 
 #include <algorithm>
@@ -9,7 +10,11 @@
 
 #include "base/host_device.hpp"
 
-#ifndef __CUDACC__
+#if defined(__CUDACC__) && !defined(MHD_SCALAR)
+#define MHD_SCALAR
+#endif
+
+#ifndef MHD_SCALAR
 #include <xsimd/xsimd.hpp>
 #endif
 
@@ -29,7 +34,7 @@ using std::sqrt;
 MHD_INLINE double choose(bool condition, double yes, double no) { return condition ? yes : no; }
 MHD_INLINE bool anywhere(bool condition) { return condition; }
 
-#ifdef __CUDACC__
+#ifdef MHD_SCALAR
 using Lanes = double;
 using LaneMask = bool;
 inline constexpr int kLanes = 1;
@@ -134,7 +139,7 @@ MHD_INLINE std::array<double, kLanes> unpack(const Lanes& value) {
   return lanes;
 }
 
-#ifdef __CUDACC__
+#ifdef MHD_SCALAR
 MHD_INLINE LaneMask first_lanes(int count) { return count > 0; }
 MHD_INLINE double largest(const Lanes& value) { return value; }
 MHD_INLINE double sum_of(const Lanes& value) { return value; }

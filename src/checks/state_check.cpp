@@ -150,8 +150,7 @@ MHD_KERNEL void flag_run(const Run& run, const Cells& gas, View flags) {
 double largest_inverse_width(const Block& block) {
   double most = 0;
   for (int d = 0; d < block.grid.dimensions(); ++d)
-    most =
-        std::max(most, largest_of<op::itself>(block.grid.interior(), block.rings.inverse_width(d)));
+    most = std::max(most, largest_of<op::itself>(block.grid.interior(), block.inverse_width(d)));
   return most;
 }
 
@@ -166,7 +165,7 @@ Findings check_cells(const Block& block, const Box& cells, const State& state,
     return {!anywhere(found.bad), block.model.ideal && anywhere(found.cold)};
   }
   for (int d = 0; d < grid.dimensions(); ++d) {
-    check.inverse_width[d] = block.rings.inverse_width(d);
+    check.inverse_width[d] = block.inverse_width(d);
     if (cells.lo[d] < 0 || cells.lo[d] == grid.cells(d)) check.inward = d;
   }
   check.orbit = rate->orbit;

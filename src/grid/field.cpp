@@ -32,6 +32,10 @@ MHD_KERNEL void fill_values(const Index& at, View field, double value) { field[a
 std::shared_ptr<double> allocate(size_t count, size_t offset) {
   constexpr size_t kHugePage = size_t{2} << 20U;
   const size_t bytes = (count + offset) * sizeof(double);
+  if (emulates_device) {
+    const std::shared_ptr<void> pages = device_memory(bytes);
+    return {pages, static_cast<double*>(pages.get()) + offset};
+  }
   // Each row of a large field lies in another small page. The rest beyond the last huge page stays
   // in small ones, so that nothing is wasted.
   const size_t alignment = bytes >= kHugePage ? kHugePage : 64;

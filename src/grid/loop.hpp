@@ -25,6 +25,7 @@
 
 #include "base/box.hpp"
 #include "base/simd.hpp"
+#include "grid/device.hpp"
 
 #define MHD_KERNEL [[gnu::flatten]] MHD_HOST_DEVICE
 
@@ -78,10 +79,6 @@ struct PointCount {
   MHD_INLINE void take(const LaneMask& chosen) { points += count_of(chosen); }
   MHD_INLINE void add(const PointCount& more) { points += more.points; }
 };
-
-/// Whether the loop takes a GPU's way: each launch in the smallest pieces and in a shuffled order,
-/// and the tasks of a wavefront one after the other. It is set before the first block is made.
-inline bool emulates_device = false;
 
 /// The points of a box, in runs of at most `width` and in a shuffled order.
 std::vector<Run> shuffled_runs(const Box& box, int width);
@@ -153,6 +150,7 @@ struct Loop {
     compile_for_device();
     if (box.empty()) return;
     if (!emulates_device) return rows(box, values...);
+    const InKernels access;
     for (const Run& run : shuffled_runs(box, kWidth))
       rows(run.in_plane(1, run.start[1]), values...);
   }

@@ -62,6 +62,7 @@ Evaluator& Evaluators::of(const Formula& formula, SymbolSet varying, int count) 
 
 void Sampler::sample(const Formula& formula, const Sampling& how, const Field& out) const {
   if (how.box.empty()) return;
+  const OnHost formula_values;
   // A slab of ghost cells that is thin along axis 0 is evaluated along its length.
   const bool thin = how.box.size(0) < 8 && how.box.size(1) > how.box.size(0);
   const int axis = thin && !formula.uses(kCellValues) ? 1 : 0;

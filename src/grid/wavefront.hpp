@@ -29,6 +29,7 @@ constexpr int rows_per_tile(const Box& box, int cells) {
 /// At each position of the front, the tasks run in their order.
 inline void run_wavefront(std::span<const RowTask> tasks) {
   if (emulates_device) {
+    const InKernels access;
     for (const RowTask& task : tasks) {
       for (const Run& run : shuffled_runs(task.rows, task.width)) task.work(run.start, run.count);
     }

@@ -400,7 +400,7 @@ Option root() {
       .with({
           text("title", "A line that describes the problem"),
           choice<Device>("device",
-                         "Where the kernels run; `emulated` takes their points in a shuffled "
+                         "Where the kernels run; emulated takes their points in a shuffled "
                          "order, as a GPU would, and is slow")
               .defaults_to("cpu"),
           section("parameters", "Names for use in formulas")

@@ -15,7 +15,7 @@ namespace mhd {
 template <class T>
 MHD_INLINE T plus_product(const T& c, const std::type_identity_t<T>& a,
                           const std::type_identity_t<T>& b) {
-#if defined(__CUDACC__)
+#if defined(MHD_SCALAR)
   return std::fma(a, b, c);
 #elif defined(__AVX2__) && defined(__FMA__) || defined(__aarch64__)
 #ifdef __AVX512F__
@@ -33,7 +33,7 @@ MHD_INLINE T plus_product(const T& c, const std::type_identity_t<T>& a,
 template <class T>
 MHD_INLINE T minus_product(const T& c, const std::type_identity_t<T>& a,
                            const std::type_identity_t<T>& b) {
-#if defined(__CUDACC__)
+#if defined(MHD_SCALAR)
 #elif defined(__AVX512F__) && defined(__FMA__)
   if constexpr (std::is_same_v<T, Lanes>) return _mm512_fnmadd_pd(a, b, c);
 #elif defined(__AVX2__) && defined(__FMA__)

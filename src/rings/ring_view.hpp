@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "base/prefetch.hpp"
 #include "grid/loop.hpp"
 
 namespace mhd {
@@ -48,11 +49,7 @@ class RingView {
 
  private:
   /// The processor does not foresee the rings that come next.
-  MHD_INLINE static void fetch_next([[maybe_unused]] const double* value) {
-#ifndef __CUDACC__
-    __builtin_prefetch(value + 8, 0, 2);
-#endif
-  }
+  MHD_INLINE static void fetch_next(const double* value) { prefetch<2>(value + 8); }
 
   Lanes* values_ = nullptr;
   int cells_ = 0;

@@ -48,6 +48,14 @@ struct Block {
     return model.shear * (grid.axis(0).faces.back() - grid.axis(0).faces.front());
   }
 
+  /// Of the cells along axis d, as far as it limits the step.
+  [[nodiscard]] const Separable& inverse_width(int d) const { return rings.inverse_width(d); }
+  /// If it has values: the width along the azimuth at a location, over the one that limits the
+  /// step.
+  [[nodiscard]] const View& narrowness(AxisSet location) const {
+    return rings.cutoff(location).share;
+  }
+
   Grid grid;
   Metric metric;
   Model model;

@@ -27,6 +27,7 @@ StateReader state_reader(const Block& block, const State& state, const Field& so
                          const VectorField& current) {
   return [&block, state, sound_squared, current](Symbol symbol, const Index& start, int count,
                                                  double* out) {
+    const OnHost input_of_formulas;
     const double* rho = state.rho.at(start);
     const auto axis = [&](Symbol first) {
       return block.grid.storage_axis(static_cast<int>(symbol) - static_cast<int>(first));

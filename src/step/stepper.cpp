@@ -90,6 +90,7 @@ States Stepper::caught_up(const States& states, const Progress& progress) {
 }
 
 void Stepper::advance(States& states, Progress& progress, double limit) {
+  const KernelsOnly in_a_step;
   const double time = progress.time;
   const auto planned = [&] { return plan_step(parts_, states, progress, found_.rates, false).dt; };
   recall(progress);

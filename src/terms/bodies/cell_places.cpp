@@ -1,4 +1,5 @@
 #include "terms/bodies/cell_places.hpp"
+#include "base/prefetch.hpp"
 
 namespace mhd {
 namespace {
@@ -150,8 +151,8 @@ std::vector<NearCell> CellPlaces::cartesian_cells_within(const Triple& from, dou
       }
       if (cells.size() == first) continue;
       for (const View* field : wanted) {
-        __builtin_prefetch(field->at(cells[first].at));
-        __builtin_prefetch(field->at(cells.back().at));
+        prefetch(field->at(cells[first].at));
+        prefetch(field->at(cells.back().at));
       }
     }
   }

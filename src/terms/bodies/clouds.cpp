@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "base/prefetch.hpp"
 #include "domain/order_free_sums.hpp"
 #include "grid/operators.hpp"
 #include "grid/vacuum.hpp"
@@ -182,7 +183,7 @@ std::vector<Triple> Clouds::exchange(const std::vector<Source>& sources, const F
     const Field& gas = potential[block];
     for (const auto& [image, mass, cells, shares] : parts_[block]) {
       // The short rows of a cloud lie far apart in memory.
-      for (const NearCell& cell : cells) __builtin_prefetch(gas.at(cell.at) + gas.stride(2));
+      for (const NearCell& cell : cells) prefetch(gas.at(cell.at) + gas.stride(2));
       launch<pull_on_cloud>(places_in(cells), cells, shares, image, mass, centroids, gas,
                             sums[image.body][0], sums[image.body]);
     }

@@ -13,6 +13,7 @@ constexpr int kMeanRounds = 6;
 /// host.
 void find_further_images(const CellPlaces& places, const Index& start, const Triple& source,
                          const VectorView& further) {
+  const OnHost lattice_sums;
   const Space& space = places.space();
   const int count = places.grid().cells(0);
   const auto row = [&](int c) { return std::span(further[c].at(start), count); };

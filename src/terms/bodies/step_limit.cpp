@@ -114,6 +114,7 @@ Limit limit_of_bodies(const Coupling& coupling, const Space& space, const Motion
     const Index at = seen_from(block->grid.global_box().lo, {cell.index, cell.index}).lo;
     if (settings.scheme.orbital_advection) {
       const int around = block->grid.azimuth();
+      const OnHost one_cell;
       const State& gas = states[*block];
       const Triple relative = velocity - (gas.momentum[around][at] / gas.rho[at]) *
                                              coupling.places(*block).unit(around, at);

@@ -19,6 +19,7 @@ void sample_prescribed_ghosts(int depth, const Block& block, const Formula& form
   const Require require = std::exchange(how.require, Require::nothing);
   for (const Box& slab :
        block.grid.prescribed_ghosts(block.grid.grown(block.grid.interior(), depth), depth)) {
+    const OnHost formula_values;
     const Field ghosts(how.box = slab);
     block.sampler.sample(formula, how, ghosts);
     for_each(slab, [&](const Index& at) {

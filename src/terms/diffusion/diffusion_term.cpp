@@ -97,7 +97,7 @@ std::string DiffusionTerm::stiffest(const States& states, double time) const {
       for_each(cells, [&](const Index& at) {
         double weight = 0;
         for (int d = 0; d < block.grid.dimensions(); ++d)
-          weight += square(block.rings.inverse_width(d)[at]);
+          weight += square(block.inverse_width(d)[at]);
         rates[block][at] = weight * std::abs(rates[block][at]);
       });
       return largest_of<op::itself>(cells, rates[block]);

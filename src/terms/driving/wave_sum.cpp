@@ -48,6 +48,7 @@ const Complex* WaveSum::phases(int d, double wavenumber) {
 const Field& WaveSum::first_phases(double wavenumber) {
   Field& row = first_phases_[wavenumber];
   if (row) return row;
+  const OnHost table_of_phases;
   row = complex_rows(1);
   const Complex* list = phases(0, wavenumber);
   for (int i = 0; i < grid_.cells(0); ++i) {

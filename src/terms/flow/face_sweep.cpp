@@ -98,7 +98,7 @@ FaceSweep::FaceSweep(SweepSetup& setup, const Tile& tile)
       lever_arms_(setup),
       solver_(setup.settings.scheme.riemann),
       plain_emf_(tile.emf == Emf::uct_hlld ? Emf::uct_hll : tile.emf),
-      narrow_(setup.block.rings.cutoff(kCentre).share),
+      narrow_(setup.block.narrowness(kCentre)),
       part_size_(cell_slot::count + tile.model.tracers + tile.most_carried + 3),
       scratch_(tile.buffer(setup, scratch_parts * part_size_)),
       shares_(tile.buffer(setup, 2)) {

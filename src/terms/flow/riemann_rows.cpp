@@ -1,6 +1,7 @@
 #include "terms/flow/riemann_rows.hpp"
 
 #include "base/dispatch.hpp"
+#include "base/prefetch.hpp"
 #include "physics/edge_emf.hpp"
 #include "physics/roe.hpp"
 #include "physics/three_waves.hpp"
@@ -8,12 +9,6 @@
 
 namespace mhd {
 namespace {
-
-MHD_INLINE void prefetch([[maybe_unused]] const double* values) {
-#ifndef __CUDACC__
-  __builtin_prefetch(values, 0, 2);
-#endif
-}
 
 /// Where the slots of the gas and the tangential field lie.
 using Slots = std::array<int, side_slot::bn>;
@@ -149,7 +144,7 @@ template <Riemann Solver, Emf Scheme, Eos Gas>
     const auto streams = row.prefetch.subspan(first, row.prefetch.size() * end_quarter / 4 - first);
     for (const int i : row) {
       if (first_quarter < end_quarter && i % kRowAlignment == 0) {
-        for (const double* ahead : streams) prefetch(ahead + i);
+        for (const double* ahead : streams) prefetch<2>(ahead + i);
       }
       body(load_face<Gas>(row, slots, i, load(normal_field + i), heat_capacity), i,
            static_cast<size_t>(i) / kLanes);

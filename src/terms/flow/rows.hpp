@@ -14,7 +14,11 @@ inline constexpr int kTileWidth = 136;
 inline constexpr std::ptrdiff_t kPitch = kTileWidth + 2 * kRowAlignment;
 
 /// The most vectors in a run. On a GPU that is one point.
-inline constexpr size_t kMostVectors = kLanes == 1 ? 1 : kPitch / kLanes;
+#ifdef __CUDA_ARCH__
+inline constexpr size_t kMostVectors = 1;
+#else
+inline constexpr size_t kMostVectors = kPitch / kLanes;
+#endif
 
 MHD_INLINE Lanes get(const double* row, int slot) { return load(row + slot * kPitch); }
 MHD_INLINE void put(double* row, int slot, const Lanes& value) {

@@ -1,6 +1,7 @@
 // The coefficients of the Ohmic, ambipolar and Hall terms.
 #pragma once
 
+#include "base/prefetch.hpp"
 #include "base/simd.hpp"
 #include "grid/field.hpp"
 
@@ -8,11 +9,7 @@ namespace mhd {
 
 /// A pass over many fields jumps between them too often for the processor to notice that it reads
 /// each in order, so each row asks for the next.
-MHD_INLINE void fetch_for_later([[maybe_unused]] const double* values) {
-#ifndef __CUDACC__
-  __builtin_prefetch(values, 0, 2);
-#endif
-}
+MHD_INLINE void fetch_for_later(const double* values) { prefetch<2>(values); }
 
 /// On one block.
 struct FieldCoefficients {

@@ -20,7 +20,7 @@ MHD_KERNEL void set_given_edges(const Run& run, const GivenElectric& given, int 
 
 Widening FieldSweep::widening_of(const Block& block) {
   if (!block.rings.any()) return {};
-  const auto share = [&](int a) -> View { return block.rings.cutoff(edge(a)).share; };
+  const auto share = [&](int a) -> View { return block.narrowness(edge(a)); };
   return {block.grid.azimuth(), {share(0), share(1), share(2)}};
 }
 

@@ -13,8 +13,8 @@ double absolute_curl(const Block& block, const Curl& curl, int a, const Index& a
   const Grid& grid = block.grid;
   double sum = 0;
   for (const Difference& term : curl[a]) {
-    const Cutoff& cutoff = block.rings.cutoff(edge(term.first == 0 ? 3 - a - term.axis : a));
-    const double share = cutoff && term.axis == cutoff.around ? cutoff.share[at] : 1;
+    const View& narrow = block.narrowness(edge(term.first == 0 ? 3 - a - term.axis : a));
+    const double share = narrow && term.axis == grid.azimuth() ? narrow[at] : 1;
     for (int end = 0; end < 2 && grid.present(term.axis); ++end) {
       const Index other = moved(at, term.axis, term.first + end);
       sum +=

@@ -63,7 +63,7 @@ double OrbitFrame::slip_rate() const {
   const Grid& grid = block_.grid;
   Largest most;
   launch<find_slip>(grid.interior().layer(azimuth_, 0), grid, velocity_, inverse_length_,
-                    block_.rings.cutoff(kCentre).share, most);
+                    block_.narrowness(kCentre), most);
   return most.value();
 }
 

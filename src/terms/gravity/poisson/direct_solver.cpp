@@ -253,6 +253,7 @@ void DirectSolver::for_bundles(const Lines& lines, const Body& body) {
 /// A stretch's pass takes the solution in the points beside it as a source. So the factor comes
 /// only with the very last pass.
 void DirectSolver::solve_from(size_t depth, const Domain& domain, double factor, Index passes) {
+  const OnHost transforms;
   const Lines& lines = lines_[depth];
   const int points = lines.box.size(lines.axis);
   if (depth + 1 == lines_.size()) {

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "base/error.hpp"
+
 namespace mhd {
 
 PairedModes::PairedModes(int points, double width)
@@ -31,6 +33,8 @@ ShearedRing::ShearedRing(const GridSettings& grid, const std::array<Modes*, 3>& 
       source_(grid.axes[0].cells()),
       solution_(source_),
       height_(height) {
+  if (kLanes < 2)
+    throw InputError("physics.self_gravity: a shearing box needs a build without MHD_SCALAR");
   if (!height) return;
   fft_.emplace(grid.axes[0].cells());
   waves_.assign(2 * source_.size(), 0.0);

@@ -50,6 +50,7 @@ void ShearedGhosts::shift(double turns) {
 
 void ShearedGhosts::fill(const Domain& domain, double turns, const Fields& from, const Fields& to) {
   exchange(domain, {{plan_, from, lines_}});
+  const OnHost transforms;
   auto* values = reinterpret_cast<double*>(line_.data());
   for (size_t n = 0; n < ends_.size(); ++n) {
     const End& end = ends_[n];
