@@ -2,11 +2,11 @@
 
 #include <sys/mman.h>
 
-#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <map>
 #include <new>
-#include <system_error>
 #include <vector>
 
 namespace mhd {
@@ -17,7 +17,6 @@ constexpr size_t kRange = size_t{1} << 36U;
 
 struct Pages {
   Pages() {
-    if (first == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
     // The time to close the range goes with the number of its pages.
     madvise(first, kRange, MADV_HUGEPAGE);
@@ -44,7 +43,7 @@ std::shared_ptr<void> device_memory(size_t bytes) {
   bytes = (bytes + 63) / 64 * 64;
   std::vector<void*>& spare = all.spare[bytes];
   if (spare.empty()) {
-    if (bytes > kRange - all.used) throw std::bad_alloc();
+    if (all.first == MAP_FAILED || bytes > kRange - all.used) throw std::bad_alloc();
     spare.push_back(static_cast<char*>(all.first) + all.used);
     all.used += bytes;
   }
@@ -58,8 +57,10 @@ std::shared_ptr<void> device_memory(size_t bytes) {
 bool open_device_memory(bool open) {
   Pages& all = pages();
   if (open == all.open) return open;
-  if (mprotect(all.first, kRange, open ? PROT_READ | PROT_WRITE : PROT_NONE) != 0)
-    throw std::system_error(errno, std::generic_category(), "device: emulated");
+  if (mprotect(all.first, kRange, open ? PROT_READ | PROT_WRITE : PROT_NONE) != 0) {
+    std::perror("mhd: error: device: emulated");
+    std::abort();
+  }
   all.open = open;
   return !open;
 }

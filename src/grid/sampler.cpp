@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "grid/device.hpp"
+
 namespace mhd {
 namespace {
 

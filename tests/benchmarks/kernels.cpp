@@ -28,29 +28,32 @@ std::shared_ptr<double> random_rows(int seed) {
 void riemann(benchmark::State& timer, Riemann solver, Emf emf, bool ideal) {
   const std::array rows{random_rows(1), random_rows(2), random_rows(3), random_rows(4),
                         random_rows(5)};
-  const RiemannRow row{rows[0].get(),
+  const RiemannRow row{{{}, kTileWidth},
+                       0,
+                       rows[0].get(),
                        rows[1].get(),
                        rows[2].get(),
                        rows[3].get(),
                        rows[4].get(),
-                       kTileWidth,
                        {ideal, true, 5.0 / 3},
                        1,
                        1};
-  const RiemannKernel kernel = riemann_kernel(solver, emf, ideal);
-  measure(timer, kTileWidth, [&] { kernel(row); });
+  measure(timer, kTileWidth, [&] { solve(solver, emf, row); });
 }
 
 void reconstruct(benchmark::State& timer, const char* method) {
   const Start start({fmt::format("scheme.reconstruction={}", method)});
-  Workspace::Supply supply = start.domain.any().workspace.for_kernel("benchmark");
-  const RowBuffer cells(supply, {{}, {kTileWidth, 1, 1}}, 1, kPitch, {});
+  Lists lists;
+  const Block& block = start.domain.any();
+  SweepSetup setup{block, start.settings, block.workspace.for_kernel("benchmark"), lists};
+  const RowBuffer cells(setup.supply, {{}, {kTileWidth, 1, 1}}, 1, kPitch, {});
   std::copy_n(random_rows(1).get(), kPitch, cells.at({}));
-  const Reconstructor kernel(start.domain.any(), start.settings.scheme, 0);
+  const Reconstructor kernel(setup, 0);
   const std::array sources{Reconstructor::Source{0}};
   const auto faces = allocate(2 * kPitch);
-  measure(timer, kTileWidth,
-          [&] { kernel(cells, sources, {}, kTileWidth, faces.get(), faces.get() + kPitch); });
+  measure(timer, kTileWidth, [&] {
+    kernel(cells, sources, {{}, kTileWidth}, faces.get(), faces.get() + kPitch);
+  });
 }
 
 /// A smooth flow with all components, on a periodic box of the benchmark's dimensions and size.

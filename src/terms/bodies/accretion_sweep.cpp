@@ -5,7 +5,6 @@
 namespace mhd {
 namespace {
 
-
 /// The mass that a cell hands to the bodies, or the rate of that.
 struct Loss {
   Index at;
@@ -182,6 +181,7 @@ void AccretionSweep::skim(const StateView& gas, double density, const View& pote
     }
   }
   std::vector<Loss> losses;
+  losses.reserve(dense.size());
   for (const auto& [at, takers] : dense) losses.push_back({at});
   const Metric& metric = block_.metric;
   launch<skim_cell>(

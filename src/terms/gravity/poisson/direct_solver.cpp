@@ -1,5 +1,6 @@
 #include "terms/gravity/poisson/direct_solver.hpp"
 
+#include "grid/device.hpp"
 #include "grid/vacuum.hpp"
 #include "terms/gravity/poisson/chain_modes.hpp"
 #include "terms/gravity/poisson/fourier_modes.hpp"

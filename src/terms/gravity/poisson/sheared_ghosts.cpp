@@ -1,5 +1,6 @@
 #include "terms/gravity/poisson/sheared_ghosts.hpp"
 
+#include "grid/device.hpp"
 #include "terms/gravity/poisson/sheared_box.hpp"
 
 namespace mhd {
