@@ -118,7 +118,7 @@ bool Tagging::lacking() const {
 }
 
 /// A ratio of the state's values is 0/0 where nothing happens, and that asks for nothing.
-Field Tagging::shortfall(const Block& block, Sampling how) const {
+Field Tagging::shortfall(const Block& block, const Sampling& how) const {
   Field values = block.grid.field();
   block.sampler.sample(settings_.formula, how, values);
   if (settings_.by_size) refuse_where<is_negative>(block, settings_, how, values);

@@ -26,7 +26,7 @@ class Tagging {
   [[nodiscard]] Splits splits() const;
 
  private:
-  [[nodiscard]] Field shortfall(const Block& block, Sampling how) const;
+  [[nodiscard]] Field shortfall(const Block& block, const Sampling& how) const;
   /// Calls `visit(number)` for the bricks that hold the cells within `reach` of those that are
   /// kept.
   void for_parents_of_kept(int reach, const std::function<void(int)>& visit) const;

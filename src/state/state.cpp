@@ -12,7 +12,7 @@ const Field kNone;
 
 /// The fields of one kind.
 template <class Self>
-MHD_INLINE auto fields_of(Self& state, Kind kind) {
+[[gnu::always_inline]] inline auto fields_of(Self& state, Kind kind) {
   using Span = decltype(std::span(state.tracers));
   switch (kind) {
     case Kind::density: return Span(&state.rho, 1);
