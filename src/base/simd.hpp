@@ -21,14 +21,9 @@
 namespace mhd {
 
 using std::abs;
-using std::exp;
-using std::expm1;
 using std::floor;
 using std::isfinite;
 using std::isnan;
-using std::log;
-using std::log1p;
-using std::pow;
 using std::sqrt;
 
 MHD_INLINE double choose(bool condition, double yes, double no) { return condition ? yes : no; }
@@ -53,16 +48,11 @@ inline constexpr int kLanes = static_cast<int>(Lanes::size);
 using std::max;
 using std::min;
 using xsimd::abs;
-using xsimd::exp;
-using xsimd::expm1;
 using xsimd::floor;
 using xsimd::isfinite;
 using xsimd::isnan;
-using xsimd::log;
-using xsimd::log1p;
 using xsimd::max;
 using xsimd::min;
-using xsimd::pow;
 using xsimd::sqrt;
 
 MHD_INLINE Lanes choose(const LaneMask& condition, const Lanes& yes, const Lanes& no) {

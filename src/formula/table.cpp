@@ -3,7 +3,7 @@
 #include <cstring>
 #include <limits>
 
-#include "base/simd.hpp"
+#include "base/elementary.hpp"
 
 namespace mhd {
 namespace {

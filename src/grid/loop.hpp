@@ -24,7 +24,7 @@
 #include <vector>
 
 #include "base/box.hpp"
-#include "base/simd.hpp"
+#include "base/elementary.hpp"
 #include "grid/device.hpp"
 
 #define MHD_KERNEL [[gnu::flatten]] MHD_HOST_DEVICE

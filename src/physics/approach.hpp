@@ -2,7 +2,7 @@
 // constant f.
 #pragma once
 
-#include "base/simd.hpp"
+#include "base/elementary.hpp"
 
 namespace mhd {
 

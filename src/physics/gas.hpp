@@ -2,7 +2,7 @@
 // on the number type T, which is `double` or `Lanes`.
 #pragma once
 
-#include "physics/fused.hpp"
+#include "base/fused.hpp"
 
 namespace mhd {
 

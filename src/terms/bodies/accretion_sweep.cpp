@@ -84,7 +84,7 @@ MHD_KERNEL void skim_cell(const Index& place, const PlacesView& places, const Sk
   }
   take(gas, cell, at, share, gas);
   if (potential) gas.energy[at] -= share * work;
-  for (const View& carried : gas.carried) carried[at] *= std::pow(1 - share, 1 / skim.gamma);
+  for (const View& carried : gas.carried) carried[at] *= power(1 - share, 1 / skim.gamma);
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ double BondiFlow::weighted_volume(double radius) const {
 }
 
 MHD_HOST_DEVICE double BondiFlow::compression(double gain) const {
-  return gamma_ == 1 ? std::exp(gain) : std::pow(1 + (gamma_ - 1) * gain, 1 / (gamma_ - 1));
+  return gamma_ == 1 ? exp(gain) : power(1 + (gamma_ - 1) * gain, 1 / (gamma_ - 1));
 }
 
 /// A wind counts like heat, as in Bondi's interpolation. So does a strong field, which thus keeps
@@ -53,7 +53,7 @@ MHD_HOST_DEVICE double BondiFlow::drain(const Source& source, const Triple& offs
       inverse_distance(dot(offset, offset) + square(source.softening), source.core);
   // A subsonic wind has gained pressure in its fall, and a supersonic one speed. The share follows
   // the linear theory of the wake, without its resonance at the speed of sound.
-  const double in_pressure = squared.sound / std::hypot(squared.sound, squared.wind);
+  const double in_pressure = 1 / std::sqrt(1 + square(squared.wind / squared.sound));
   const double wind = std::max(squared.wind - 2 * depth * (1 - in_pressure), 0.0);
   const double gain = std::min(squared.fall / 2 - depth, 0.0) * in_pressure / squared.sound;
   const double cooling = std::max(1 + (gamma_ - 1) * gain, 0.0);
@@ -64,11 +64,12 @@ MHD_HOST_DEVICE double BondiFlow::drain(const Source& source, const Triple& offs
   // The flow that is sonic at the rim is the most that can pass it.
   const double sonic = 2 / (gamma_ + 1) * (far + (gamma_ - 1) * at_rim);
   if (!(power_ * sonic > at_rim && far > 0)) return fastest;
-  const double reach = std::pow(at_rim / far, power_);
+  const auto raised = [&](double x) { return power_ == 1 ? x : x * x; };
+  const double reach = raised(at_rim / far);
   const double excess =
       std::sqrt(sonic / far) * compression((at_rim - sonic / 2) / far) / (bondi_ * reach) - 1;
   if (!(excess > 0)) return fastest;
-  const double rate = area_ * std::pow(source.radius, power_) * reach *
+  const double rate = area_ * raised(source.radius) * reach *
                       std::sqrt(square(bondi_) * sound + square(hoyle_) * fast) *
                       compression(cooling > 0 ? gain : 0);
   return std::min(fastest, rate / (volume * std::min(excess / kLeastExcess, 1.0)));

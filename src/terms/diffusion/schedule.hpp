@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "physics/fused.hpp"
+#include "base/fused.hpp"
 #include "settings/settings.hpp"
 
 namespace mhd {

@@ -1,7 +1,7 @@
 #include "terms/driving/wave_sum.hpp"
 
+#include "base/fused.hpp"
 #include "grid/loop.hpp"
-#include "physics/fused.hpp"
 
 namespace mhd {
 namespace {

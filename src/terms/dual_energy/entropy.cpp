@@ -28,8 +28,6 @@ MHD_INLINE Lanes kept(const Lanes& entropy, const Lanes& rho, const Lanes& base,
   return max(entropy, rho * min(first, (middle / middle_rho - first) * (1 / kLeastSlack)));
 }
 
-MHD_INLINE Lanes raised(const Lanes& p, double exponent) { return pow(p, Lanes(exponent)); }
-
 }  // namespace
 
 Entropy::Entropy(Ghosts& ghosts, const States& start)
@@ -145,8 +143,8 @@ EnergyRepairs mend_remeshed(Ghosts& ghosts, States& states, const Fields& pressu
   });
   if (needed[0] == 0) return {};
   for (const Block& block : domain)
-    evaluate<raised>(block.grid.interior(), pressure[block], pressure[block],
-                     1 / block.model.gamma);
+    evaluate<power<Lanes>>(block.grid.interior(), pressure[block], pressure[block],
+                           1 / block.model.gamma);
   const EnergyRepairs repairs = Entropy(ghosts, states).mend(nullptr, states, pressure);
   for (size_t n = 0; !dual_energy && n < states.size(); ++n)
     states[n][pressure_ratio(domain.any().model)] = {};

@@ -18,8 +18,6 @@ constexpr double kTruncationShare = 1e-5;
 /// Below this share they are round-off, which must not decide whether uniform flow is smooth.
 constexpr double kRoundOffShare = 1e-24;
 
-MHD_INLINE Lanes power(const Lanes& x, double exponent) { return exp(exponent * log(x)); }
-
 /// The half width of the band around a pressure, as a share of it.
 MHD_INLINE Lanes slack_of(const CellLanes& cell, const Lanes& pressure, double heat_capacity) {
   const Lanes thermal = heat_capacity * pressure;
@@ -215,7 +213,7 @@ EntropyBand::EntropyBand(const Block& block, const State& state, const Field& mo
       expected_(heat ? block.grid.field() : carried_),
       least_(block.grid.field()) {
   const Box cells = block.grid.interior();
-  evaluate<power>(cells, carried_, moved, block.model.gamma);
+  evaluate<power<Lanes>>(cells, carried_, moved, block.model.gamma);
   if (heat) add_scaled(heat, 1, carried_, expected_, cells);
   launch<find_lower_end>(cells, Cells{block.grid, block.model, state},
                          Band{carried_, expected_, least_}, outside_);

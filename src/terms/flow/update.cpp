@@ -1,8 +1,8 @@
 #include "terms/flow/update.hpp"
 
 #include "base/dispatch.hpp"
+#include "base/fused.hpp"
 #include "grid/stencils.hpp"
-#include "physics/fused.hpp"
 
 namespace mhd {
 namespace {

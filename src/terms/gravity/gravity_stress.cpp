@@ -59,6 +59,13 @@ MHD_KERNEL void add_mismatch(const Index& at, const FluxCorrections& corrections
     forces[a][corrections.cell(at)] += corrections.loss(at, a);
 }
 
+/// A sum for each eighth cell of a row, so that the order does not depend on the number of lanes.
+using Columns = std::array<double, kRowAlignment>;
+
+MHD_INLINE double total_of(const Columns& sums) {
+  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
 /// The place is the number of a part. Its cells are added up in their order, which no block
 /// changes.
 template <int Dim>
@@ -67,7 +74,7 @@ MHD_KERNEL void sum_part(const Index& place, const StressWeights& weights, const
                          std::span<Sums> sums) {
   const Box& cells = parts[place[0]].cells;
   struct Totals {
-    Lanes inertia = 0.0, force = 0.0, unbalanced = 0.0;
+    Columns inertia{}, force{}, unbalanced{};
   };
   std::array<Totals, Dim> totals;
   const int count = cells.size(0);
@@ -92,8 +99,9 @@ MHD_KERNEL void sum_part(const Index& place, const StressWeights& weights, const
         pull[d] = weight(0) * below - weight(1) * above;
       });
       const Lanes unseen = mass - gas.mean * volume - per_four_pi_g * outflow;
-      const auto add = [inside = first_lanes(count - i)](Lanes& sum, const Lanes& value) {
-        sum += choose(inside, value, Lanes(0.0));
+      const auto add = [i, inside = first_lanes(count - i)](Columns& sums, const Lanes& value) {
+        double* sum = &sums[i % kRowAlignment];
+        store(sum, load(sum) + choose(inside, value, Lanes(0.0)));
       };
       unroll<Dim>([&](auto d) {
         const Lanes border = mismatch[d] ? load(mismatch[d].at(start) + i) : Lanes(0.0);
@@ -105,7 +113,7 @@ MHD_KERNEL void sum_part(const Index& place, const StressWeights& weights, const
   });
   for (int d = 0; d < Dim; ++d) {
     sums[d * (sums.size() / Dim) + parts[place[0]].number] = {
-        sum_of(totals[d].inertia), sum_of(totals[d].force), sum_of(totals[d].unbalanced)};
+        total_of(totals[d].inertia), total_of(totals[d].force), total_of(totals[d].unbalanced)};
   }
 }
 

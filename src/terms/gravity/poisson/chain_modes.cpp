@@ -1,6 +1,6 @@
 #include "terms/gravity/poisson/chain_modes.hpp"
 
-#include "physics/fused.hpp"
+#include "base/fused.hpp"
 #include "terms/gravity/poisson/eigenvectors.hpp"
 
 namespace mhd {

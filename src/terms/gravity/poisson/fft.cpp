@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "base/dispatch.hpp"
-#include "physics/fused.hpp"
+#include "base/fused.hpp"
 
 namespace mhd {
 namespace {

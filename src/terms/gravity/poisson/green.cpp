@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "physics/fused.hpp"
+#include "base/fused.hpp"
 #include "terms/gravity/poisson/fourier_modes.hpp"
 
 namespace mhd {

@@ -1,9 +1,9 @@
 #include "terms/gravity/poisson/patch.hpp"
 
 #include "base/dispatch.hpp"
+#include "base/fused.hpp"
 #include "boundaries/ghost_copy.hpp"
 #include "grid/operators.hpp"
-#include "physics/fused.hpp"
 #include "terms/gravity/conductance.hpp"
 
 namespace mhd {

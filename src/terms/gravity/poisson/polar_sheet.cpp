@@ -3,8 +3,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "base/fused.hpp"
 #include "base/quadrature.hpp"
-#include "physics/fused.hpp"
 
 namespace mhd {
 namespace {
