@@ -132,7 +132,7 @@ bool Attempt::advance(Term& term, const Span& span, Forcing& forcing, bool with_
     }
     const FaultLog faults = domain_.faults();
     complete(states_, span.fluid_time, with_rate);
-    const Outcome outcome = term.outcome();
+    const Outcome outcome = term.outcome(found_.physical);
     tally_.stages += outcome.stages;
     if (!outcome.warning.empty()) tally_.warnings.push_back(outcome.warning);
     if (outcome.verdict == Outcome::stands) {

@@ -197,7 +197,7 @@ class Term {
   }
   /// Asked only once the stepper has checked those, so that both share a reduction. After `again`,
   /// the term is given the same start once more.
-  virtual Outcome outcome() { return {}; }
+  virtual Outcome outcome(bool /*physical*/) { return {}; }
 
   /// Any term: before each Runge-Kutta stage, and once its result has all rates. A stage that needs
   /// a repair is computed and amended again.

@@ -136,3 +136,16 @@ def test_long_steps_of_a_smooth_field_get_no_warning(mhd, name):
 def test_a_tolerance_out_of_range_is_refused(mhd):
     run = mhd(square_wave(), auto(0), status=2)
     assert "scheme.diffusion.tolerance" in run.message
+
+
+@pytest.mark.parametrize("frozen_fluid", [True, False])
+@pytest.mark.parametrize("name", ["auto", "rkg", "rkl"])
+def test_a_resistivity_that_its_own_heat_turns_off_never_makes_field(mhd, name, frozen_fluid):
+    """As where heat ionises a gas. Diffusion keeps the total energy, and lowers the field's."""
+    physics = {"ohmic": {"eta": "1e4*exp(-(p/rho)^2)"}, "frozen_fluid": frozen_fluid}
+    run = mhd({"grid": box(24, 24), "physics": physics, "time": {"end": 1, "max_steps": 4},
+               "initial": {"rho": 1, "p": 0.01, "A": [0, 0, "20*sin(6*pi*x)*sin(4*pi*y)"]},
+               "output": {"history": {"every": 0}}}, method(name))
+    assert run.summary["floored_cells"] == 0
+    assert run.history["energy"] == pytest.approx(run.history["energy"][0], rel=1e-13)
+    assert (run.history["magnetic"][1:] < run.history["magnetic"][0]).all()

@@ -28,7 +28,7 @@ class Cooling final : public Term {
     return result;
   }
 
-  Outcome outcome() override {
+  Outcome outcome(bool /*physical*/) override {
     if (warned_ || exhausted_[0] == 0) return {};
     warned_ = true;
     return {.warning = fmt::format("{}: takes all the heat that some cells have, and so stops "

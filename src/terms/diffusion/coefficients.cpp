@@ -47,6 +47,7 @@ Fields Coefficients::add(const Formula& formula, Require require) {
 }
 
 void Coefficients::refresh(SymbolSet changed, double time, const States& states) {
+  if (std::exchange(held_, holds_next_)) return;
   if (!time_) changed |= kPosition | kState | kGathered;
   std::int64_t revision = 0;
   for (const Entry& entry : variable_) revision += entry.formula.revision();

@@ -18,6 +18,11 @@ class Coefficients {
   void refresh(SymbolSet changed, double time, const States& states);
 
   [[nodiscard]] bool uses(SymbolSet symbols) const { return (symbols_ & symbols) != 0; }
+  /// If so, the values of the next `refresh` stay until this is called again.
+  void hold_next(bool holds) {
+    holds_next_ = holds;
+    held_ = false;
+  }
 
  private:
   struct Entry {
@@ -35,6 +40,7 @@ class Coefficients {
   SymbolSet symbols_ = 0;
   std::optional<double> time_;
   std::int64_t revision_ = 0;
+  bool holds_next_ = false, held_ = false;
 };
 
 }  // namespace mhd

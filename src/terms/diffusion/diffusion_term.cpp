@@ -151,6 +151,7 @@ double DiffusionTerm::estimate_from(double dt) const {
 States DiffusionTerm::advance(const States& states, double time, double dt, Forcing& forcing) {
   forcing_ = &forcing;
   given_ = states;
+  split_ = !forced();
   repairs_ = {};
   earlier_stages_ = 0;
   const int parts = forced() ? parts_of(dt, forcing.solve, forcing.beside_whistlers) : 1;
@@ -158,6 +159,7 @@ States DiffusionTerm::advance(const States& states, double time, double dt, Forc
   const int rough_stages = forcing.solve != Solve::inner ? 0 : forcing.beside_whistlers ? 2 : 1;
   dt_ = dt / parts;
   take(first_states(time, dt, parts));
+  coefficients_.hold_next(holds_coefficients_);
   for (int part = 0;; ++part) {
     stepper_.aim(control_.budget(), estimate_from(dt_), rough_stages);
     if (parts == 1 && judged_later()) {
@@ -170,6 +172,7 @@ States DiffusionTerm::advance(const States& states, double time, double dt, Forc
     --parts_left_;
     take(next_states());
   }
+  coefficients_.hold_next(false);
   spread_.reset();
   if (stepper_.estimated()) measure_error(time);
   States result = finish();
@@ -240,11 +243,23 @@ Outcome DiffusionTerm::verdict() {
   return {Outcome::again};
 }
 
-Outcome DiffusionTerm::outcome() {
+Outcome DiffusionTerm::outcome(bool physical) {
   Outcome result = verdict();
   if (dispersive_) result.stages = 0;
   const std::optional<Spread> spread = std::move(spread_);
   spread_.reset();
+  // The stages of second order weigh the first rate negatively. If a coefficient then drops, as a
+  // resistivity does in the gas that it has heated, they diffuse backward and leave a negative
+  // pressure. Floors would feed that for ever. So `auto` takes shorter parts, and at last a part is
+  // taken with the coefficients of its start. A forced term is first tried apart from the flow.
+  const bool held = std::exchange(holds_coefficients_, false);
+  if (result.verdict == Outcome::again) holds_coefficients_ = held;
+  if (result.verdict == Outcome::stands && !physical && split_ && !dispersive_ && !held &&
+      coefficients_.uses(kState)) {
+    holds_coefficients_ =
+        !stepper_.settings().automatic() || dt_ <= stepper_.explicit_step(stepper_.bound());
+    result.verdict = holds_coefficients_ ? Outcome::again : Outcome::too_long;
+  }
   if (result.verdict == Outcome::too_long && stepper_.settings().automatic()) {
     control_.reject(stepper_.schedule(), dt_);
     result.verdict = Outcome::inaccurate;

@@ -50,7 +50,7 @@ class DiffusionTerm : public Term, public ParabolicOperator {
   Limit limit(const States& states, double time, const LimitRequest& request) final;
   int parts(double dt) final;
   States advance(const States& states, double time, double dt, Forcing& forcing) override;
-  Outcome outcome() final;
+  Outcome outcome(bool physical) final;
   void add_to_error(double weight, bool first) final;
   void add_rates(const Stage& stage, Rates& rates) final;
 
@@ -133,6 +133,8 @@ class DiffusionTerm : public Term, public ParabolicOperator {
   std::string name_;
   std::vector<std::pair<std::string, Formula>> diffusivities_;
   bool dispersive_, explicit_;
+  /// Of the last part: whether it was split from the flow, and is to keep its first coefficients.
+  bool split_ = false, holds_coefficients_ = false;
   /// Whether the last attempt is to be made again.
   bool again_ = false;
   /// The step of the run, and the super-steps that are left of this part of it, the last of which
