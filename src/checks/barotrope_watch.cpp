@@ -1,19 +1,10 @@
 #include "checks/barotrope_watch.hpp"
 
 #include "base/error.hpp"
-#include "grid/loop.hpp"
+#include "grid/extremes.hpp"
 #include "state/barotrope.hpp"
 
 namespace mhd {
-namespace {
-
-MHD_KERNEL void find_range(const Run& run, View values, Extremes& result) {
-  Extremes range = result;
-  for (const int i : run) range.take(run.inside(i), load(values.at(run.start) + i));
-  result = range;
-}
-
-}  // namespace
 
 std::string fault_of_barotrope(const Domain& domain, const States& states, int ghosts) {
   const Barotrope* law = domain.any().model.barotrope;
@@ -22,7 +13,7 @@ std::string fault_of_barotrope(const Domain& domain, const States& states, int g
   for (const Block& block : domain) {
     const Grid& grid = block.grid;
     const auto take = [&](const Box& cells) {
-      launch<find_range>(cells, states[block].rho, range);
+      widen_to<op::itself>(cells, range, states[block].rho);
     };
     take(grid.interior());
     for (int d = 0; ghosts > 0 && d < grid.dimensions(); ++d) {

@@ -23,7 +23,19 @@ MHD_INLINE Lanes energy_at_mean_pressure(double capacity, const CellLanes& a, co
   return 0.5 * capacity * (a.p + b.p) + (cell.kinetic + cell.magnetic);
 }
 
+MHD_INLINE Lanes at_density(const Lanes& momentum, const Lanes& rho, const Lanes& other) {
+  return momentum * (other / rho);
+}
+
 }  // namespace
+
+VectorField momentum_at(const Grid& grid, const State& state, const Field& density,
+                        const Box& cells) {
+  VectorField momentum = grid.vector_field();
+  for (int a = 0; a < 3; ++a)
+    evaluate<at_density>(cells, momentum[a], state.momentum[a], state.rho, density);
+  return momentum;
+}
 
 State with_field(const Block& block, State state, const VectorField& field, const Box& cells) {
   const VectorField before = std::exchange(state.B, field);

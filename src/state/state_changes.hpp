@@ -11,6 +11,10 @@ State with_field(const Block& block, State state, const VectorField& field, cons
 /// With another momentum, at the same pressure. The energy is set in `cells`.
 State with_momentum(const Block& block, State state, const VectorField& momentum, const Box& cells);
 
+/// The momentum of `state` at another density, in `cells`.
+VectorField momentum_at(const Grid& grid, const State& state, const Field& density,
+                        const Box& cells);
+
 /// base + factor * values, where the model keeps the field; a component without values is zero.
 VectorField field_plus(const Block& block, const VectorField& base, double factor,
                        const VectorField& values);

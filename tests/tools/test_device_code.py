@@ -14,7 +14,7 @@ SOURCE = ROOT / "src"
 pytestmark = [pytest.mark.long,
               pytest.mark.skipif(not shutil.which("nvcc"), reason="nvcc is not installed")]
 
-LAUNCH = r"\b(launch|task|evaluate|evaluated|largest_of|correct_cells)<"
+LAUNCH = r"\b(launch|task|evaluate|evaluated|largest_of|widen_to|correct_cells)<"
 
 
 def has_device_code(source):

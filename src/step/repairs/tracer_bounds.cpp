@@ -2,6 +2,7 @@
 
 #include "domain/evaluated.hpp"
 #include "domain/order_free_sums.hpp"
+#include "grid/extremes.hpp"
 #include "grid/operators.hpp"
 #include "physics/reconstruction.hpp"
 
@@ -21,18 +22,10 @@ double scale_of(const Ceilings& ceilings, size_t k) {
   return std::max(std::abs(ceilings[k]), std::abs(ceilings[k ^ 1U]));
 }
 
-MHD_KERNEL void find_range(const Run& run, View tracer, View density, Extremes& result) {
-  const double* amount = tracer.at(run.start);
-  const double* rho = density.at(run.start);
-  Extremes range = result;
-  for (const int i : run) range.take(run.inside(i), load(amount + i) / load(rho + i));
-  result = range;
-}
-
 void raise_to(const State& state, const Box& cells, Ceilings& ceilings) {
   for (size_t n = 0; n < state.tracers.size(); ++n) {
     Extremes range{-ceilings[2 * n], ceilings[2 * n + 1]};
-    launch<find_range>(cells, state.tracers[n], state.rho, range);
+    widen_to<op::quotient>(cells, range, state.tracers[n], state.rho);
     ceilings[2 * n] = largest(-range.least);
     ceilings[2 * n + 1] = largest(range.most);
   }

@@ -1,7 +1,7 @@
 #include "terms/diffusion/spread.hpp"
 
 #include "domain/order_free_sums.hpp"
-#include "grid/operators.hpp"
+#include "grid/extremes.hpp"
 
 namespace mhd {
 namespace {
@@ -9,17 +9,11 @@ namespace {
 /// Of the size of the values: an error below this is the round-off of the stages.
 constexpr double kRoundOff = 2e-14;
 
-MHD_KERNEL void widen(const Run& run, View values, Extremes& result) {
-  const double* row = values.at(run.start);
-  Extremes ends = result;
-  for (const int i : run) ends.take(run.inside(i), load(row + i));
-  result = ends;
-}
-
 /// The highest value, and minus the lowest. Neither is finite if no value is a number.
 std::array<double, 2> ends_of(const Domain& domain, const Fields& values) {
   Extremes ends{HUGE_VAL, -HUGE_VAL};
-  for (const Block& block : domain) launch<widen>(block.grid.interior(), values[block], ends);
+  for (const Block& block : domain)
+    widen_to<op::itself>(block.grid.interior(), ends, values[block]);
   return {largest(ends.most), largest(-ends.least)};
 }
 

@@ -4,6 +4,7 @@
 #include "base/triple.hpp"
 #include "grid/operators.hpp"
 #include "state/cell_row.hpp"
+#include "state/state_changes.hpp"
 
 namespace mhd {
 namespace {
@@ -26,12 +27,8 @@ double size_for(double energy, double work, double square) {
   return energy > 0 ? 2 * energy / (work + (work < -kAtRest * from_rest ? -root : root)) : 0;
 }
 
-MHD_INLINE Lanes with_field(const CellLanes& cell, const Lanes& light_squared) {
+MHD_INLINE Lanes density_with_field(const CellLanes& cell, const Lanes& light_squared) {
   return cell.rho + 2.0 * cell.magnetic / light_squared;
-}
-
-MHD_INLINE Lanes at_density(const Lanes& momentum, const Lanes& rho, const Lanes& other) {
-  return momentum * (other / rho);
 }
 
 MHD_INLINE Lanes without_orbit(const Lanes& momentum, const Lanes& rho, const Lanes& speed) {
@@ -108,12 +105,9 @@ Inertia::Inertia(const Block& block, const State& state, const Field& light_squa
     : density(state.rho), momentum(state.momentum) {
   const Grid& grid = block.grid;
   if (light_squared) {
-    evaluate<with_field>(grid.interior(), density = grid.field(), Cells{grid, block.model, state},
-                         light_squared);
-    for (int a = 0; a < 3; ++a) {
-      evaluate<at_density>(grid.interior(), momentum[a] = grid.field(), state.momentum[a],
-                           state.rho, density);
-    }
+    evaluate<density_with_field>(grid.interior(), density = grid.field(),
+                                 Cells{grid, block.model, state}, light_squared);
+    momentum = momentum_at(grid, state, density, grid.interior());
   }
   if (block.model.shear == 0) return;
   const int radial = grid.storage_axis(0);

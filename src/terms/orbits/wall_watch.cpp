@@ -23,8 +23,6 @@ MHD_KERNEL void find_threading(const Index& cell, const Model& model, View field
   most.raise(LaneMask(true), std::abs(normal_field(model, field, d, moved(cell, d, side))));
 }
 
-MHD_INLINE Lanes magnetic_energy(const CellLanes& cell) { return cell.magnetic; }
-
 bool is_threaded(const Domain& domain, const States& states, int d, int side) {
   const Maxima::Later normal = domain.largest([&](const Block& block) {
     Largest most;
@@ -33,8 +31,8 @@ bool is_threaded(const Domain& domain, const States& states, int d, int side) {
     return most.value();
   });
   const Maxima::Later energy = domain.largest([&](const Block& block) {
-    return largest_of<magnetic_energy>(block.grid.interior(),
-                                       Cells{block.grid, block.model, states[block]});
+    return largest_of<op::magnetic>(block.grid.interior(),
+                                    Cells{block.grid, block.model, states[block]});
   });
   return normal[0] > kThreadingShare * std::sqrt(2 * energy[0]);
 }

@@ -43,10 +43,6 @@ MHD_KERNEL void integrate(const Run& run, const StageWeights& weights, View rho,
   }
 }
 
-MHD_INLINE Lanes at_density(const Lanes& momentum, const Lanes& rho, const Lanes& other) {
-  return momentum * (other / rho);
-}
-
 MHD_INLINE Lanes mobility_of(const Lanes& own, const Lanes& rho, const Lanes& inertia,
                              const Lanes& yield) {
   return yield * own / (rho + inertia);
@@ -86,15 +82,6 @@ State new_rates(const Block& block, bool with_work) {
   rates.momentum = block.grid.vector_field();
   if (with_work) rates.energy = block.grid.field();
   return rates;
-}
-
-/// The momentum of `state` at another density.
-VectorField momentum_at(const Grid& grid, const State& state, const Field& density,
-                        const Box& cells) {
-  VectorField momentum = grid.vector_field();
-  for (int a = 0; a < 3; ++a)
-    evaluate<at_density>(cells, momentum[a], state.momentum[a], state.rho, density);
-  return momentum;
 }
 
 class Viscosity final : public DiffusionTerm {
